@@ -1,0 +1,129 @@
+package intake
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"lintel/internal/table"
+)
+
+// number reads the cell in column c as a finite number. If the cell is blank, given is false.
+func (r *reader) number(name string, c int, cell table.Cell) (v float64, given bool, err error) {
+	switch cell.Kind {
+	case table.Integer:
+		return float64(cell.Integer), true, nil
+	case table.Number:
+		if math.IsNaN(cell.Number) { // pandas' "no value"
+			return 0, false, nil
+		}
+		v = cell.Number
+	default:
+		s := text(cell)
+		if s == "" {
+			return 0, false, nil
+		}
+		point, comma := readNumber(s, name == "value")
+		switch v = point; {
+		case math.IsNaN(point):
+			v = comma
+		case !math.IsNaN(comma) && comma != point:
+			usesComma, err := r.decimalComma(name, c, s)
+			if err != nil {
+				return 0, true, err
+			}
+			if usesComma {
+				v = comma
+			}
+		}
+	}
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return 0, true, bad("invalid_"+name, "not a number")
+	}
+	return v, true, nil
+}
+
+// decimalComma settles a number such as 1,234 or 1.234, which reads both ways.
+func (r *reader) decimalComma(name string, c int, s string) (bool, error) {
+	column, file, err := r.habitOf(c)
+	if err != nil {
+		return false, err
+	}
+	for _, h := range []habit{column, file} {
+		if h.point != h.comma {
+			return h.comma, nil
+		}
+	}
+	// With no evidence either way, a file that is not split by something else than commas is taken as
+	// canonical: the point is decimal. That would make a price of 250.000 a mere 250, and a value of
+	// 1,234 may well be a rate, so those two stay in doubt.
+	separator := r.table.Format().Separator
+	doubt := name == "price" && strings.Contains(s, ".") || name != "price" && strings.Contains(s, ",")
+	if (separator == ',' || separator == 0) && !file.point && !doubt {
+		return false, nil
+	}
+	return false, fmt.Errorf("%q is ambiguous, since its mark may be for decimals or for thousands: "+
+		"write numbers without a thousands mark, with a decimal point, and not with exactly three decimals", s)
+}
+
+const currency = `(?:[$€£]|US\$|USD|EUR|GBP|SEK|kr)`
+
+var (
+	// A sign and a currency, in either order, around the digits.
+	decorated = regexp.MustCompile(`^([-+]?) ?` + currency + `? ?([-+]?)([\d.,][\d.,' eE+-]*?) ?` + currency + `?$`)
+	// The digits, with a point for decimals, and thousands grouped all alike or not at all.
+	pointed = regexp.MustCompile(`^(?:\d*|[1-9]\d{0,2}(?:(?:,\d{3})+|(?: \d{3})+|(?:'\d{3})+))(?:\.\d*)?(?:[eE][-+]?\d+)?$`)
+
+	plainMarks = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "\u2212", "-")
+	swapMarks  = strings.NewReplacer(".", ",", ",", ".")
+	dropGroups = strings.NewReplacer(",", "", " ", "", "'", "")
+)
+
+// readNumber reads s once with a decimal point and once with a decimal comma. A reading that s does
+// not allow is NaN. Rates arrive in percent, so where percent is set that sign is dropped.
+func readNumber(s string, percent bool) (point, comma float64) {
+	// The usual case: digits, and a point that cannot be a thousands mark.
+	if whole, decimals, hasPoint := strings.Cut(s, "."); isDigits(whole) && (!hasPoint || isDigits(decimals) && len(decimals) != 3) {
+		if point = parseFloat(s); hasPoint {
+			return point, math.NaN()
+		}
+		return point, point
+	}
+	s = plainMarks.Replace(s)
+	if percent {
+		s = strings.TrimSpace(strings.TrimSuffix(s, "%"))
+	}
+	if strings.HasPrefix(s, "(") && strings.HasSuffix(s, ")") { // an accountant's minus
+		s = "-" + s[1:len(s)-1]
+	}
+	parts := decorated.FindStringSubmatch(s)
+	if parts == nil {
+		return math.NaN(), math.NaN()
+	}
+	read := func(digits string) float64 {
+		if !pointed.MatchString(digits) {
+			return math.NaN()
+		}
+		return parseFloat(parts[1] + parts[2] + dropGroups.Replace(digits))
+	}
+	return read(parts[3]), read(swapMarks.Replace(parts[3]))
+}
+
+func parseFloat(s string) float64 {
+	v, err := strconv.ParseFloat(s, 64)
+	if err != nil {
+		return math.NaN()
+	}
+	return v
+}
+
+func isDigits(s string) bool {
+	for i := range len(s) {
+		if s[i] < '0' || s[i] > '9' {
+			return false
+		}
+	}
+	return s != ""
+}

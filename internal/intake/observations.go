@@ -1,0 +1,50 @@
+package intake
+
+import (
+	"lintel/internal/market"
+	"lintel/internal/table"
+)
+
+// readLong reads rows of series, date and value.
+func (r *reader) readLong() error {
+	const series, date, value = 0, 1, 2
+	return r.scan(func(row table.Row) error {
+		name := text(row.Cells[series])
+		if name == "" {
+			return r.reject(row, series, bad("missing_series", "an observation needs the name of its series"))
+		}
+		return r.observe(row, name, date, value)
+	})
+}
+
+// readWide reads rows of a date and one value per series. A blank is no observation.
+func (r *reader) readWide() error {
+	return r.scan(func(row table.Row) error {
+		for c := 1; c < len(row.Cells); c++ {
+			if text(row.Cells[c]) == "" {
+				continue
+			}
+			if err := r.observe(row, r.layout.names[c], 0, c); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *reader) observe(row table.Row, series string, dateColumn, valueColumn int) error {
+	date, err := r.date(dateColumn, row.Cells[dateColumn])
+	if err != nil {
+		return r.reject(row, dateColumn, err)
+	}
+	value, given, err := r.number("value", valueColumn, row.Cells[valueColumn])
+	if err == nil && !given {
+		err = bad("missing_value", "an observation needs a value")
+	}
+	if err != nil {
+		return r.reject(row, valueColumn, err)
+	}
+	r.records.Observations = append(r.records.Observations, market.Observation{Series: series, Date: date, Value: value})
+	r.receipt.accept(date)
+	return nil
+}

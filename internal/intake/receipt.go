@@ -1,0 +1,99 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/table"
+)
+
+// examplesPerReason bounds the excluded rows that a receipt lists; it counts them all.
+const examplesPerReason = 10
+
+// Receipt says what was taken from a file and why the rest was not. Every row read is either
+// accepted or excluded for one reason. In a file with a column per series, each value is a row.
+type Receipt struct {
+	Format   string         `json:"file_format,omitempty"`
+	Kind     market.Kind    `json:"kind,omitempty"`
+	Read     int            `json:"rows_read"`
+	Accepted int            `json:"rows_accepted"`
+	Excluded map[string]int `json:"rows_excluded"`
+	Examples []Exclusion    `json:"examples,omitempty"`
+	First    calendar.Date  `json:"first_date,omitzero"`
+	Last     calendar.Date  `json:"last_date,omitzero"`
+	Ignored  []string       `json:"ignored_columns,omitempty"`
+	Warnings []string       `json:"warnings,omitempty"`
+}
+
+// Exclusion is one excluded row.
+type Exclusion struct {
+	Row    int    `json:"row"`
+	Column string `json:"column,omitempty"`
+	Value  string `json:"value,omitempty"`
+	Reason string `json:"reason"`
+	Detail string `json:"detail"`
+}
+
+func (e Exclusion) String() string {
+	if e.Column == "" {
+		return fmt.Sprintf("row %d: %s", e.Row, e.Detail)
+	}
+	return fmt.Sprintf("row %d, %s %q: %s", e.Row, e.Column, e.Value, e.Detail)
+}
+
+func newReceipt(format table.Format) Receipt {
+	r := Receipt{Format: format.Name, Excluded: map[string]int{}}
+	if format.Encoding == table.Windows1252 {
+		r.warn("the text is not Unicode and was read as %s: save it as UTF-8 if names look wrong", format.Encoding)
+	}
+	return r
+}
+
+// accept counts a row. A deletion has no date.
+func (r *Receipt) accept(date calendar.Date) {
+	r.Read++
+	r.Accepted++
+	if date != 0 && (r.First == 0 || date < r.First) {
+		r.First = date
+	}
+	r.Last = max(r.Last, date)
+}
+
+func (r *Receipt) exclude(e Exclusion) {
+	r.Read++
+	r.Excluded[e.Reason]++
+	if r.Excluded[e.Reason] <= examplesPerReason {
+		r.Examples = append(r.Examples, e)
+	}
+}
+
+func (r *Receipt) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// WarnOfFuture adds a warning if the file has rows dated after the day on which it was received.
+// They still count: a dividend, for one, is known ahead.
+func (r *Receipt) WarnOfFuture(received calendar.Date) {
+	if r.Last > received+1 { // a day's grace for the contributor's time zone
+		r.warn("rows are dated up to %s, after the day of receipt", r.Last)
+	}
+}
+
+func (r *Receipt) nothingAccepted() error {
+	if r.Read == 0 {
+		return errors.New("the file has a header and no rows")
+	}
+	return fmt.Errorf("none of the %d rows can be used; the first is %s", r.Read, r.Examples[0])
+}
+
+// clip keeps a contributor's text short enough for a receipt.
+func clip(s string) string {
+	const most = 60
+	if len(s) > most {
+		s = s[:most] + "…"
+	}
+	return strings.ToValidUTF8(s, "")
+}

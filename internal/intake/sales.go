@@ -1,0 +1,173 @@
+package intake
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/table"
+)
+
+// saleField ties a canonical column to its field of a sale.
+type saleField struct {
+	name string
+	of   func(*market.Sale) any // a pointer to the field
+}
+
+// saleFields are in canonical order.
+var saleFields = []saleField{
+	{"sale_id", func(s *market.Sale) any { return &s.ID }},
+	{"property_id", func(s *market.Sale) any { return &s.PropertyID }},
+	{"sale_date", func(s *market.Sale) any { return &s.Date }},
+	{"price", func(s *market.Sale) any { return &s.Price }},
+	{"property_type", func(s *market.Sale) any { return &s.Type }},
+	{"county", func(s *market.Sale) any { return &s.County }},
+	{"district", func(s *market.Sale) any { return &s.District }},
+	{"area_sqm", func(s *market.Sale) any { return &s.Area }},
+	{"price_per_sqm", func(s *market.Sale) any { return &s.PricePerSqm }},
+	{"year_built", func(s *market.Sale) any { return &s.YearBuilt }},
+	{"address", func(s *market.Sale) any { return &s.Address }},
+	{"buyer", func(s *market.Sale) any { return &s.Buyer }},
+	{"seller", func(s *market.Sale) any { return &s.Seller }},
+	{"arms_length", func(s *market.Sale) any { return &s.ArmsLength }},
+	{"land_only", func(s *market.Sale) any { return &s.LandOnly }},
+	{"parcels", func(s *market.Sale) any { return &s.Parcels }},
+	{"confirmed", func(s *market.Sale) any { return &s.Confirmed }},
+	{"action", func(s *market.Sale) any { return &s.Delete }},
+}
+
+var saleColumns = func() (names []string) {
+	for _, f := range saleFields {
+		names = append(names, f.name)
+	}
+	return names
+}()
+
+// fieldsOf returns pointers to the fields of sale that the canonical names stand for.
+func fieldsOf(sale *market.Sale, names []string) []any {
+	fields := make([]any, len(names))
+	for i, name := range names {
+		fields[i] = saleFields[slices.Index(saleColumns, name)].of(sale)
+	}
+	return fields
+}
+
+func (r *reader) readSales() error {
+	var sale market.Sale
+	fields := fieldsOf(&sale, r.layout.names)
+	action, id := slices.Index(r.layout.names, "action"), slices.Index(r.layout.names, "sale_id")
+	ids, repeats := map[string]struct{}{}, 0
+
+	err := r.scan(func(row table.Row) error {
+		sale = market.Sale{}
+		verb := ""
+		if action >= 0 {
+			verb = fold(text(row.Cells[action]))
+			switch {
+			case !slices.Contains([]string{"", "add", "change", "delete"}, verb):
+				return r.reject(row, action, bad("invalid_action", "the action must be add, change or delete"))
+			case (verb == "change" || verb == "delete") && (id < 0 || text(row.Cells[id]) == ""):
+				return r.reject(row, action, bad("missing_sale_id", "only a sale with a sale_id can be changed or deleted"))
+			}
+		}
+		sale.Delete = verb == "delete"
+		for c, field := range fields {
+			if sale.Delete && c != id {
+				continue
+			}
+			if err := r.setField(field, c, row.Cells[c]); err != nil {
+				return r.reject(row, c, err)
+			}
+		}
+		if sale.ID != "" {
+			before := len(ids)
+			if ids[sale.ID] = struct{}{}; len(ids) == before && verb != "change" && verb != "delete" {
+				repeats++
+			}
+		}
+		r.records.Sales.Append(sale)
+		r.receipt.accept(sale.Date)
+		return nil
+	})
+	if repeats > 0 {
+		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", repeats)
+	}
+	return err
+}
+
+// setField reads the cell in column c into a field of a sale.
+func (r *reader) setField(field any, c int, cell table.Cell) (err error) {
+	name := r.layout.names[c]
+	switch field := field.(type) {
+	case *string:
+		*field, err = saleText(name, cell)
+	case *calendar.Date:
+		*field, err = r.date(c, cell)
+	case *market.Flag:
+		*field, err = flag(name, cell)
+	case *float64:
+		*field, err = r.amount(name, c, cell)
+	case *int32:
+		var v float64
+		if v, err = r.amount(name, c, cell); err == nil && (v != math.Trunc(v) || v > 9999) {
+			return bad("invalid_"+name, "not a whole number below 10000")
+		}
+		*field = int32(v)
+	}
+	return err
+}
+
+// amount reads a positive number. Outside the price, a blank or 0 means that it is not known.
+func (r *reader) amount(name string, c int, cell table.Cell) (float64, error) {
+	v, given, err := r.number(name, c, cell)
+	switch {
+	case err != nil:
+		return 0, err
+	case !given && name == "price":
+		return 0, bad("missing_price", "a sale needs a price")
+	case v < 0 || v == 0 && name == "price":
+		return 0, bad("invalid_"+name, "not above zero")
+	}
+	return v, nil
+}
+
+func saleText(name string, cell table.Cell) (string, error) {
+	s := text(cell)
+	switch name {
+	case "address", "buyer", "seller":
+		return s, nil
+	case "property_type":
+		if s == "" {
+			return "", nil
+		}
+		at := slices.Index(market.PropertyTypes, s)
+		if at < 0 {
+			at = among(market.PropertyTypes, s)
+		}
+		if at < 0 {
+			return "", bad("invalid_property_type", "not one of %s", strings.Join(market.PropertyTypes, ", "))
+		}
+		return market.PropertyTypes[at], nil
+	}
+	if lostDigits(cell, s) {
+		return "", bad("invalid_"+name, "the identifier was stored as a number and lost digits: export it as text")
+	}
+	if name == "county" {
+		return market.County(s), nil
+	}
+	return market.Code(s), nil
+}
+
+func flag(name string, cell table.Cell) (market.Flag, error) {
+	switch strings.ToLower(market.Code(text(cell))) {
+	case "":
+		return market.Unsaid, nil
+	case "true", "t", "yes", "y", "1":
+		return market.Yes, nil
+	case "false", "f", "no", "n", "0":
+		return market.No, nil
+	}
+	return 0, bad("invalid_"+name, "neither true nor false")
+}
