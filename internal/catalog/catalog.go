@@ -1,0 +1,138 @@
+package catalog
+
+import (
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+//go:embed builtin/*.yaml
+var builtin embed.FS
+
+// File is the text of a definition, and a name for it in messages.
+type File struct {
+	Source string
+	Text   []byte
+}
+
+// Catalog is the built-in indices, with an operator's own added or put in their place.
+type Catalog struct {
+	files   map[string]File
+	indices map[string]*Index
+	broken  map[string]error
+}
+
+// New returns the catalog for an operator's files. A faulty file takes only its own index out of
+// service, and with it any built-in one that it was to replace; [Catalog.Faults] reports it.
+func New(own ...File) *Catalog {
+	c := &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}}
+	for _, f := range own {
+		id := idOf(f)
+		if first, twice := c.files[id]; twice {
+			c.broken[id] = fmt.Errorf("%s and %s both define %s", first.Source, f.Source, id)
+		}
+		c.files[id] = f
+	}
+	// These files are part of the program, and a test reads them all.
+	shipped, _ := Files(builtin, "builtin", "")
+	for _, f := range shipped {
+		if _, replaced := c.files[idOf(f)]; !replaced {
+			c.files[idOf(f)] = File{Source: "built-in", Text: f.Text}
+		}
+	}
+	for id, f := range c.files {
+		if c.broken[id] != nil {
+			continue
+		}
+		if index, err := Parse(f.Source, f.Text); err != nil {
+			c.broken[id] = err
+		} else {
+			c.indices[id] = index
+		}
+	}
+	return c
+}
+
+// Files reads the definitions in a folder, which need not exist. Their sources start with prefix.
+func Files(fsys fs.FS, dir, prefix string) ([]File, error) {
+	entries, err := fs.ReadDir(fsys, dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var files []File
+	for _, entry := range entries {
+		if name := entry.Name(); IsFileName(name) && !strings.HasPrefix(name, ".") {
+			text, err := fs.ReadFile(fsys, path.Join(dir, name))
+			if err != nil {
+				return nil, err
+			}
+			files = append(files, File{Source: prefix + name, Text: text})
+		}
+	}
+	return files, nil
+}
+
+// IsFileName reports whether name ends as the file of a definition does.
+func IsFileName(name string) bool {
+	extension := strings.ToLower(path.Ext(name))
+	return extension == ".yaml" || extension == ".yml"
+}
+
+var idLine = regexp.MustCompile(`(?m)^id:\s*["']?([\w-]+)`)
+
+// idOf returns the index that a file is about, going by its text or name if it does not parse.
+func idOf(f File) string {
+	if root, err := document(f.Text); err == nil && child(root, "id") != nil {
+		return child(root, "id").Value
+	}
+	if match := idLine.FindSubmatch(f.Text); match != nil {
+		return string(match[1])
+	}
+	return strings.TrimSuffix(path.Base(f.Source), path.Ext(f.Source))
+}
+
+// Indices returns the indices in service, in order of id.
+func (c *Catalog) Indices() []*Index {
+	return slices.SortedFunc(maps.Values(c.indices), func(a, b *Index) int { return strings.Compare(a.ID, b.ID) })
+}
+
+// Get returns one index, with overrides as for [Parse].
+func (c *Catalog) Get(id string, overrides ...string) (*Index, error) {
+	if err := c.broken[id]; err != nil {
+		return nil, err
+	}
+	f, ok := c.files[id]
+	if !ok {
+		return nil, fmt.Errorf("unknown index %q: the catalog has %s", id, strings.Join(slices.Sorted(maps.Keys(c.files)), ", "))
+	}
+	return Parse(f.Source, f.Text, overrides...)
+}
+
+// Faults returns what is wrong with the definitions that are out of service, or nil.
+func (c *Catalog) Faults() error {
+	var faults []error
+	for _, id := range slices.Sorted(maps.Keys(c.broken)) {
+		faults = append(faults, c.broken[id])
+	}
+	return errors.Join(faults...)
+}
+
+// FedBy returns the indices that list a contributor. If there is none, the error says so.
+func (c *Catalog) FedBy(contributor string) ([]*Index, error) {
+	var fed []*Index
+	for _, index := range c.Indices() {
+		if slices.Contains(index.Contributors, contributor) {
+			fed = append(fed, index)
+		}
+	}
+	if len(fed) > 0 {
+		return fed, nil
+	}
+	return nil, fmt.Errorf("unknown contributor %q: no definition lists it under contributors", contributor)
+}

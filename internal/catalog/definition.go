@@ -1,0 +1,166 @@
+// Package catalog reads index definitions from YAML, and holds the built-in ones.
+package catalog
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/method"
+)
+
+// Definition is an index's YAML with every default filled in. Its JSON is a definition too.
+type Definition struct {
+	ID           string           `json:"id"                     yaml:"id"`
+	Name         string           `json:"name,omitempty"         yaml:"name"`
+	Description  string           `json:"description,omitempty"  yaml:"description"`
+	Unit         string           `json:"unit,omitempty"         yaml:"unit"`
+	Currency     string           `json:"currency,omitempty"     yaml:"currency"`
+	Tickers      []string         `json:"tickers,omitempty"      yaml:"tickers"`
+	Simulated    bool             `json:"simulated,omitempty"    yaml:"simulated"`
+	Contributors []string         `json:"contributors,omitempty" yaml:"contributors"`
+	Hold         bool             `json:"hold,omitempty"         yaml:"hold"`
+	Launch       calendar.Period  `json:"launch,omitzero"        yaml:"launch"`
+	Method       string           `json:"method"                 yaml:"method"`
+	Base         calendar.Period  `json:"base"                   yaml:"base"`
+	Select       market.Selection `json:"select,omitempty"       yaml:"select"`
+	Calendar     Calendar         `json:"calendar"               yaml:"calendar"`
+	Schedule     calendar.Spec    `json:"schedule"               yaml:"schedule"`
+	Params       any              `json:"params"                 yaml:"params"`
+}
+
+// Calendar names a business calendar and adds one-off closures to it.
+type Calendar struct {
+	Name   string          `json:"name"             yaml:"name"`
+	Closed []calendar.Date `json:"closed,omitempty" yaml:"closed"`
+}
+
+// Index is a definition that has been checked, with its schedule and method ready for use.
+type Index struct {
+	Definition
+	Source   string // the file that it came from, or "built-in"
+	Schedule calendar.Schedule
+	Method   method.Method
+}
+
+// Identifiers become folder names and URL paths, on file systems that may ignore case.
+var (
+	idPattern          = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,63}$`)
+	contributorPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
+)
+
+// keyError is a fault in the value of one top-level key.
+type keyError struct {
+	key string
+	err error
+}
+
+func (e *keyError) Error() string { return e.key + ": " + e.err.Error() }
+
+func faultIn(key, format string, args ...any) error {
+	return &keyError{key, fmt.Errorf(format, args...)}
+}
+
+func (d Definition) resolve(book method.Book) (*Index, error) {
+	if !idPattern.MatchString(d.ID) {
+		return nil, faultIn("id", "%q must be lower-case letters, digits, hyphens and underscores", d.ID)
+	}
+	for _, name := range d.Contributors {
+		if !contributorPattern.MatchString(name) {
+			return nil, faultIn("contributors", "%q must be letters, digits, dots, hyphens and underscores", name)
+		}
+	}
+	days, err := calendar.NewBusiness(d.Calendar.Name, d.Calendar.Closed...)
+	if err != nil {
+		return nil, &keyError{"calendar", err}
+	}
+	if d.Schedule.Kind != book.Schedule.Kind {
+		return nil, faultIn("schedule", "%s is %s, not %q", book.Name, book.Schedule.Kind, d.Schedule.Kind)
+	}
+	schedule, err := d.Schedule.On(days)
+	if err != nil {
+		return nil, &keyError{"schedule", err}
+	}
+	if d.Base.IsZero() {
+		return nil, faultIn("base", "the key is required: give the last day of the first period")
+	}
+	if err := checkPeriod(schedule, "base", d.Base); err != nil {
+		return nil, err
+	}
+	if !d.Launch.IsZero() {
+		if err := checkPeriod(schedule, "launch", d.Launch); err != nil {
+			return nil, err
+		}
+	}
+	if d.Select, err = d.Select.Canonical(); err != nil {
+		return nil, &keyError{"select", err}
+	}
+	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Select: d.Select, Schedule: schedule, Params: d.Params})
+	if err != nil {
+		return nil, &keyError{"params", err}
+	}
+	return &Index{Definition: d, Schedule: schedule, Method: m}, nil
+}
+
+func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {
+	if year := p.Last().Year(); year < 1900 || year > 2199 {
+		return faultIn(key, "%s is not between 1900 and 2199", p)
+	}
+	if next := s.Containing(p.Last()); next != p {
+		return faultIn(key, "no period ends on %s; the nearest end on %s and %s", p, s.Previous(next), next)
+	}
+	return nil
+}
+
+// RuleChanges lists the differences from old in the keys that decide levels and release times.
+// Descriptions, contributors, one-off closures, hold and launch are not among them.
+func (d Definition) RuleChanges(old Definition) ([]string, error) {
+	was, err := old.rules()
+	if err != nil {
+		return nil, err
+	}
+	now, err := d.rules()
+	if err != nil {
+		return nil, err
+	}
+	both := maps.Clone(was)
+	maps.Copy(both, now)
+	var changes []string
+	for _, key := range slices.Sorted(maps.Keys(both)) {
+		if was[key] != now[key] {
+			changes = append(changes, fmt.Sprintf("%s was %s and is %s", key, orUnset(was[key]), orUnset(now[key])))
+		}
+	}
+	return changes, nil
+}
+
+// rules returns the deciding keys, by their dotted names.
+func (d Definition) rules() (map[string]string, error) {
+	rules := map[string]string{"method": d.Method, "base": d.Base.String(), "calendar": d.Calendar.Name}
+	for section, value := range map[string]any{"select": d.Select, "schedule": d.Schedule, "params": d.Params} {
+		data, err := json.Marshal(value)
+		if err != nil {
+			return nil, err
+		}
+		var keys map[string]json.RawMessage
+		if err := json.Unmarshal(data, &keys); err != nil {
+			return nil, err
+		}
+		for key, v := range keys {
+			rules[section+"."+key] = strings.Trim(string(v), `"`)
+		}
+	}
+	return rules, nil
+}
+
+func orUnset(s string) string {
+	if s == "" {
+		return "unset"
+	}
+	return s
+}

@@ -1,0 +1,171 @@
+package riskcontrol
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/method"
+)
+
+type report struct {
+	Days []dayReport `json:"days"`
+}
+
+// dayReport has the figures of one calculation date t.
+type dayReport struct {
+	Period      calendar.Date `json:"period"`
+	NAV         market.Point  `json:"nav"`
+	NetDividend float64       `json:"net_dividend,omitempty"`
+	Rate        market.Point  `json:"rate,omitzero"` // R(t-1), in percent
+	Volatility  float64       `json:"volatility"`    // HV(t)
+	Exposure    float64       `json:"exposure"`      // E(t), which earns the next date's return
+}
+
+// run is one determination under way.
+type run struct {
+	*index
+	state                   *state
+	navs, dividends, rates  market.Series
+	report                  report
+	result                  method.Result
+	navGaps, staleRateDates []string
+}
+
+func (x *index) Determine(in method.Input) (method.Result, error) {
+	series := market.StandingSeries(in.Deliveries)
+	r := &run{index: x, navs: series[x.NAV], dividends: series[x.Dividend], rates: series[x.Rate]}
+	last := in.Period.Last()
+	var err error
+	if in.State != nil {
+		r.state, err = decodeState(in.State)
+	} else {
+		last, err = r.begin(in, slices.Sorted(maps.Keys(series)))
+	}
+	if err != nil {
+		return method.Result{}, err
+	}
+	for t := x.days.Next(r.state.Date); t <= last; t = x.days.Next(t) {
+		r.result.Horizon = r.state.Date + 1 // The next date needs the rates that this one has not used.
+		if err := r.step(t); err != nil {
+			return method.Result{}, err
+		}
+	}
+	r.remark()
+	r.result.Report = r.report
+	r.result.State, err = json.Marshal(r.state)
+	return r.result, err
+}
+
+// begin sets up the state of an index that has none, and returns the last date that the NAVs cover.
+func (r *run) begin(in method.Input, have []string) (calendar.Date, error) {
+	for _, name := range []string{r.NAV, r.Rate} {
+		if !slices.Contains(have, name) {
+			return 0, fmt.Errorf("the series %s is missing: the data have %s", name, market.Sample(have))
+		}
+	}
+	if r.Dividend != "" && len(r.dividends) == 0 {
+		r.result.Notes = append(r.result.Notes, fmt.Sprintf("the series %s has no values, so no dividend is counted", r.Dividend))
+	}
+	first, last := r.navs.Through(r.start).Last(), r.days.PreviousOrSame(r.navs.Last().Date)
+	switch {
+	case first.Date == 0:
+		earliest := r.days.NextOrSame(r.navs[0].Date)
+		for range r.Window + r.Lag {
+			earliest = r.days.Next(earliest)
+		}
+		return 0, fmt.Errorf("too little history before the base: %s starts on %s and is needed from %s; the earliest base that it allows is %s",
+			r.NAV, r.navs[0].Date, r.start, earliest)
+	case last < r.base:
+		return 0, fmt.Errorf("%s ends on %s, before the base on %s", r.NAV, r.navs.Last().Date, r.base)
+	case r.rates[0].Date > r.base:
+		return 0, fmt.Errorf("%s starts on %s and is needed from the base on %s", r.Rate, r.rates[0].Date, r.base)
+	}
+	if !in.Period.IsZero() {
+		last = min(last, in.Period.Last())
+	}
+	r.state = &state{Format: stateFormat, Date: r.start, Level: r.BaseLevel, NAV: first, Dividends: map[calendar.Date]float64{}}
+	return last, r.checkNAV(first)
+}
+
+// step moves the state on to the calculation date t.
+func (r *run) step(t calendar.Date) error {
+	st := r.state
+	day := dayReport{Period: t, NAV: lastAvailable(r.navs, t, st.NAV)}
+	err := r.checkNAV(day.NAV)
+	if err != nil {
+		return err
+	}
+	if day.NetDividend, err = r.netDividend(t); err != nil {
+		return err
+	}
+	growth := (day.NAV.Value + day.NetDividend) / st.NAV.Value
+	if t > r.base {
+		st.Rate = lastAvailable(r.rates, st.Date, st.Rate)
+		day.Rate = st.Rate
+		years := float64(t-st.Date) / float64(r.DayCount)
+		st.Level *= 1 + st.Exposure*(growth-1-st.Rate.Value/100*years) - r.SyntheticDividend*years
+	}
+
+	var status method.Status
+	if day.NAV.Date == t {
+		st.Imputed = 0
+	} else {
+		st.Imputed++
+		status = method.Imputed
+	}
+	r.watchGaps(day)
+	st.Date, st.NAV = t, day.NAV
+	st.Returns = append(st.Returns[max(len(st.Returns)+1-r.Window-r.Lag, 0):], math.Log(growth))
+	if t >= r.base {
+		// A volatility of zero gives an infinite ratio, and so the maximum exposure.
+		st.Exposure = min(r.TargetVolatility/r.volatility(st.Returns[:r.Window]), r.MaxExposure)
+		day.Exposure, day.Volatility = st.Exposure, r.volatility(st.Returns[r.Lag:])
+		r.report.Days = append(r.report.Days, day)
+		r.result.Values = append(r.result.Values, method.Value{Series: r.id, Period: calendar.Ending(t), Level: st.Level, Status: status})
+	}
+	return nil
+}
+
+// lastAvailable returns the latest value dated t or before, of a series and of the one last used.
+func lastAvailable(s market.Series, t calendar.Date, used market.Point) market.Point {
+	if p := s.Through(t).Last(); p.Date >= used.Date {
+		return p
+	}
+	return used
+}
+
+func (r *run) checkNAV(p market.Point) error {
+	if p.Value <= 0 {
+		return fmt.Errorf("the value of %s for %s is not above zero: send the right one", r.NAV, p.Date)
+	}
+	return nil
+}
+
+// netDividend counts the dividends that went ex by t and that no date has counted yet.
+func (r *run) netDividend(t calendar.Date) (float64, error) {
+	gross := 0.0
+	for _, p := range r.dividends.Through(t) {
+		_, counted := r.state.Dividends[p.Date]
+		// One that belongs before the base, however late it comes, is no return of the index.
+		if counted || p.Value == 0 || p.Date <= r.start || p.Date <= r.base && t > r.base {
+			continue
+		}
+		if p.Value < 0 {
+			return 0, fmt.Errorf("the value of %s for %s is negative: send the right one", r.Dividend, p.Date)
+		}
+		r.state.Dividends[p.Date] = p.Value
+		gross += p.Value
+	}
+	return gross * (1 - r.WithholdingTax), nil
+}
+
+func (r *run) volatility(returns []float64) float64 {
+	return math.Sqrt(max(stat.Variance(returns, nil), 0) * float64(r.TradingDays))
+}

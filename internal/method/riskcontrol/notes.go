@@ -1,0 +1,44 @@
+package riskcontrol
+
+import (
+	"fmt"
+
+	"lintel/internal/market"
+)
+
+// staleRateDays is the age, in calendar days, from which a carried rate is worth a note.
+const staleRateDays = 10
+
+// watchGaps records the long runs of missing NAVs and rates, each by the last date that had a value.
+func (r *run) watchGaps(day dayReport) {
+	once := func(dates []string, since string) []string {
+		if len(dates) > 0 && dates[len(dates)-1] == since {
+			return dates
+		}
+		return append(dates, since)
+	}
+	if r.state.Imputed > r.MaxImputed {
+		r.navGaps = once(r.navGaps, day.NAV.Date.String())
+	}
+	if day.Rate.Date != 0 && day.Period-day.Rate.Date > staleRateDays {
+		r.staleRateDates = once(r.staleRateDates, day.Rate.Date.String())
+	}
+}
+
+// remark adds the notes that the determination calls for.
+func (r *run) remark() {
+	note := func(format string, args ...any) {
+		r.result.Notes = append(r.result.Notes, fmt.Sprintf(format, args...))
+	}
+	if len(r.navGaps) > 0 {
+		note("%s is imputed for more than %d days in a row after %s", r.NAV, r.MaxImputed, market.Sample(r.navGaps))
+	}
+	if len(r.staleRateDates) > 0 {
+		note("%s is carried forward for more than %d days after %s", r.Rate, staleRateDays, market.Sample(r.staleRateDates))
+	}
+	for _, p := range r.dividends {
+		if counted, ok := r.state.Dividends[p.Date]; ok && counted != p.Value {
+			note("the dividend of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
+		}
+	}
+}

@@ -1,0 +1,36 @@
+package riskcontrol
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+)
+
+const stateFormat = 1
+
+// state is what a release fixes. The next return starts from its NAV, imputed or not, which is why
+// a late NAV loses no return.
+type state struct {
+	Format    int                       `json:"format"`
+	Date      calendar.Date             `json:"date"`
+	Level     float64                   `json:"level"`
+	Exposure  float64                   `json:"exposure"`
+	NAV       market.Point              `json:"nav"`
+	Rate      market.Point              `json:"rate"`
+	Imputed   int                       `json:"imputed"`   // NAVs in a row, up to Date
+	Returns   []float64                 `json:"returns"`   // the latest logarithmic ones, oldest first
+	Dividends map[calendar.Date]float64 `json:"dividends"` // those counted, gross, by ex-date
+}
+
+func decodeState(data json.RawMessage) (*state, error) {
+	st := &state{}
+	if err := json.Unmarshal(data, st); err != nil {
+		return nil, fmt.Errorf("reading the previous release's state: %w", err)
+	}
+	if st.Format != stateFormat {
+		return nil, fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", st.Format)
+	}
+	return st, nil
+}

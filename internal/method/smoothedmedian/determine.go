@@ -1,0 +1,230 @@
+package smoothedmedian
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/method"
+	"lintel/internal/stats"
+)
+
+// run is one determination under way.
+type run struct {
+	*index
+	state   *state
+	history *history // under the strata last used
+	report  report
+	result  method.Result
+}
+
+func (x *index) Determine(in method.Input) (method.Result, error) {
+	standing := market.StandingSales(in.Deliveries)
+	sales := x.sortSales(standing)
+	r := &run{index: x}
+	first, last := in.Period, in.Period
+	var err error
+	if in.State != nil {
+		r.state, err = decodeState(in.State)
+	} else {
+		first = x.base
+		last, err = r.start(in, standing, sales)
+	}
+	if err != nil {
+		return method.Result{}, err
+	}
+	r.report.Outside = r.outside(in, sales, first, last)
+
+	var disrupted []string
+	for p := first; !last.Before(p); p = calendar.Next(x.schedule, p) {
+		good, err := r.fortnight(p, sales.of(p))
+		if err != nil {
+			return method.Result{}, fmt.Errorf("the fortnight to %s: %w", p, err)
+		}
+		if !good {
+			disrupted = append(disrupted, p.String())
+		}
+		in.Report(float64(p.Last()-first.Last()+1) / float64(last.Last()-first.Last()+1))
+	}
+	r.state.Period, r.state.Cutoff = last, in.Cutoff
+	r.remark(in, disrupted)
+	r.result.Report = r.report
+	return x.finish(r.state, r.result)
+}
+
+// start sets up the state of an index that has none, and returns the last fortnight that the data cover.
+func (r *run) start(in method.Input, standing *market.Sales, sales sorted) (calendar.Period, error) {
+	if sales.last == 0 {
+		if len(r.selection) == 0 {
+			return calendar.Period{}, errors.New("there are no sales")
+		}
+		return calendar.Period{}, fmt.Errorf("no sale is selected: %s", r.selection.Mismatch(standing))
+	}
+	last, cutoff := r.schedule.Previous(r.schedule.Containing(sales.last+1)), in.Cutoff
+	if in.Period.IsZero() {
+		cutoff = r.schedule.Slot(last).Cutoff
+	} else if in.Period.Before(last) || r.delivered(in) {
+		last = in.Period
+	}
+	if err := r.checkBase(sales); err != nil {
+		return last, err
+	}
+	if last.Before(r.base) {
+		return last, fmt.Errorf("the sales end on %s, before the base fortnight does on %s", sales.last, r.base)
+	}
+	r.state = &state{
+		Format: stateFormat, Smoothed: map[stratum]float64{},
+		NextReview: r.dueYear(cutoff), Strata: r.firstStrata(sales, cutoff),
+	}
+	return last, nil
+}
+
+func (x *index) checkBase(sales sorted) error {
+	base := sales.of(x.base)
+	_, size, _, _ := x.trim(base.complete)
+	if size >= x.MinSales {
+		return nil
+	}
+	problem := fmt.Sprintf("the base fortnight, to %s, has %d sales in its final set and needs %d", x.base, size, x.MinSales)
+	byDate := func(p, q calendar.Period) int { return int(p.Last() - q.Last()) }
+	excluded := map[string]int{}
+	for _, p := range slices.SortedFunc(maps.Keys(sales.fortnights), byDate) {
+		if _, size, _, _ := x.trim(sales.of(p).complete); size >= x.MinSales {
+			return fmt.Errorf("%s; the first fortnight with enough ends on %s, which could be the base", problem, p)
+		}
+		for reason, n := range sales.of(p).excluded {
+			excluded[reason] += n
+		}
+	}
+	problem += "; no fortnight has enough"
+	for _, reason := range slices.Sorted(maps.Keys(excluded)) {
+		problem += fmt.Sprintf("; %d sales are excluded as %s", excluded[reason], reason)
+	}
+	return errors.New(problem)
+}
+
+// fortnight determines the levels of p, and reports whether it had sales enough.
+func (r *run) fortnight(p calendar.Period, sales *tally) (good bool, err error) {
+	st := r.state
+	if s := st.Strata[inForce(st.Strata, p)]; r.history == nil || r.history.strata.From != s.From {
+		r.history = newHistory(s, st.Sets)
+		r.report.Strata = append(r.report.Strata, s)
+	}
+	set, size, below, above := r.trim(sales.complete)
+	sales.exclude("below_lower_centile", below)
+	sales.exclude("above_upper_centile", above)
+	groups := r.history.split(set)
+	figures := fortnightReport{Period: p, FinalSet: size, Used: len(slices.Concat(groups[:]...))}
+	status := map[stratum]method.Status{}
+	var headline method.Status
+
+	if good = size >= r.MinSales && figures.Used > 0; good {
+		sales.exclude("no_stratum", size-figures.Used)
+		st.Sets = append(st.Sets, finalSet{Period: p, Prices: set})
+		r.history.add(groups)
+		if err := r.advance(set, &figures); err != nil {
+			return false, err
+		}
+		for _, s := range figures.Strata {
+			if s.Sales == 0 {
+				status[s.Stratum] = method.Imputed
+			}
+		}
+	} else {
+		if len(st.Sets) == 0 {
+			return false, fmt.Errorf("none of its districts has a stratum from the sales of %d", r.history.strata.Year)
+		}
+		sales.exclude("fortnight_disrupted", size)
+		figures.Used, headline = 0, method.Disrupted
+		for _, name := range allStrata {
+			status[name] = method.Disrupted
+		}
+	}
+
+	figures.Excluded = sales.excluded
+	r.report.Fortnights = append(r.report.Fortnights, figures)
+	r.result.Values = append(r.result.Values, method.Value{Series: r.id, Period: p, Level: st.Level, Status: headline})
+	for _, name := range allStrata {
+		if level, ok := st.Smoothed[name]; ok {
+			r.result.Values = append(r.result.Values, method.Value{Series: r.seriesOf(name), Period: p, Level: level, Status: status[name]})
+		}
+	}
+	return good, nil
+}
+
+// advance moves the four levels on to the fortnight that the history has just gained.
+func (r *run) advance(set prices, figures *fortnightReport) (err error) {
+	st := r.state
+	if len(st.Sets) == 1 {
+		st.Level = stats.Quantile(set.all(), 0.5)
+	} else {
+		if figures.Link, err = r.history.link(); err != nil {
+			return err
+		}
+		if !(figures.Link > 0) {
+			return errors.New("nothing links it to the last good fortnight")
+		}
+		st.Level *= figures.Link
+	}
+	clear(st.Smoothed)
+	for j, name := range allStrata {
+		c := &r.history.cells[j]
+		n := len(c.medians)
+		if n == 0 {
+			continue
+		}
+		fit, err := c.smooth(n)
+		if err != nil {
+			return err
+		}
+		st.Smoothed[name] = fit.Level
+		figures.Strata = append(figures.Strata, stratumReport{
+			Stratum: name, Sales: c.counts[n-1], Median: c.medians[n-1], Smoothed: fit.Level, Alpha: fit.Alpha, Beta: fit.Beta,
+		})
+	}
+	return nil
+}
+
+// outside counts the new sales that are dated before or after the fortnights being determined.
+func (r *run) outside(in method.Input, sales sorted, first, last calendar.Period) map[string]int {
+	early := "before_base"
+	if in.State != nil {
+		early = "fortnight_already_fixed"
+		fresh := slices.DeleteFunc(slices.Clone(in.Deliveries), func(d market.Delivery) bool { return !d.Received.After(r.state.Cutoff) })
+		sales = r.sortSales(market.StandingSales(fresh))
+	}
+	var outside tally
+	for p, t := range sales.fortnights {
+		if p.Before(first) {
+			outside.exclude(early, t.size())
+		} else if last.Before(p) {
+			outside.exclude("later_fortnight", t.size())
+		}
+	}
+	return outside.excluded
+}
+
+// remark adds the notes and notices that the determination calls for.
+func (r *run) remark(in method.Input, disrupted []string) {
+	if len(disrupted) > 0 {
+		r.result.Notes = append(r.result.Notes, fmt.Sprintf("disrupted, with fewer than %d usable sales: %s", r.MinSales, market.Sample(disrupted)))
+	}
+	if slices.Contains(disrupted, in.Period.String()) {
+		r.result.Notices = append(r.result.Notices, method.Notice{
+			Kind: "disruption", Title: fmt.Sprintf("The fortnight to %s is disrupted", in.Period),
+			Text: fmt.Sprintf("The fortnight to %s has fewer than %d usable sales, so its levels repeat the last ones published.", in.Period, r.MinSales),
+		})
+	}
+	for _, name := range allStrata {
+		if _, ok := r.state.Smoothed[name]; !ok {
+			r.result.Notes = append(r.result.Notes, fmt.Sprintf("the %s stratum has never had a sale, so %s has no value", name, r.seriesOf(name)))
+		}
+	}
+	// An index that starts between a review and its effect has not announced those strata yet.
+	if pending := r.state.Strata[len(r.state.Strata)-1]; in.State == nil && !in.Period.IsZero() && in.Period.Before(pending.From) {
+		r.result.Notices = append(r.result.Notices, r.announce(pending))
+	}
+}

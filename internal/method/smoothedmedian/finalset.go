@@ -1,0 +1,108 @@
+package smoothedmedian
+
+import (
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/stats"
+)
+
+// prices are prices per square metre, by district.
+type prices map[string][]float64
+
+func (p prices) all() []float64 {
+	var all []float64
+	for _, district := range p {
+		all = append(all, district...)
+	}
+	slices.Sort(all)
+	return all
+}
+
+// tally is the sales of some span of time: the complete ones, and the others by reason.
+type tally struct {
+	complete prices
+	excluded map[string]int
+}
+
+func (t *tally) exclude(reason string, n int) {
+	if n == 0 {
+		return
+	}
+	if t.excluded == nil {
+		t.excluded = map[string]int{}
+	}
+	t.excluded[reason] += n
+}
+
+// sorted is the standing sales, put into fortnights and into calendar years.
+type sorted struct {
+	fortnights map[calendar.Period]*tally
+	years      map[int]prices
+	last       calendar.Date // of the selected sales
+}
+
+// sortSales applies the filters of the rule book's section 3.2.1.
+func (x *index) sortSales(sales *market.Sales) sorted {
+	s := sorted{fortnights: map[calendar.Period]*tally{}, years: map[int]prices{}}
+	selected := x.selection.In(sales)
+	for i := range sales.Len() {
+		date, district, price := sales.Date.At(i), sales.District.At(i), sales.PricePerSqm.At(i)
+		t := s.of(x.schedule.Containing(date))
+		if !selected(i) {
+			t.exclude("not_selected", 1)
+			continue
+		}
+		s.last = max(s.last, date)
+		if area := sales.Area.At(i); price == 0 && area > 0 {
+			price = sales.Price.At(i) / area
+		}
+		switch reason := sales.NotMarket(i); {
+		case reason != "":
+			t.exclude(reason, 1)
+		case district == "":
+			t.exclude("no_district", 1)
+		case price == 0:
+			t.exclude("no_price_per_sqm", 1)
+		default:
+			t.complete[district] = append(t.complete[district], price)
+			year := date.Year()
+			if s.years[year] == nil {
+				s.years[year] = prices{}
+			}
+			s.years[year][district] = append(s.years[year][district], price)
+		}
+	}
+	return s
+}
+
+// of returns the tally of a fortnight, which is empty if it has no sales.
+func (s sorted) of(p calendar.Period) *tally {
+	if s.fortnights[p] == nil {
+		s.fortnights[p] = &tally{complete: prices{}}
+	}
+	return s.fortnights[p]
+}
+
+// trim returns a fortnight's final set (section 3.2.2), sorted within each district, and the numbers
+// of sales that lay strictly below and above its centiles.
+func (x *index) trim(complete prices) (final prices, size, below, above int) {
+	all := complete.all()
+	floor, ceiling := stats.Quantile(all, x.TrimBelow), stats.Quantile(all, x.TrimAbove)
+	final = prices{}
+	for district, values := range complete {
+		for _, v := range values {
+			switch {
+			case v < floor:
+				below++
+			case v > ceiling:
+				above++
+			default:
+				final[district] = append(final[district], v)
+			}
+		}
+		slices.Sort(final[district])
+	}
+	return final, len(all) - below - above, below, above
+}

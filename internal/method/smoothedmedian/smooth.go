@@ -1,0 +1,91 @@
+package smoothedmedian
+
+import (
+	"lintel/internal/stats"
+)
+
+// history is the good fortnights since the base, seen through one year's strata.
+type history struct {
+	strata strata
+	cells  [len(allStrata)]cell
+}
+
+// cell is one stratum's part of a history.
+type cell struct {
+	counts []int
+	// medians is empty until the stratum has had a sale; from then on it is as long as counts.
+	medians []float64
+	fits    map[int]stats.HoltFit // by the number of medians fitted
+}
+
+func newHistory(s strata, sets []finalSet) *history {
+	h := &history{strata: s}
+	for _, set := range sets {
+		h.add(h.split(set.Prices))
+	}
+	return h
+}
+
+// split groups a final set by stratum, leaving out the districts that have none.
+func (h *history) split(set prices) (groups [len(allStrata)][]float64) {
+	for district, values := range set {
+		for j, name := range allStrata {
+			if h.strata.Districts[district] == name {
+				groups[j] = append(groups[j], values...)
+			}
+		}
+	}
+	return groups
+}
+
+// add appends a fortnight. A stratum with no sale repeats its median, or later takes its first.
+func (h *history) add(groups [len(allStrata)][]float64) {
+	for j, values := range groups {
+		c := &h.cells[j]
+		c.counts = append(c.counts, len(values))
+		if len(values) > 0 {
+			for median := stats.Median(values); len(c.medians) < len(c.counts); {
+				c.medians = append(c.medians, median)
+			}
+		} else if n := len(c.medians); n > 0 {
+			c.medians = append(c.medians, c.medians[n-1])
+		}
+	}
+}
+
+// smooth returns SM, the Holt-Winters fit of the first n medians.
+func (c *cell) smooth(n int) (stats.HoltFit, error) {
+	if fit, ok := c.fits[n]; ok {
+		return fit, nil
+	}
+	fit, err := stats.Holt(c.medians[:n])
+	if c.fits == nil {
+		c.fits = map[int]stats.HoltFit{}
+	}
+	c.fits[n] = fit
+	return fit, err
+}
+
+// link returns the Fisher link from the last fortnight but one to the last (section 4.2). Both ends
+// use the same strata, so a review causes no jump.
+func (h *history) link() (float64, error) {
+	var p0, q0, p1, q1 []float64
+	for j := range h.cells {
+		c := &h.cells[j]
+		n := len(c.medians)
+		if n == 0 {
+			continue
+		}
+		before, err := c.smooth(n - 1)
+		if err != nil {
+			return 0, err
+		}
+		now, err := c.smooth(n)
+		if err != nil {
+			return 0, err
+		}
+		p0, q0 = append(p0, before.Level), append(q0, float64(c.counts[n-2]))
+		p1, q1 = append(p1, now.Level), append(q1, float64(c.counts[n-1]))
+	}
+	return stats.Fisher(p0, q0, p1, q1), nil
+}

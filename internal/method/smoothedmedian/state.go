@@ -1,0 +1,50 @@
+package smoothedmedian
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/method"
+)
+
+const stateFormat = 1
+
+// state is what a release fixes. It holds the final sets themselves, because new strata regroup all
+// of history and no later deed may enter it.
+type state struct {
+	Format     int                 `json:"format"`
+	Period     calendar.Period     `json:"period"` // the last one determined
+	Cutoff     time.Time           `json:"cutoff"` // of that determination
+	Level      float64             `json:"level"`
+	Smoothed   map[stratum]float64 `json:"smoothed"`
+	NextReview int                 `json:"next_review"` // the year whose sales are reviewed next
+	Strata     []strata            `json:"strata"`      // those in force, and any announced
+	Sets       []finalSet          `json:"sets"`        // of the fortnights that were not disrupted
+}
+
+type finalSet struct {
+	Period calendar.Period `json:"period"`
+	Prices prices          `json:"prices"`
+}
+
+func decodeState(data json.RawMessage) (*state, error) {
+	st := &state{}
+	if err := json.Unmarshal(data, st); err != nil {
+		return nil, fmt.Errorf("reading the previous release's state: %w", err)
+	}
+	if st.Format != stateFormat {
+		return nil, fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", st.Format)
+	}
+	return st, nil
+}
+
+// finish completes a result with the state that it leaves.
+func (x *index) finish(st *state, result method.Result) (method.Result, error) {
+	st.Strata = st.Strata[inForce(st.Strata, st.Period):]
+	result.Horizon = min(st.Period.Last().Add(1), calendar.NewDate(st.NextReview, time.January, 1))
+	var err error
+	result.State, err = json.Marshal(st)
+	return result, err
+}
