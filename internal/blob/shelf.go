@@ -1,0 +1,63 @@
+package blob
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// Hash returns the SHA-256 of data, in hexadecimal.
+func Hash(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:])
+}
+
+// HashOf is [Hash] for a body.
+func HashOf(body Body) (string, error) {
+	sum := sha256.New()
+	_, err := io.Copy(sum, reader(body))
+	return hex.EncodeToString(sum.Sum(nil)), err
+}
+
+// Shelf keeps objects in one folder of a store, each named by its hash. Saving twice is harmless,
+// and what is loaded is what was saved.
+type Shelf struct {
+	Store  Store
+	Folder string
+}
+
+// Key returns the key of the object with the given hash.
+func (s Shelf) Key(hash string) string { return s.Folder + "/" + hash }
+
+// SaveBody stores a body and returns its hash.
+func (s Shelf) SaveBody(ctx context.Context, body Body) (string, error) {
+	hash, err := HashOf(body)
+	if err != nil {
+		return "", err
+	}
+	if err := s.Store.Put(ctx, s.Key(hash), body, ""); err != nil && !errors.Is(err, ErrConflict) {
+		return "", fmt.Errorf("archiving %s: %w", s.Key(hash), err)
+	}
+	return hash, nil
+}
+
+// Save stores data and returns its hash.
+func (s Shelf) Save(ctx context.Context, data []byte) (string, error) {
+	return s.SaveBody(ctx, bytes.NewReader(data))
+}
+
+// Load returns the data with the given hash.
+func (s Shelf) Load(ctx context.Context, hash string) ([]byte, error) {
+	object, err := s.Store.Get(ctx, s.Key(hash))
+	if err != nil {
+		return nil, fmt.Errorf("reading %s from the archive: %w", s.Key(hash), err)
+	}
+	if Hash(object.Data) != hash {
+		return nil, fmt.Errorf("%s in the archive does not match its hash: restore it from a backup", s.Key(hash))
+	}
+	return object.Data, nil
+}

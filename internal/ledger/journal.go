@@ -1,0 +1,136 @@
+package ledger
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"lintel/internal/blob"
+	"lintel/internal/calendar"
+)
+
+// Kind says what a journal entry records.
+type Kind string
+
+// The kinds of entry.
+const (
+	Held      Kind = "held"      // the first release must wait for a cut-off after this entry
+	Delayed   Kind = "delayed"   // a period missed its cut-off
+	Staged    Kind = "staged"    // a determination is in the archive, in private
+	Sealed    Kind = "sealed"    // its inputs are final
+	Committed Kind = "committed" // it is public
+)
+
+// Entry is one step in the life of an index. No entry holds a level.
+type Entry struct {
+	Seq           int       `json:"seq"`
+	Previous      string    `json:"previous,omitempty"` // hash of the entry before
+	At            time.Time `json:"at"`
+	Kind          Kind      `json:"kind"`
+	Basis         Basis     `json:"basis,omitzero"`          // of a delay, only the period and any slot expected
+	Determination string    `json:"determination,omitempty"` // hash; staged and committed
+	Head          Head      `json:"head,omitzero"`           // committed
+}
+
+// Basis names everything on which a determination depends.
+type Basis struct {
+	Review     bool            `json:"review,omitempty"` // a method's own fixing, in place of a release
+	Period     calendar.Period `json:"period,omitzero"`
+	Slot       calendar.Slot   `json:"slot,omitzero"`
+	Program    string          `json:"program,omitempty"`
+	Definition string          `json:"definition,omitempty"` // hash
+	Inputs     string          `json:"inputs,omitempty"`     // hash of the list of submissions
+	Previous   string          `json:"previous,omitempty"`   // hash of the determination before
+}
+
+// Head is where an index stands in public.
+type Head struct {
+	Release    int             `json:"release"` // the number of the latest, from 1
+	Period     calendar.Period `json:"period"`  // the latest that has values
+	Slot       calendar.Slot   `json:"slot"`
+	ReleasedAt time.Time       `json:"released_at"`
+	Manifest   string          `json:"manifest"` // hash
+	Vintages   string          `json:"vintages"` // hash of every value published so far
+	Reviewed   time.Time       `json:"reviewed"` // the reviews up to this cut-off are made
+}
+
+// Journal is an index's latest commit, and what has happened since. An entry that it lacks is zero.
+type Journal struct {
+	Committed, Held, Delayed, Staged, Sealed Entry
+
+	index string
+	seq   int
+	hash  string
+}
+
+func indexPartition(id string) string { return "index/" + id }
+
+// Journal reads an index's entries back to its latest commit.
+func (l Ledger) Journal(ctx context.Context, index string) (*Journal, error) {
+	var items []Item
+	var entries []Entry
+	for item, err := range l.Driver.Scan(ctx, Range{Partition: indexPartition(index), Backward: true}) {
+		var e Entry
+		if err == nil {
+			err = decode(item, &e)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if n := len(entries); n > 0 && entries[n-1].Previous != blob.Hash(item.Data) {
+			return nil, fmt.Errorf("ledger item %s %s does not match the hash in the next one", item.Partition, item.Key)
+		}
+		if items, entries = append(items, item), append(entries, e); e.Kind == Committed {
+			break
+		}
+	}
+	j := &Journal{index: index}
+	for i, e := range slices.Backward(entries) {
+		j.apply(e, items[i])
+	}
+	return j, nil
+}
+
+func (j *Journal) apply(e Entry, item Item) {
+	switch e.Kind {
+	case Committed:
+		*j = Journal{index: j.index, Committed: e}
+	case Held:
+		j.Held, j.Staged, j.Sealed = e, Entry{}, Entry{}
+	case Delayed:
+		j.Delayed = e
+	case Staged:
+		j.Staged, j.Sealed = e, Entry{}
+	case Sealed:
+		j.Sealed = e
+	}
+	j.seq, j.hash = e.Seq, blob.Hash(item.Data)
+}
+
+// Live reports whether the index has had a release.
+func (j *Journal) Live() bool { return j.Committed.Head.Release > 0 }
+
+// Append adds an entry, and the notices that go with it, in one write. It returns ErrConflict if the
+// index has gained an entry since j was read, so every decision rests on the whole journal.
+func (l Ledger) Append(ctx context.Context, j *Journal, e Entry, notices ...Notice) error {
+	e.Seq, e.Previous = j.seq+1, j.hash
+	item, err := encode(indexPartition(j.index), sequence(e.Seq), e)
+	if err != nil {
+		return err
+	}
+	items := []Item{item}
+	for i, n := range notices {
+		n.ID, n.Index, n.At = fmt.Sprintf("%s/%d/%d", j.index, e.Seq, i+1), j.index, e.At
+		notice, err := n.item(e.Seq, i)
+		if err != nil {
+			return err
+		}
+		items = append(items, notice)
+	}
+	if err := l.Driver.Create(ctx, items...); err != nil {
+		return err
+	}
+	j.apply(e, item)
+	return nil
+}

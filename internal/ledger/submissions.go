@@ -1,0 +1,78 @@
+package ledger
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+)
+
+// Submission is an accepted file, as its contributor's log has it.
+type Submission struct {
+	Contributor string        `json:"contributor"`
+	Seq         int           `json:"seq"` // its place in the log, from 1, in order of validation
+	Upload      string        `json:"upload"`
+	Received    time.Time     `json:"received"`
+	Kind        market.Kind   `json:"kind"`
+	Original    string        `json:"original"`      // hash of the file as sent
+	Rows        string        `json:"rows"`          // hash of the accepted rows
+	Last        calendar.Date `json:"last,omitzero"` // the latest date among them
+	Indices     []string      `json:"indices"`       // those that listed the contributor at the time
+}
+
+func uploadPartition(id string) string        { return "upload/" + id }
+func contributorPartition(name string) string { return "contributor/" + name }
+
+// Receipt returns the receipt recorded for an upload, or nil if there is none yet.
+func (l Ledger) Receipt(ctx context.Context, upload string) (json.RawMessage, error) {
+	receipts, err := read[json.RawMessage](ctx, l, Range{Partition: uploadPartition(upload)}, 1)
+	if len(receipts) == 0 {
+		return nil, err
+	}
+	return receipts[0], nil
+}
+
+// Record writes an upload's receipt and, in the same step, appends s to its contributor's log unless
+// s is nil. An upload is recorded once: the receipt returned is the first one written for it.
+func (l Ledger) Record(ctx context.Context, upload string, receipt json.RawMessage, s *Submission) (json.RawMessage, error) {
+	marker, err := encode(uploadPartition(upload), "receipt", receipt)
+	if err != nil {
+		return nil, err
+	}
+	for {
+		items := []Item{marker}
+		if s != nil {
+			entry, err := l.nextInLog(ctx, *s)
+			if err != nil {
+				return nil, err
+			}
+			items = append(items, entry)
+		}
+		if err := l.Driver.Create(ctx, items...); !errors.Is(err, ErrConflict) {
+			return receipt, err
+		}
+		if first, err := l.Receipt(ctx, upload); first != nil || err != nil {
+			return first, err
+		}
+	}
+}
+
+func (l Ledger) nextInLog(ctx context.Context, s Submission) (Item, error) {
+	partition := contributorPartition(s.Contributor)
+	latest, err := read[Submission](ctx, l, Range{Partition: partition, Backward: true}, 1)
+	if err != nil {
+		return Item{}, err
+	}
+	if s.Seq = 1; len(latest) > 0 {
+		s.Seq = latest[0].Seq + 1
+	}
+	return encode(partition, sequence(s.Seq), s)
+}
+
+// Submissions returns a contributor's log after the given place in it.
+func (l Ledger) Submissions(ctx context.Context, contributor string, after int) ([]Submission, error) {
+	return read[Submission](ctx, l, Range{Partition: contributorPartition(contributor), From: sequence(after + 1)}, 0)
+}

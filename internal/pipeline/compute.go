@@ -1,0 +1,152 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/feed"
+	"lintel/internal/ledger"
+)
+
+// Compute brings an index's next determination as far as the clock allows. Before the cut-off it
+// stages what the uploads so far give, in private. After it, it validates whatever still waits in the
+// inbox and seals the inputs, or records that the release is late. The receipts are those uploads'.
+func (p *Pipeline) Compute(ctx context.Context, x *catalog.Index) (status Status, receipts []Receipt, err error) {
+	// The clock is read first: whatever was uploaded by then is in the ledger once the inbox is drained.
+	now := p.Now()
+	for _, contributor := range x.Contributors {
+		drained, err := p.drain(ctx, contributor)
+		if receipts = append(receipts, drained...); err != nil {
+			return failed(x, err), receipts, err
+		}
+	}
+	err = contend(ctx, func() error {
+		d, err := p.open(ctx, x, now)
+		if err != nil {
+			return err
+		}
+		o, err := d.look(ctx)
+		if err == nil && !o.dormant && !d.sealed() {
+			err = d.act(ctx, o)
+		}
+		status = d.status(o)
+		return err
+	})
+	if err != nil {
+		return failed(x, err), receipts, err
+	}
+	return status, receipts, status.Err()
+}
+
+// act makes the writes that an outlook calls for.
+func (d *desk) act(ctx context.Context, o outlook) error {
+	if o.hold {
+		// One entry for each cut-off that passes is enough to place the first release.
+		held, schedule := d.journal.Held.At, d.index.Schedule
+		if held.IsZero() || calendar.FirstOpen(schedule, held).Before(calendar.FirstOpen(schedule, d.now)) {
+			if err := d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Held, At: d.now}); err != nil {
+				return err
+			}
+		}
+	}
+	if d.index.Hold {
+		return nil
+	}
+	pl := o.release
+	if pl.late && pl.expected() != d.journal.Delayed.Basis {
+		if err := d.delay(ctx, pl.expected()); err != nil {
+			return err
+		}
+	}
+	if review, ok := d.nextReview(); ok && d.now.After(review.Cutoff) && (!pl.ready() || precedes(review, pl.basis.Slot)) {
+		var err error
+		if pl, err = d.attempt(ctx, ledger.Basis{Review: true, Slot: review}); err != nil {
+			return err
+		}
+		if pl.fault != nil {
+			return fmt.Errorf("the review of %s: %w", calendar.DateOf(review.Cutoff), pl.fault)
+		}
+	}
+	due := d.now.After(pl.basis.Slot.Cutoff)
+	if !pl.ready() || !due && len(d.fresh) == 0 {
+		return nil
+	}
+	if pl.basis != d.journal.Staged.Basis {
+		if err := d.stage(ctx, pl); err != nil {
+			return err
+		}
+	}
+	if !due {
+		return nil
+	}
+	return d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Sealed, At: d.now, Basis: pl.basis})
+}
+
+func precedes(a, b calendar.Slot) bool {
+	return a.Cutoff.Before(b.Cutoff) || a.Cutoff.Equal(b.Cutoff) && a.Release.Before(b.Release)
+}
+
+// delay records, and announces, that a period is late or when it is now expected.
+func (d *desk) delay(ctx context.Context, expected ledger.Basis) error {
+	entry := ledger.Entry{Kind: ledger.Delayed, At: d.now, Basis: expected}
+	if expected.Slot.Cutoff.Equal(d.head.Slot.Cutoff) { // It goes out with its predecessor, whose notice was given.
+		return d.Ledger.Append(ctx, d.journal, entry)
+	}
+	local := func(t time.Time) string { return t.In(d.index.Schedule.Zone()).Format("2006-01-02 15:04 MST") }
+	when := "It will follow once they are."
+	if !expected.Slot.Release.IsZero() {
+		when = fmt.Sprintf("It is now due at %s.", local(expected.Slot.Release))
+	}
+	return d.Ledger.Append(ctx, d.journal, entry, ledger.Notice{
+		Kind: "delay", Title: fmt.Sprintf("The release for %s is delayed", expected.Period),
+		Text: fmt.Sprintf("The release for %s was scheduled for %s, but its inputs were not complete by the cut-off. %s",
+			expected.Period, local(d.index.Schedule.Slot(expected.Period).Release), when),
+	})
+}
+
+// stage archives a determination with all that it was made from, and notes it in the journal.
+func (d *desk) stage(ctx context.Context, pl plan) (err error) {
+	keep := func(data []byte) (hash string) {
+		if err == nil {
+			hash, err = d.records().Save(ctx, data)
+		}
+		return hash
+	}
+	keep(d.definition)
+	keep(pl.inputs)
+	result := pl.result
+	record := determination{
+		Format: format, Index: d.index.ID, Basis: pl.basis,
+		Notices: result.Notices, State: keep(result.State), Horizon: result.Horizon,
+	}
+	if !pl.basis.Review {
+		for _, v := range result.Values {
+			if record.Last.Before(v.Period) {
+				record.Last = v.Period
+			}
+		}
+		report, err := feed.Report{
+			Index: d.index.ID, Simulated: d.index.Simulated, Release: d.head.Release + 1, Period: pl.basis.Period,
+			Method: d.index.Definition.Method, Notes: result.Notes, Figures: result.Report,
+		}.JSON()
+		if err != nil {
+			return err
+		}
+		record.Values = keep(feed.Values(result.Values, feed.Unrounded))
+		record.Files = map[string]string{
+			feed.ValuesFile: keep(feed.Values(result.Values, d.index.Method.Decimals())),
+			feed.ReportFile: keep(report),
+		}
+	}
+	if err != nil {
+		return err
+	}
+	hash, err := d.save(ctx, record)
+	if err != nil {
+		return err
+	}
+	return d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Staged, At: d.now, Basis: pl.basis, Determination: hash})
+}

@@ -1,0 +1,88 @@
+// Package pipeline takes a contributor's file to the public feed in four steps: [Pipeline.Validate],
+// [Pipeline.Compute], [Pipeline.Publish], and [Pipeline.Run], which keeps the schedule.
+//
+// Each step looks at the ledger and the clock and does what is due, so any of them may be repeated,
+// run late, run at the same time as another, or die between two writes. The pipeline knows its
+// stores by their interfaces and no method by name.
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"lintel/internal/blob"
+	"lintel/internal/catalog"
+	"lintel/internal/inbox"
+	"lintel/internal/ledger"
+)
+
+// Pipeline is the steps, and the places that they work on.
+type Pipeline struct {
+	Catalog  *catalog.Catalog
+	Inbox    inbox.Inbox
+	Ledger   ledger.Ledger
+	Archive  blob.Store // private, and never overwritten
+	Receipts blob.Store // a folder for each contributor
+	Feed     blob.Store // public
+	Now      func() time.Time
+	// Progress, if not nil, hears what share of a long task is done.
+	Progress func(task string, done float64)
+}
+
+// The shelves of the archive.
+func (p *Pipeline) originals() blob.Shelf { return blob.Shelf{Store: p.Archive, Folder: "originals"} }
+func (p *Pipeline) rows() blob.Shelf      { return blob.Shelf{Store: p.Archive, Folder: "rows"} }
+func (p *Pipeline) records() blob.Shelf   { return blob.Shelf{Store: p.Archive, Folder: "records"} }
+
+// format is the version of the receipts and archived records that this program writes, and the
+// highest that it reads.
+const format = 1
+
+// load reads an archived record.
+func (p *Pipeline) load(ctx context.Context, hash string, record any) error {
+	data, err := p.records().Load(ctx, hash)
+	if err != nil {
+		return err
+	}
+	var version struct{ Format int }
+	if err := json.Unmarshal(data, &version); err == nil && version.Format > format {
+		return fmt.Errorf("archived record %s has format %d: a later version of Lintel wrote it", hash, version.Format)
+	}
+	return json.Unmarshal(data, record)
+}
+
+// save archives a record and returns its hash.
+func (p *Pipeline) save(ctx context.Context, record any) (string, error) {
+	data, err := json.Marshal(record)
+	if err != nil {
+		return "", err
+	}
+	return p.records().Save(ctx, data)
+}
+
+func (p *Pipeline) progress(task string) func(float64) {
+	if p.Progress == nil {
+		return nil
+	}
+	return func(done float64) { p.Progress(task, done) }
+}
+
+// contend repeats a step for as long as it loses races. Each loss is another writer's progress.
+func contend(ctx context.Context, step func() error) error {
+	const attempts = 100
+	for attempt := 1; ; attempt++ {
+		err := step()
+		if attempt == attempts || !errors.Is(err, ledger.ErrConflict) && !errors.Is(err, blob.ErrConflict) {
+			return err
+		}
+		select {
+		case <-time.After(rand.N(time.Duration(attempt) * 5 * time.Millisecond)):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}

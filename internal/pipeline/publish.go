@@ -1,0 +1,117 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"lintel/internal/blob"
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/feed"
+	"lintel/internal/ledger"
+)
+
+// Publication is something that an index has made public: a release, or a review with its notices.
+type Publication struct {
+	Index     string          `json:"index"`
+	Simulated bool            `json:"simulated,omitempty"`
+	Release   int             `json:"release,omitempty"` // 0 for a review
+	Period    calendar.Period `json:"period,omitzero"`   // the latest that it has values for
+	At        time.Time       `json:"at"`
+	Delayed   bool            `json:"delayed,omitempty"` // it missed its scheduled cut-off
+	Values    int             `json:"values,omitempty"`
+	Headline  *feed.Row       `json:"headline,omitempty"`
+	Notices   []string        `json:"notices,omitempty"`
+}
+
+// Publish commits an index's sealed determination if its embargo has ended, and then brings the feed
+// up to the ledger. The publication is nil if nothing was committed.
+func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Publication, err error) {
+	now := p.Now()
+	err = contend(ctx, func() error {
+		d, err := p.open(ctx, x, now)
+		if err == nil && d.sealed() && !x.Hold && !now.Before(d.journal.Sealed.Basis.Slot.Release) {
+			published, err = d.commit(ctx)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return published, p.syncFeed(ctx, x, now)
+}
+
+// commit makes the sealed determination public, with one conditional write to the ledger.
+func (d *desk) commit(ctx context.Context) (*Publication, error) {
+	staged, basis := d.journal.Staged.Determination, d.journal.Sealed.Basis
+	var record determination
+	if err := d.load(ctx, staged, &record); err != nil {
+		return nil, err
+	}
+	if record.Index != d.index.ID || record.Basis != basis || basis.Previous != d.journal.Committed.Determination {
+		return nil, fmt.Errorf("the staged determination %s was not made from the sealed inputs", staged)
+	}
+	at := d.now.Truncate(time.Second)
+	published := &Publication{Index: d.index.ID, Simulated: d.index.Simulated, At: at}
+	head := d.head
+	if basis.Review || !d.journal.Live() {
+		head.Reviewed = basis.Slot.Cutoff
+	}
+	if !basis.Review {
+		if err := d.release(ctx, record, &head, published); err != nil {
+			return nil, err
+		}
+	}
+	var notices []ledger.Notice
+	for _, n := range record.Notices {
+		notices = append(notices, ledger.Notice{Kind: n.Kind, Title: n.Title, Text: n.Text})
+		published.Notices = append(published.Notices, n.Title)
+	}
+	entry := ledger.Entry{Kind: ledger.Committed, At: at, Basis: basis, Determination: staged, Head: head}
+	if err := d.Ledger.Append(ctx, d.journal, entry, notices...); err != nil {
+		return nil, err
+	}
+	return published, nil
+}
+
+// release archives the manifest of the next release, and moves head on to it.
+func (d *desk) release(ctx context.Context, record determination, head *ledger.Head, published *Publication) error {
+	basis := record.Basis
+	manifest := feed.Manifest{
+		Index: d.index.ID, Simulated: d.index.Simulated, Release: head.Release + 1, Period: basis.Period,
+		Cutoff: basis.Slot.Cutoff, Embargo: basis.Slot.Release, ReleasedAt: published.At,
+		Program: basis.Program, Definition: basis.Definition, Inputs: basis.Inputs, Determination: d.journal.Staged.Determination,
+		Files: record.Files, Previous: head.Manifest,
+	}
+	current, err := blob.Peek(ctx, d.Feed, feed.Path(d.index.ID, feed.VintagesFile))
+	if err != nil {
+		return err
+	}
+	vintages, err := d.vintages(ctx, current.Data)
+	if err != nil {
+		return err
+	}
+	before := len(vintages)
+	if vintages, err = d.extend(ctx, vintages, manifest); err != nil {
+		return err
+	}
+	file, err := manifest.JSON()
+	if err != nil {
+		return err
+	}
+	if head.Manifest, err = d.records().Save(ctx, file); err != nil {
+		return err
+	}
+	head.Release, head.Period, head.Slot, head.ReleasedAt = manifest.Release, record.Last, basis.Slot, published.At
+	head.Vintages = blob.Hash(vintages.CSV())
+
+	published.Release, published.Period, published.Values = head.Release, head.Period, len(vintages)-before
+	published.Delayed = d.journal.Delayed.Basis.Period == basis.Period
+	for _, row := range vintages[before:] {
+		if row.Series == d.index.ID {
+			published.Headline = &row
+		}
+	}
+	return nil
+}

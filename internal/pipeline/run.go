@@ -1,0 +1,81 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"lintel/internal/catalog"
+)
+
+// Summary is what a run did, and where it left each index.
+type Summary struct {
+	Receipts  []Receipt     `json:"receipts"`
+	Published []Publication `json:"published"`
+	Indices   []Status      `json:"indices"`
+}
+
+// Wake returns the next time at which the clock alone makes something due, or zero.
+func (s Summary) Wake() (wake time.Time) {
+	for _, status := range s.Indices {
+		if !status.Wake.IsZero() && (wake.IsZero() || status.Wake.Before(wake)) {
+			wake = status.Wake
+		}
+	}
+	return wake
+}
+
+// Run does everything that is due: it validates the inbox, and takes each index through all the
+// releases whose time has come, in order. Whatever fails, it goes on with the rest; the error joins
+// every failure, faulty definition and refused file.
+func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
+	s := Summary{Receipts: []Receipt{}, Published: []Publication{}, Indices: []Status{}}
+	failures := []error{p.Catalog.Faults(), p.strays(ctx)}
+	for _, x := range p.Catalog.Indices() {
+		if err := p.Advance(ctx, x, &s); err != nil {
+			failures = append(failures, fmt.Errorf("%s: %w", x.ID, err))
+		}
+	}
+	for _, receipt := range s.Receipts {
+		failures = append(failures, receipt.Err())
+	}
+	return s, errors.Join(failures...)
+}
+
+// Advance computes and publishes one index until nothing more is due, and adds what it did to s.
+func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) error {
+	for {
+		status, receipts, computing := p.Compute(ctx, x)
+		s.Receipts = append(s.Receipts, receipts...)
+		// Even an index that cannot be computed may have a sealed release, a notice or a feed to mend.
+		published, publishing := p.Publish(ctx, x)
+		if published != nil {
+			s.Published = append(s.Published, *published)
+		}
+		if computing == nil && publishing != nil {
+			status.State, status.Problem = Failed, publishing.Error()
+		}
+		if published == nil || status.State == Failed {
+			s.Indices = append(s.Indices, status)
+			if computing != nil {
+				return computing
+			}
+			return publishing
+		}
+	}
+}
+
+// strays reports the files in the inbox that no index will take.
+func (p *Pipeline) strays(ctx context.Context) error {
+	senders, err := p.Inbox.Senders(ctx)
+	failures := []error{err}
+	for _, sender := range senders {
+		if sender == "" {
+			failures = append(failures, errors.New("a file lies at the top of the inbox: move it into its contributor's folder"))
+		} else if _, err := p.Catalog.FedBy(sender); err != nil {
+			failures = append(failures, fmt.Errorf("%w; its files stay in the inbox", err))
+		}
+	}
+	return errors.Join(failures...)
+}

@@ -1,0 +1,162 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/ledger"
+)
+
+// State is where an index is on the way to its next release.
+type State string
+
+// The states.
+const (
+	Dormant   State = "dormant"   // it has no data
+	Held      State = "held"      // its definition keeps it back
+	Waiting   State = "waiting"   // it needs data, and there is still time
+	Scheduled State = "scheduled" // it has what it needs to go out on time
+	Late      State = "late"      // it missed its cut-off
+	Sealed    State = "sealed"    // its next release is final, and under embargo
+	Failed    State = "failed"    // something must be mended first
+)
+
+// Status is an index's last and next release. It holds no level.
+type Status struct {
+	Index    string       `json:"index"`
+	State    State        `json:"state"`
+	Last     *LastRelease `json:"last_release,omitempty"`
+	Next     *NextRelease `json:"next_release,omitempty"`
+	WaitsFor string       `json:"waits_for,omitempty"`
+	Problem  string       `json:"problem,omitempty"`
+	// Wake is the next time at which the clock alone makes something due, or zero.
+	Wake time.Time `json:"-"`
+}
+
+// LastRelease is the latest release of an index.
+type LastRelease struct {
+	Number     int             `json:"number"`
+	Period     calendar.Period `json:"period"`
+	ReleasedAt time.Time       `json:"released_at"`
+}
+
+// NextRelease is the coming release of an index. Its slot is zero while a delay has no end in sight.
+type NextRelease struct {
+	Period  calendar.Period `json:"period"`
+	Cutoff  time.Time       `json:"cutoff,omitzero"`
+	Release time.Time       `json:"release,omitzero"`
+}
+
+// Status says where an index stands, and writes nothing.
+func (p *Pipeline) Status(ctx context.Context, x *catalog.Index) Status {
+	d, err := p.open(ctx, x, p.Now())
+	if err != nil {
+		return failed(x, err)
+	}
+	o, err := d.look(ctx)
+	if err != nil {
+		return failed(x, err)
+	}
+	return d.status(o)
+}
+
+func failed(x *catalog.Index, err error) Status {
+	return Status{Index: x.ID, State: Failed, Problem: err.Error()}
+}
+
+// outlook is what should happen next to an index.
+type outlook struct {
+	dormant bool
+	hold    bool // the first release may not come from a cut-off before now
+	release plan
+}
+
+// look works out an index's next release.
+func (d *desk) look(ctx context.Context) (o outlook, err error) {
+	if seal := d.journal.Sealed.Basis; d.sealed() && !seal.Review {
+		return outlook{release: plan{basis: seal}}, nil
+	}
+	if err := d.fetch(ctx); err != nil {
+		return o, err
+	}
+	if d.journal.Live() {
+		o.release, err = d.planRelease(ctx)
+		return o, err
+	}
+	usable, err := d.usable(ctx)
+	if err != nil || len(usable) == 0 {
+		return outlook{dormant: true}, err
+	}
+	// An index that is defined after its files came starts from now, like one whose hold is lifted.
+	from := d.journal.Held.At
+	if o.hold = d.index.Hold || from.IsZero() && !slices.Contains(usable[0].Indices, d.index.ID); o.hold {
+		from = d.now
+	}
+	o.release, err = d.planFirst(ctx, usable, from)
+	return o, err
+}
+
+func (d *desk) status(o outlook) Status {
+	s, pl := Status{Index: d.index.ID, WaitsFor: o.release.awaits}, o.release
+	if d.journal.Live() {
+		s.Last = &LastRelease{Number: d.head.Release, Period: d.head.Period, ReleasedAt: d.head.ReleasedAt}
+	}
+	if o.dormant {
+		s.State, s.WaitsFor = Dormant, "a first file"
+		if len(d.index.Contributors) == 0 {
+			s.WaitsFor = "a contributor in its definition"
+		}
+		return s
+	}
+	slot := pl.basis.Slot
+	if !pl.ready() && (pl.late || d.now.After(slot.Cutoff)) {
+		slot = calendar.Slot{}
+	}
+	s.Next = &NextRelease{Period: pl.basis.Period, Cutoff: slot.Cutoff, Release: slot.Release}
+	if pl.fault != nil {
+		s.Problem = pl.fault.Error()
+	}
+	switch {
+	case d.index.Hold:
+		s.State, s.WaitsFor = Held, "the hold in its definition to be lifted"
+	case pl.fault != nil && slot.Cutoff.IsZero():
+		s.State = Failed
+	case d.sealed() && !d.journal.Sealed.Basis.Review:
+		s.State = Sealed
+	case pl.late:
+		s.State = Late
+	case !pl.ready():
+		s.State = Waiting
+	default:
+		s.State = Scheduled
+	}
+
+	review, _ := d.nextReview()
+	// A cut-off is sealed once it has passed, since a file may still come at its very instant.
+	for _, t := range []time.Time{slot.Cutoff.Add(time.Nanosecond), slot.Release, review.Cutoff.Add(time.Nanosecond), review.Release} {
+		if t.After(d.now) && (s.Wake.IsZero() || t.Before(s.Wake)) {
+			s.Wake = t
+		}
+	}
+	return s
+}
+
+// Err returns the problem of an index that has failed, or nil.
+func (s Status) Err() error {
+	if s.State != Failed {
+		return nil
+	}
+	return errors.New(s.Problem)
+}
+
+// expected returns the slot that a delay entry announces.
+func (pl plan) expected() ledger.Basis {
+	if pl.ready() {
+		return ledger.Basis{Period: pl.basis.Period, Slot: pl.basis.Slot}
+	}
+	return ledger.Basis{Period: pl.basis.Period}
+}
