@@ -1,0 +1,83 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/calendar"
+	"lintel/internal/feed"
+	"lintel/internal/intake"
+	"lintel/internal/market"
+	"lintel/internal/method"
+	"lintel/internal/pipeline"
+)
+
+func (a *app) calc() *cobra.Command {
+	var precise bool
+	var overrides []string
+	c := &cobra.Command{
+		Use:   "calc INDEX FILE...",
+		Short: "Back-test an index on files, with no state",
+		Long: "Back-test an index on files, with no state, and print series,period,value,status as CSV.\n" +
+			"INDEX is an id from 'lintel list' or the path of a definition. Later files correct earlier ones.",
+		Example: "  lintel calc parissqm --set base=2021-01-27 sales.parquet\n  lintel calc fund.yaml navs.csv rates.csv --precise",
+		Args:    needs("INDEX", "FILE..."),
+		RunE: func(_ *cobra.Command, args []string) error {
+			x, err := a.index(args[0], overrides)
+			if err != nil {
+				return err
+			}
+			deliveries, err := a.read(args[1:])
+			if err != nil {
+				return err
+			}
+			if kind := deliveries[0].Kind; kind != x.Method.Reads() {
+				return fmt.Errorf("%s is made from %s, and %s holds %s", x.ID, x.Method.Reads(), args[1], kind)
+			}
+			result, err := method.Determine(x.Method, method.Input{Deliveries: deliveries, Progress: a.meter.task("computing " + x.ID)})
+			if err != nil {
+				return fmt.Errorf("%s: %w", x.ID, err)
+			}
+			for _, note := range result.Notes {
+				a.err.printf("%s: %s\n", x.ID, note)
+			}
+			decimals := x.Method.Decimals()
+			if precise {
+				decimals = feed.Unrounded
+			}
+			if a.json {
+				return a.printJSON(map[string]any{
+					"index": x.ID, "values": feed.Levels(result.Values, decimals), "notes": append([]string{}, result.Notes...), "figures": result.Report,
+				})
+			}
+			a.out.printf("%s", feed.Values(result.Values, decimals))
+			return nil
+		},
+	}
+	c.Flags().BoolVar(&precise, "precise", false, "do not round the levels")
+	c.Flags().StringArrayVar(&overrides, "set", nil, "override a `KEY=VALUE` of the definition, such as params.min_sales=50")
+	a.homeFlag(c)
+	a.jsonFlag(c)
+	return c
+}
+
+// read takes files of one kind as one contributor's deliveries, and remarks on their excluded rows.
+func (a *app) read(paths []string) (deliveries []market.Delivery, err error) {
+	err = withFiles(paths, func(files []pipeline.File) error {
+		for _, f := range files {
+			records, receipt, err := intake.Read(f.Body, a.meter.task("reading "+f.Name))
+			if err != nil {
+				return fmt.Errorf("%s is refused: %w", f.Name, err)
+			}
+			if len(deliveries) > 0 && records.Kind != deliveries[0].Kind {
+				return fmt.Errorf("%s holds %s and %s holds %s: give files of one kind", files[0].Name, deliveries[0].Kind, f.Name, records.Kind)
+			}
+			receipt.WarnOfFuture(calendar.DateOf(a.clock()))
+			a.err.remarks(f.Name, receipt)
+			deliveries = append(deliveries, market.Delivery{Records: records})
+		}
+		return nil
+	})
+	return deliveries, err
+}

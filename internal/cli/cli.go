@@ -1,0 +1,165 @@
+// Package cli is the command line. Results go to standard output, progress and notes to standard error.
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/build"
+	"lintel/internal/catalog"
+	"lintel/internal/home"
+	"lintel/internal/inbox"
+	"lintel/internal/pipeline"
+)
+
+// The exit codes.
+const (
+	exitOK      = 0
+	exitFailure = 1
+	exitMisuse  = 2
+)
+
+// app is the streams, and the flags that commands share.
+type app struct {
+	out, err *stream
+	meter    *meter
+	home     string
+	now      timeFlag
+	json     bool
+	started  bool // the arguments were in order, and the command's work has begun
+}
+
+// Main runs one command and returns its exit code.
+func Main(args []string, stdout, stderr io.Writer) int {
+	m := newMeter(stderr)
+	a := &app{out: &stream{w: stdout, meter: m}, err: &stream{w: stderr, meter: m}, meter: m}
+	root := &cobra.Command{
+		Use:     "lintel",
+		Short:   "Turn contributors' files into published property indices",
+		Version: build.Version(),
+		Example: "  lintel demo",
+
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	for _, command := range []*cobra.Command{
+		a.demo(), a.calc(), a.check(), a.calendar(), a.submit(), a.run(), a.serve(), a.list(), a.status(),
+	} {
+		work := command.RunE
+		command.RunE = func(c *cobra.Command, args []string) error {
+			a.started = true
+			return work(c, args)
+		}
+		root.AddCommand(command)
+	}
+	root.SetArgs(args)
+	root.SetOut(a.out)
+	root.SetErr(a.err)
+
+	command, err := root.ExecuteC()
+	m.clear()
+	if err = errors.Join(err, a.out.failure); err == nil {
+		return exitOK
+	}
+	a.complain(err)
+	if !a.started {
+		a.err.printf("See '%s --help'.\n", command.CommandPath())
+		return exitMisuse
+	}
+	return exitFailure
+}
+
+func (a *app) complain(err error) {
+	for line := range strings.Lines(err.Error()) {
+		a.err.printf("lintel: %s\n", strings.TrimRight(line, "\n"))
+	}
+}
+
+func (a *app) homeFlag(c *cobra.Command) {
+	c.Flags().StringVar(&a.home, "home", ".lintel", "the `folder` of definitions, inbox, ledger, archive and feed")
+}
+
+// stateFlags adds the flags of a command that works on a home.
+func (a *app) stateFlags(c *cobra.Command) {
+	a.homeFlag(c)
+	c.Flags().Var(&a.now, "now", "set the clock, in RFC 3339")
+}
+
+func (a *app) jsonFlag(c *cobra.Command) {
+	c.Flags().BoolVar(&a.json, "json", false, "print JSON")
+}
+
+// clock stands still if --now has set it.
+func (a *app) clock() time.Time {
+	if a.now.IsZero() {
+		return time.Now().UTC()
+	}
+	return a.now.UTC()
+}
+
+func (a *app) pipeline() (*pipeline.Pipeline, error) {
+	p, err := home.Home(a.home).Open(a.clock)
+	if err != nil {
+		return nil, err
+	}
+	p.Progress = a.meter.show
+	return p, nil
+}
+
+// index finds an index by its id in the catalog, or by the path of its definition.
+func (a *app) index(name string, overrides []string) (*catalog.Index, error) {
+	if catalog.IsFileName(name) || strings.ContainsAny(name, `/\.`) {
+		text, err := os.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		return catalog.Parse(name, text, overrides...)
+	}
+	indices, err := home.Home(a.home).Catalog()
+	if err != nil {
+		return nil, err
+	}
+	return indices.Get(name, overrides...)
+}
+
+// withFiles opens the files at the given paths for as long as use runs.
+func withFiles(paths []string, use func([]pipeline.File) error) error {
+	var files []pipeline.File
+	for _, path := range paths {
+		f, err := inbox.OpenFile(path)
+		if err != nil {
+			return err
+		}
+		defer f.Close()
+		files = append(files, pipeline.File{Name: filepath.Base(path), Body: f})
+	}
+	return use(files)
+}
+
+func (a *app) printJSON(v any) error {
+	encoder := json.NewEncoder(a.out)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(v)
+}
+
+// needs checks that a command has at least the named arguments; a last name that ends in ... may repeat.
+func needs(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) {
+			return fmt.Errorf("%s is missing", strings.TrimSuffix(names[len(args)], "..."))
+		}
+		if len(args) > len(names) && (len(names) == 0 || !strings.HasSuffix(names[len(names)-1], "...")) {
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/catalog"
+	"lintel/internal/home"
+)
+
+func (a *app) list() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "list",
+		Short:   "Show the catalog of indices",
+		Long:    "Show the built-in indices and the home's own. With --json, each is a whole definition with its defaults.",
+		Example: "  lintel list",
+		Args:    needs(),
+		RunE: func(*cobra.Command, []string) error {
+			indices, err := home.Home(a.home).Catalog()
+			if err != nil {
+				return err
+			}
+			definitions := []catalog.Definition{}
+			rows := [][]string{{"INDEX", "METHOD", "SCHEDULE", "CONTRIBUTORS", "SOURCE", "NAME"}}
+			for _, x := range indices.Indices() {
+				definitions = append(definitions, x.Definition)
+				rows = append(rows, []string{
+					x.ID, x.Definition.Method, x.Definition.Schedule.Kind, strings.Join(x.Contributors, ","), x.Source, x.Name,
+				})
+			}
+			if a.json {
+				return errors.Join(indices.Faults(), a.printJSON(definitions))
+			}
+			a.out.table(rows)
+			return indices.Faults()
+		},
+	}
+	a.stateFlags(c)
+	a.jsonFlag(c)
+	return c
+}

@@ -1,0 +1,126 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"lintel/internal/intake"
+	"lintel/internal/pipeline"
+)
+
+func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
+
+func (s *stream) receipt(r pipeline.Receipt) {
+	if r.Refusal != "" {
+		s.printf("%s: refused\n", r.File)
+		return
+	}
+	s.printf("%s: accepted, %s in %s\n", r.File, r.Kind, r.Receipt.Format)
+	var rows [][]string
+	line := func(label, format string, args ...any) {
+		rows = append(rows, []string{"", label, fmt.Sprintf(format, args...)})
+	}
+	if r.Upload != "" {
+		line("received", "%s from %s", stamp(r.Received), r.Contributor)
+	}
+	line("rows", "%s", counts(r.Receipt))
+	if r.First != 0 {
+		line("dates", "%s to %s", r.First, r.Last)
+	}
+	for _, reason := range slices.Sorted(maps.Keys(r.Excluded)) {
+		line("excluded", "%d as %s", r.Excluded[reason], reason)
+		for _, e := range r.Examples {
+			if e.Reason == reason {
+				line("", "  %s", e)
+			}
+		}
+	}
+	if len(r.Ignored) > 0 {
+		line("ignored", "columns %q", r.Ignored)
+	}
+	for _, warning := range r.Warnings {
+		line("warning", "%s", warning)
+	}
+	for _, fed := range r.Indices {
+		text := fmt.Sprintf("%s with %d rows", fed.Index, fed.Records)
+		if !fed.Delivers.IsZero() {
+			text += fmt.Sprintf(", and delivers the period %s", fed.Delivers)
+		}
+		if fed.Note != "" {
+			text += "; " + fed.Note
+		}
+		line("feeds", "%s", text)
+	}
+	s.table(rows)
+}
+
+func counts(r intake.Receipt) string {
+	return fmt.Sprintf("%d read, %d accepted, %d excluded", r.Read, r.Accepted, r.Read-r.Accepted)
+}
+
+// remarks prints what a reader of a file's results should know of its receipt, if anything.
+func (s *stream) remarks(name string, r intake.Receipt) {
+	for _, reason := range slices.Sorted(maps.Keys(r.Excluded)) {
+		first := r.Examples[slices.IndexFunc(r.Examples, func(e intake.Exclusion) bool { return e.Reason == reason })]
+		s.printf("%s: %d of %d rows excluded as %s; the first is %s\n", name, r.Excluded[reason], r.Read, reason, first)
+	}
+	for _, warning := range r.Warnings {
+		s.printf("%s: %s\n", name, warning)
+	}
+}
+
+func (s *stream) publication(p pipeline.Publication) {
+	var parts []string
+	if h := p.Headline; h != nil {
+		parts = append(parts, fmt.Sprintf("release %d, %s = %s (%s)", p.Release, h.Period, h.Value, h.Status))
+		if p.Delayed {
+			parts[0] += ", delayed by late data"
+		}
+		if p.Release == 1 {
+			parts[0] += fmt.Sprintf(", with the history: %d values", p.Values)
+		}
+	}
+	for _, title := range p.Notices {
+		parts = append(parts, "notice: "+title)
+	}
+	if len(parts) == 0 {
+		return
+	}
+	name := p.Index
+	if p.Simulated {
+		name += " (simulated)"
+	}
+	s.printf("%s  %s: %s\n", stamp(p.At), name, strings.Join(parts, "; "))
+}
+
+// outlook says in one line what an index does next.
+func outlook(s pipeline.Status) string {
+	parts := []string{string(s.State)}
+	if next := s.Next; next != nil && next.Release.IsZero() {
+		parts = append(parts, fmt.Sprintf("the release for %s has no time yet", next.Period))
+	} else if next != nil {
+		which := "next"
+		if s.Last == nil {
+			which = "first"
+		}
+		parts = append(parts, fmt.Sprintf("the %s release, for %s, is at %s", which, next.Period, stamp(next.Release)))
+	}
+	if need := need(s); need != "" {
+		parts = append(parts, need)
+	}
+	return s.Index + ": " + strings.Join(parts, "; ")
+}
+
+func need(s pipeline.Status) string {
+	var parts []string
+	if s.WaitsFor != "" {
+		parts = append(parts, "it waits for "+s.WaitsFor)
+	}
+	if s.Problem != "" {
+		parts = append(parts, "as things stand it cannot be computed: "+s.Problem)
+	}
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/home"
+	"lintel/internal/pipeline"
+)
+
+func (a *app) run() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "run",
+		Short:   "Do everything that is due, and exit",
+		Long:    "Validate the inbox, and compute and publish every release whose time has come, in order.",
+		Example: "  lintel run\n  lintel run --home trial --now 2025-02-07T17:30:00+01:00",
+		Args:    needs(),
+		RunE: func(c *cobra.Command, _ []string) error {
+			p, err := a.pipeline()
+			if err != nil {
+				return err
+			}
+			if p.Catalog.Faults() == nil {
+				if err := home.Home(a.home).Prepare(p.Catalog); err != nil {
+					return err
+				}
+			}
+			summary, err := p.Run(c.Context())
+			if a.json {
+				return errors.Join(err, a.printJSON(summary))
+			}
+			a.printDeeds(summary)
+			lines := outlooks(summary)
+			if len(lines) == 0 && err == nil {
+				lines = []string{"No index has data yet: see 'lintel submit --help'."}
+			}
+			for _, line := range lines {
+				a.out.printf("%s\n", line)
+			}
+			return err
+		},
+	}
+	a.stateFlags(c)
+	a.jsonFlag(c)
+	return c
+}
+
+// printDeeds prints what a run received and published.
+func (a *app) printDeeds(s pipeline.Summary) {
+	for _, r := range s.Receipts {
+		a.out.receipt(r)
+	}
+	for _, p := range s.Published {
+		a.out.publication(p)
+	}
+}
+
+// outlooks returns a line for each index that has data. A failure is told as the run's error instead.
+func outlooks(s pipeline.Summary) (lines []string) {
+	for _, status := range s.Indices {
+		if status.State != pipeline.Dormant && status.State != pipeline.Failed {
+			lines = append(lines, outlook(status))
+		}
+	}
+	return lines
+}

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/pipeline"
+)
+
+func (a *app) submit() *cobra.Command {
+	var contributor string
+	c := &cobra.Command{
+		Use:     "submit --contributor NAME FILE...",
+		Short:   "Upload files, and show their receipts",
+		Long:    "Upload files, and show their receipts. If any of them would be refused, none is uploaded.",
+		Example: "  lintel submit --contributor pns sales.parquet",
+		Args:    needs("FILE..."),
+		PreRunE: func(*cobra.Command, []string) error {
+			if contributor == "" {
+				return errors.New("--contributor is missing")
+			}
+			return nil
+		},
+		RunE: func(c *cobra.Command, paths []string) error {
+			p, err := a.pipeline()
+			if err != nil {
+				return err
+			}
+			return withFiles(paths, func(files []pipeline.File) error {
+				receipts, err := p.Submit(c.Context(), contributor, files...)
+				if len(receipts) > 0 {
+					err = errors.Join(err, a.printReceipts(receipts))
+				}
+				if err != nil {
+					return err
+				}
+				// The files are in. Whatever is wrong from here on is the administrator's to mend, and a note.
+				if faults := p.Catalog.Faults(); faults != nil {
+					a.complain(faults)
+				}
+				indices, _ := p.Catalog.FedBy(contributor)
+				for _, x := range indices {
+					status, others, _ := p.Compute(c.Context(), x)
+					for _, receipt := range others {
+						if refusal := receipt.Err(); refusal != nil {
+							a.complain(fmt.Errorf("in the inbox, %w", refusal))
+						}
+					}
+					a.err.printf("%s\n", outlook(status))
+				}
+				return nil
+			})
+		},
+	}
+	c.Flags().StringVar(&contributor, "contributor", "", "the `name` of the sender, as definitions list it")
+	a.stateFlags(c)
+	a.jsonFlag(c)
+	return c
+}

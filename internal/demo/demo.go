@@ -1,0 +1,139 @@
+// Package demo plays simulated contributors against a real home: it sends their files, and runs the
+// pipeline at each past cut-off and release, up to the present.
+package demo
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/durable"
+	"lintel/internal/home"
+	"lintel/internal/pipeline"
+)
+
+// prefix starts the name of every index and contributor that the demo makes.
+const prefix = "demo-"
+
+// scene is one simulated index.
+type scene struct {
+	id, contributor string
+	// define returns a definition that leaves the index some live releases by today.
+	define func(today calendar.Date) (string, error)
+	// uploads returns the files of the index's contributor, in order, up to a time. Asked for a later
+	// time it returns the same files and more, so that a demo can go on from where it stopped.
+	uploads func(x *catalog.Index, until time.Time) []upload
+}
+
+var scenes = []scene{city, fund}
+
+type upload struct {
+	at      time.Time
+	name    string
+	content func() ([]byte, error)
+}
+
+// Play brings a demo home up to now, and returns all that was received and published on the way.
+// It tells progress what share of each index's files is done.
+func Play(ctx context.Context, h home.Home, now time.Time, progress func(task string, done float64)) (pipeline.Summary, error) {
+	var summary pipeline.Summary
+	if err := define(h, calendar.DateOf(now)); err != nil {
+		return summary, err
+	}
+	for _, s := range scenes {
+		if err := s.play(ctx, h, now, &summary, progress); err != nil {
+			return summary, fmt.Errorf("%s: %w", s.id, err)
+		}
+	}
+	return summary, nil
+}
+
+func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeline.Summary, progress func(string, float64)) error {
+	var clock time.Time
+	p, err := h.Open(func() time.Time { return clock })
+	if err != nil {
+		return err
+	}
+	x, err := p.Catalog.Get(s.id)
+	if err != nil {
+		return err
+	}
+	var status pipeline.Status
+	// runUntil does what a running server would do between the clock's time and t.
+	runUntil := func(t time.Time) error {
+		for {
+			var run pipeline.Summary
+			err := p.Advance(ctx, x, &run)
+			all.Published, status = append(all.Published, run.Published...), run.Indices[0]
+			if clock = status.Wake; err != nil || clock.IsZero() || clock.After(t) {
+				clock = t
+				return err
+			}
+		}
+	}
+
+	sent, err := p.Ledger.Submissions(ctx, s.contributor, 0)
+	if err != nil {
+		return err
+	}
+	uploads := s.uploads(x, now)
+	if len(sent) > 0 {
+		clock, uploads = sent[len(sent)-1].Received, uploads[min(len(sent), len(uploads)):]
+	}
+	for i, u := range uploads {
+		content, err := u.content()
+		if err = errors.Join(err, runUntil(u.at)); err != nil {
+			return err
+		}
+		receipts, err := p.Submit(ctx, s.contributor, pipeline.File{Name: u.name, Body: bytes.NewReader(content)})
+		if all.Receipts = append(all.Receipts, receipts...); err != nil {
+			return err
+		}
+		progress("playing "+s.id, float64(i+1)/float64(len(uploads)))
+	}
+	err = runUntil(now)
+	all.Indices = append(all.Indices, status)
+	return err
+}
+
+// define writes the definitions that the home lacks. It refuses a home that is in real use, whose
+// indices would be run on the demo's clock.
+func define(h home.Home, today calendar.Date) error {
+	for _, folder := range []string{"indices", "receipts", "inbox"} {
+		err := fs.WalkDir(os.DirFS(h.Path(folder)), ".", func(name string, entry fs.DirEntry, err error) error {
+			name = strings.TrimPrefix(name, ".taken/")
+			if err == nil && !entry.IsDir() && !strings.HasPrefix(name, prefix) && !strings.HasPrefix(entry.Name(), ".") {
+				return fmt.Errorf("%s is in real use (it has %s/%s): give the demo another folder with --home", h, folder, name)
+			}
+			return err
+		})
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	for _, s := range scenes {
+		path := h.Path("indices", s.id+".yaml")
+		if _, err := os.Stat(path); err == nil {
+			continue
+		}
+		text, err := s.define(today)
+		if err != nil {
+			return err
+		}
+		staged, err := durable.Stage(h.Path("tmp"), strings.NewReader(text))
+		if err != nil {
+			return err
+		}
+		if err := durable.Rename(staged, path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
