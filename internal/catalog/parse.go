@@ -61,6 +61,8 @@ func document(text []byte) (*yaml.Node, error) {
 	var first, second yaml.Node
 	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
 		return nil, errors.New("the definition is empty")
+	} else if err != nil && strings.Contains(err.Error(), "UTF-8") {
+		return nil, errors.New("the text is not Unicode: save the definition as UTF-8")
 	} else if err != nil {
 		return nil, fmt.Errorf("not valid YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
 	}

@@ -2,8 +2,6 @@ package cli
 
 import (
 	"errors"
-	"maps"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -66,9 +64,9 @@ func (a *app) printRows(paths []string) error {
 		return err
 	}
 	standing := market.Records{Kind: deliveries[0].Kind, Sales: *market.StandingSales(deliveries)}
-	series := market.StandingSeries(deliveries)
-	for _, name := range slices.Sorted(maps.Keys(series)) {
-		for _, p := range series[name] {
+	series := market.StandingSeries(deliveries...)
+	for _, name := range series.Names() {
+		for _, p := range series.Get(name) {
 			standing.Observations = append(standing.Observations, market.Observation{Series: name, Date: p.Date, Value: p.Value})
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"lintel/internal/stats"
 )
 
-// Unrounded, as a number of decimals, keeps all the digits of a level.
+// Unrounded is the number of decimals that keeps all the digits of a level.
 const Unrounded = -1
 
 var valuesHeader = []string{"series", "period", "value", "status"}

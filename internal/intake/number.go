@@ -97,6 +97,8 @@ func readNumber(s string, percent bool) (point, comma float64) {
 	}
 	if strings.HasPrefix(s, "(") && strings.HasSuffix(s, ")") { // an accountant's minus
 		s = "-" + s[1:len(s)-1]
+	} else if unsigned, ok := strings.CutSuffix(s, "-"); ok { // a ledger system's
+		s = "-" + unsigned
 	}
 	parts := decorated.FindStringSubmatch(s)
 	if parts == nil {

@@ -154,8 +154,11 @@ func saleText(name string, cell table.Cell) (string, error) {
 	if lostDigits(cell, s) {
 		return "", bad("invalid_"+name, "the identifier was stored as a number and lost digits: export it as text")
 	}
-	if name == "county" {
+	switch name {
+	case "county":
 		return market.County(s), nil
+	case "district":
+		return market.District(s), nil
 	}
 	return market.Code(s), nil
 }

@@ -1,21 +1,52 @@
 package market
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
-// Code restores an identifier that a spreadsheet took for a number: 75108.0 becomes 75108.
+var (
+	zeroDecimals = regexp.MustCompile(`^(\d+)[.,]0$`)
+	// A point is left out of this one: 12.345 may be lot 345 of deed 12.
+	grouped         = regexp.MustCompile(`^[1-9]\d{0,2}(?:[,\x{a0}\x{202f}]\d{3})+$`)
+	groupedDistrict = regexp.MustCompile(`^[1-9]\d?[. ]\d{3}$`)
+)
+
+// Code restores an identifier that a spreadsheet took for a number: 75108.0 and 75,108 become 75108.
 func Code(s string) string {
-	if whole, ok := strings.CutSuffix(s, ".0"); ok && isDigits(whole) {
-		return whole
+	if !strings.ContainsAny(s, ".,\u00a0\u202f") {
+		return s
+	}
+	if parts := zeroDecimals.FindStringSubmatch(s); parts != nil {
+		return parts[1]
+	}
+	if grouped.MatchString(s) {
+		return digitsOf(s)
 	}
 	return s
 }
 
-// County is [Code], and also restores the leading zero of a five-digit FIPS code.
+// District is [Code] for the short code of an area, in which a point or a space groups thousands too.
+func District(s string) string {
+	if strings.ContainsAny(s, ". ") && groupedDistrict.MatchString(s) {
+		return digitsOf(s)
+	}
+	return Code(s)
+}
+
+// County is [District], and also restores the leading zero of a five-digit FIPS code.
 func County(s string) string {
-	if s = Code(s); len(s) == 4 && isDigits(s) {
+	if s = District(s); len(s) == 4 && digitsOf(s) == s {
 		return "0" + s
 	}
 	return s
 }
 
-func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+func digitsOf(s string) string {
+	return strings.Map(func(r rune) rune {
+		if r < '0' || r > '9' {
+			return -1
+		}
+		return r
+	}, s)
+}

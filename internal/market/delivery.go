@@ -1,8 +1,9 @@
 package market
 
 import (
-	"cmp"
+	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"lintel/internal/calendar"
@@ -80,26 +81,36 @@ func StandingSales(deliveries []Delivery) *Sales {
 	return standing
 }
 
+// Observed is a set of series. Letter case does not matter in their names.
+type Observed struct {
+	names  map[string]string // as first spelled, by their upper case
+	series map[string]Series
+}
+
+// Get returns a series, which is empty if there is none of that name.
+func (o Observed) Get(name string) Series { return o.series[strings.ToUpper(name)] }
+
+// Names lists the series, in order.
+func (o Observed) Names() []string { return slices.Sorted(maps.Values(o.names)) }
+
 // StandingSeries returns each series as it stands after the deliveries, taken in the order given:
 // a later value for a series and date replaces the earlier one.
-func StandingSeries(deliveries []Delivery) map[string]Series {
+func StandingSeries(deliveries ...Delivery) Observed {
+	standing := Observed{names: map[string]string{}, series: map[string]Series{}}
 	values := map[string]map[calendar.Date]float64{}
 	for _, delivery := range deliveries {
 		for _, o := range delivery.Observations {
-			if values[o.Series] == nil {
-				values[o.Series] = map[calendar.Date]float64{}
+			key := strings.ToUpper(o.Series)
+			if values[key] == nil {
+				values[key], standing.names[key] = map[calendar.Date]float64{}, o.Series
 			}
-			values[o.Series][o.Date] = o.Value
+			values[key][o.Date] = o.Value
 		}
 	}
-	standing := make(map[string]Series, len(values))
-	for name, byDate := range values {
-		series := make(Series, 0, len(byDate))
-		for date, value := range byDate {
-			series = append(series, Point{date, value})
+	for key, byDate := range values {
+		for _, date := range slices.Sorted(maps.Keys(byDate)) {
+			standing.series[key] = append(standing.series[key], Point{date, byDate[date]})
 		}
-		slices.SortFunc(series, func(a, b Point) int { return cmp.Compare(a.Date, b.Date) })
-		standing[name] = series
 	}
 	return standing
 }

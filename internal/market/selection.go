@@ -33,7 +33,7 @@ func (sel Selection) Canonical() (Selection, error) {
 			case column == "county":
 				v = County(v)
 			case column == "district":
-				v = Code(v)
+				v = District(v)
 			case !slices.Contains(PropertyTypes, v):
 				return nil, fmt.Errorf("unknown property_type %q: the types are %s", v, strings.Join(PropertyTypes, ", "))
 			}

@@ -69,7 +69,7 @@ type Series struct {
 type Use struct {
 	Records  int             `json:"records"`
 	Delivers calendar.Period `json:"delivers,omitzero"` // the latest period that it delivers
-	Note     string          `json:"note,omitempty"`    // why it holds or delivers nothing
+	Note     string          `json:"note,omitempty"`    // what in it the index cannot use
 }
 
 // Input is all that a determination may look at.

@@ -81,7 +81,7 @@ func (p *Pipeline) inspect(r Receipt, body blob.Body, indices []*catalog.Index) 
 		return r, nil, fmt.Errorf("reading %s: %w", r.File, source.failure)
 	}
 	r.Format = format
-	if refusal != nil {
+	if records == nil {
 		r.Refusal, r.Excluded = refusal.Error(), map[string]int{}
 		return r, nil, nil
 	}

@@ -3,8 +3,11 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -31,17 +34,36 @@ func detectEncoding(f File, head []byte) (encoding.Encoding, string, error) {
 	case bytes.HasPrefix(head, []byte{0xfe, 0xff}) || mostly(zeros[0], zeros[1]):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-16", nil
 	}
-	whole := io.NewSectionReader(f, 0, f.Size())
-	_, err := io.Copy(io.Discard, transform.NewReader(bufio.NewReaderSize(whole, 1<<16), encoding.UTF8Validator))
-	switch {
-	case err == nil:
-		return unicode.UTF8BOM, "UTF-8", nil
-	case !errors.Is(err, encoding.ErrInvalidUTF8):
-		return nil, "", err
-	case bytes.HasPrefix(head, []byte("\ufeff")):
-		return nil, "", errors.New("the file is damaged: it is marked as UTF-8 and holds bytes that are not")
+	whole := func() *bufio.Reader { return bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16) }
+	_, err := io.Copy(io.Discard, transform.NewReader(whole(), encoding.UTF8Validator))
+	if !errors.Is(err, encoding.ErrInvalidUTF8) {
+		return unicode.UTF8BOM, "UTF-8", err
 	}
-	return charmap.Windows1252, Windows1252, nil
+	return charmap.Windows1252, Windows1252, notMostlyUTF8(whole())
+}
+
+// notMostlyUTF8 refuses UTF-8 with stray bytes in it: to read that as a code page would garble every
+// other accent in the file.
+func notMostlyUTF8(text *bufio.Reader) error {
+	valid, invalid, line, firstLine := 0, 0, 1, 0
+	for {
+		r, size, err := text.ReadRune()
+		switch {
+		case errors.Is(err, io.EOF) && valid >= invalid:
+			return fmt.Errorf("the file is UTF-8 but for some bytes, the first on line %d: save all of it as UTF-8", firstLine)
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		case r == '\n':
+			line++
+		case size > 1:
+			valid++
+		case r == utf8.RuneError:
+			invalid++
+			firstLine = cmp.Or(firstLine, line)
+		}
+	}
 }
 
 var errNotText = errors.New("the file is damaged, or is neither CSV nor Parquet: it holds zero bytes, which text does not")

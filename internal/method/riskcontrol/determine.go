@@ -3,9 +3,7 @@ package riskcontrol
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -39,14 +37,14 @@ type run struct {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	series := market.StandingSeries(in.Deliveries)
-	r := &run{index: x, navs: series[x.NAV], dividends: series[x.Dividend], rates: series[x.Rate]}
+	series := market.StandingSeries(in.Deliveries...)
+	r := &run{index: x, navs: series.Get(x.NAV), dividends: series.Get(x.Dividend), rates: series.Get(x.Rate)}
 	last := in.Period.Last()
 	var err error
 	if in.State != nil {
 		r.state, err = decodeState(in.State)
 	} else {
-		last, err = r.begin(in, slices.Sorted(maps.Keys(series)))
+		last, err = r.begin(in, series)
 	}
 	if err != nil {
 		return method.Result{}, err
@@ -64,10 +62,10 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 }
 
 // begin sets up the state of an index that has none, and returns the last date that the NAVs cover.
-func (r *run) begin(in method.Input, have []string) (calendar.Date, error) {
+func (r *run) begin(in method.Input, have market.Observed) (calendar.Date, error) {
 	for _, name := range []string{r.NAV, r.Rate} {
-		if !slices.Contains(have, name) {
-			return 0, fmt.Errorf("the series %s is missing: the data have %s", name, market.Sample(have))
+		if len(have.Get(name)) == 0 {
+			return 0, fmt.Errorf("the series %s is missing: the data have %s", name, market.Sample(have.Names()))
 		}
 	}
 	if r.Dividend != "" && len(r.dividends) == 0 {

@@ -15,9 +15,9 @@ package riskcontrol
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
@@ -90,7 +90,7 @@ func (p Params) check() error {
 	switch {
 	case p.NAV == "" || p.Rate == "":
 		return errors.New("params must name the series nav and rate")
-	case p.NAV == p.Rate || p.NAV == p.Dividend || p.Rate == p.Dividend:
+	case strings.EqualFold(p.NAV, p.Rate) || strings.EqualFold(p.NAV, p.Dividend) || strings.EqualFold(p.Rate, p.Dividend):
 		return errors.New("nav, dividend and rate must be different series")
 	case !positive(p.TargetVolatility) || !fraction(p.TargetVolatility):
 		return errors.New("target_volatility must be a fraction above 0, such as 0.18")
@@ -116,26 +116,17 @@ func (x *index) Series() []method.Series {
 }
 
 func (x *index) Use(d market.Delivery) method.Use {
-	var use method.Use
-	var lastNAV calendar.Date
-	others := map[string]bool{}
-	for _, o := range d.Observations {
-		switch o.Series {
-		case x.NAV:
-			lastNAV = max(lastNAV, o.Date)
-			use.Records++
-		case x.Rate, x.Dividend:
-			use.Records++
-		default:
-			others[o.Series] = true
-		}
+	observed := market.StandingSeries(d)
+	use := method.Use{Records: len(observed.Get(x.NAV)) + len(observed.Get(x.Dividend)) + len(observed.Get(x.Rate))}
+	if last := observed.Get(x.NAV).Last().Date; last != 0 {
+		use.Delivers = calendar.Ending(x.days.PreviousOrSame(last))
 	}
-	if lastNAV != 0 {
-		use.Delivers = calendar.Ending(x.days.PreviousOrSame(lastNAV))
-	}
-	if use.Records == 0 {
-		use.Note = fmt.Sprintf("the index reads the series %s and %s, and the file has %s",
-			x.NAV, x.Rate, market.Sample(slices.Sorted(maps.Keys(others))))
+	own := slices.DeleteFunc([]string{x.NAV, x.Dividend, x.Rate}, func(name string) bool { return name == "" })
+	others := slices.DeleteFunc(observed.Names(), func(name string) bool {
+		return slices.ContainsFunc(own, func(s string) bool { return strings.EqualFold(s, name) })
+	})
+	if len(others) > 0 {
+		use.Note = fmt.Sprintf("the index reads the series %s, and not %s", strings.Join(own, ", "), market.Sample(others))
 	}
 	return use
 }
@@ -144,7 +135,7 @@ func (x *index) Use(d market.Delivery) method.Use {
 // day on releases it.
 func (x *index) Awaits(in method.Input) (string, error) {
 	st, err := decodeState(in.State)
-	if err != nil || st.Imputed < x.MaxImputed || market.StandingSeries(in.Deliveries)[x.NAV].Last().Date >= in.Period.Last() {
+	if err != nil || st.Imputed < x.MaxImputed || market.StandingSeries(in.Deliveries...).Get(x.NAV).Last().Date >= in.Period.Last() {
 		return "", err
 	}
 	return fmt.Sprintf("a value of %s dated %s or later, after %d imputed in a row", x.NAV, in.Period, st.Imputed), nil
