@@ -1,16 +1,9 @@
 package table
 
 import (
-	"bytes"
-	"encoding/base64"
-	"errors"
 	"fmt"
 	"io"
-	"strings"
-	"time"
 
-	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/parquet/file"
 )
 
@@ -123,29 +116,4 @@ func (t *parquetTable) openGroup(g int, columns []int) (readers []columnReader, 
 		return nil
 	})
 	return readers, rows, err
-}
-
-// zoneOf returns the zone that the writer gave a timestamp column, or UTC. Parquet itself keeps only
-// the instant, and midnight in Paris is the day before in UTC.
-func (t *parquetTable) zoneOf(name string) (*time.Location, error) {
-	stored := t.reader.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
-	if stored == nil {
-		return time.UTC, nil
-	}
-	message, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*stored, "="))
-	if err != nil {
-		return nil, damaged("its Arrow schema is not base64")
-	}
-	reader, err := ipc.NewReader(bytes.NewReader(message))
-	if err != nil {
-		return nil, errors.New("the zone of its timestamps cannot be read: write the column as DATE")
-	}
-	defer reader.Release()
-	fields, _ := reader.Schema().FieldsByName(name)
-	for _, field := range fields {
-		if timestamp, ok := field.Type.(*arrow.TimestampType); ok {
-			return timestamp.GetZone()
-		}
-	}
-	return time.UTC, nil
 }
