@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"io/fs"
 	"net/http"
 	"os"
@@ -27,15 +28,20 @@ func Handler(dir string) http.Handler {
 		}
 		defer root.Close()
 		name := strings.TrimPrefix(path.Clean("/"+r.URL.Path), "/")
-		if info, err := fs.Stat(root.FS(), name); err == nil && info.Mode().IsRegular() {
+		info, err := fs.Stat(root.FS(), cmp.Or(name, "."))
+		if err != nil {
+			http.NotFound(w, r)
+			return
+		}
+		if !info.IsDir() {
 			contentType, cacheControl := Headers(name)
 			if contentType != "" {
 				w.Header().Set("Content-Type", contentType)
 			}
 			w.Header().Set("Cache-Control", cacheControl)
-			// Times have one-second steps, and a file can be replaced twice within one.
-			r.Header.Del("If-Modified-Since")
 		}
+		// Times have one-second steps, and a file can be replaced twice within one.
+		r.Header.Del("If-Modified-Since")
 		http.FileServerFS(root.FS()).ServeHTTP(w, r)
 	})
 }

@@ -29,13 +29,13 @@ type atomCategory struct {
 	Term   string `xml:"term,attr"`
 }
 
-// Notices returns the Atom file of the given notices, which come latest first. A feed without any
-// gives since as the time of its last change.
-func Notices(notices []ledger.Notice, since time.Time) ([]byte, error) {
+// Notices returns the Atom file of the given notices, which come latest first.
+func Notices(notices []ledger.Notice) ([]byte, error) {
+	updated := time.Unix(0, 0)
 	if len(notices) > 0 {
-		since = notices[0].At
+		updated = notices[0].At
 	}
-	feed := atomFeed{ID: "urn:lintel:notices", Title: "Index notices", Author: "Index administrator", Updated: since.UTC().Format(time.RFC3339)}
+	feed := atomFeed{ID: "urn:lintel:notices", Title: "Index notices", Author: "Index administrator", Updated: updated.UTC().Format(time.RFC3339)}
 	for _, n := range notices {
 		feed.Entries = append(feed.Entries, atomEntry{
 			ID: "urn:lintel:notice:" + n.ID, Title: n.Index + ": " + n.Title, Updated: n.At.UTC().Format(time.RFC3339), Content: n.Text,

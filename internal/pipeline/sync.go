@@ -45,12 +45,12 @@ func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, now time.Time
 	if err != nil {
 		return err
 	}
-	return p.update(ctx, feed.NoticesPath, func(current []byte) ([]byte, error) {
+	return p.update(ctx, feed.NoticesPath, func([]byte) ([]byte, error) {
 		notices, err := p.Ledger.Notices(ctx)
-		if err != nil || len(notices) == 0 && len(current) > 0 {
-			return current, err
+		if err != nil {
+			return nil, err
 		}
-		return feed.Notices(notices, live.ReleasedAt)
+		return feed.Notices(notices)
 	})
 }
 

@@ -1,0 +1,111 @@
+package catalog_test
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/testenv"
+)
+
+const lyon = "id: lyon\nmethod: smoothed-median\nbase: 2021-01-27\n"
+
+func TestBuiltInsLoadAndTheirJSONIsADefinition(t *testing.T) {
+	c := catalog.New()
+	if err := c.Faults(); err != nil || len(c.Indices()) != 2 {
+		t.Fatalf("%d indices, %v", len(c.Indices()), err)
+	}
+	for _, x := range c.Indices() {
+		text := testenv.Must(json.Marshal(x.Definition))
+		if again := testenv.Must(json.Marshal(testenv.Must(catalog.Parse("json", text)).Definition)); string(again) != string(text) {
+			t.Errorf("%s\nbecame\n%s", text, again)
+		}
+	}
+}
+
+func TestAnotherCityNeedsNoCode(t *testing.T) {
+	x := testenv.Must(catalog.Parse("x", []byte(`
+id: lisbon
+method: smoothed-median
+base: 2024-01-07
+select: {county: 6037, district: [01, 75108.0]}
+calendar: {name: weekdays, closed: [2024-01-23]}
+schedule: {zone: Europe/Lisbon, anchor: 2024-01-09, lag_days: 16, cutoff: 9:00, release: "10:15"}
+`)))
+	if got, want := x.Schedule.Slot(x.Base).Release, time.Date(2024, 1, 24, 10, 15, 0, 0, time.UTC); !got.Equal(want) {
+		t.Errorf("release at %s, want %s", got, want)
+	}
+	if got := slices.Concat(x.Select["county"], x.Select["district"]); !slices.Equal(got, []string{"06037", "01", "75108"}) {
+		t.Errorf("selects %v", got)
+	}
+}
+
+func TestMistypedDefinitionsNameTheLineAndCause(t *testing.T) {
+	const fund = "id: f\nmethod: risk-control\nbase: 2013-02-01\n"
+	for text, want := range map[string]string{
+		lyon + "senders: [a]":                                          `x.yaml: line 4: unknown key "senders"`,
+		lyon + "params:\n  min_sale: 3":                                `line 5: unknown key "params.min_sale": the keys here are min_sales`,
+		lyon + "params: {min_sales: 1.5}":                              `line 4: params.min_sales must be a whole number, not "1.5"`,
+		lyon + "params:\n  min_sales:":                                 "line 5: params.min_sales has no value",
+		lyon + "params: {trim_below: .nan}":                            "trim_below and trim_above must rise",
+		lyon + "base: 2021-02-10":                                      "line 4: the key base is given twice",
+		lyon + "launch: 2021-01-28":                                    "line 4: launch: no period ends on 2021-01-28; the nearest end on 2021-01-27 and 2021-02-10",
+		lyon + "calendar: paris":                                       `line 4: calendar: unknown calendar "paris"`,
+		lyon + "schedule: daily":                                       `smoothed-median is fortnightly, not "daily"`,
+		lyon + "schedule: {zone: Paris}":                               `unknown zone "Paris"`,
+		lyon + "schedule: {release: '11:00'}":                          "must follow the cut-off",
+		lyon + "select: {town: [a]}":                                   `cannot select by "town"`,
+		lyon + "select: {property_type: flat}":                         `unknown property_type "flat"`,
+		lyon + "contributors: [../a]":                                  `"../a" must be letters`,
+		lyon + "hold: perhaps":                                         "hold must be true or false",
+		lyon + "---\n" + lyon:                                          "a file defines one index",
+		"id: a\nmehtod: smoothed-median":                               `line 2: unknown key "mehtod"`,
+		"id: a\nmethod: median":                                        `line 2: unknown method "median"`,
+		"id: a\nmethod: smoothed-median":                               "base: the key is required",
+		"id: a\nmethod: smoothed-median\nbase: 2021":                   `line 3: base: "2021" is not a date`,
+		"id: ../a\nmethod: smoothed-median":                            "line 1: id:",
+		"id: [":                                                        "not valid YAML",
+		"name: \xe9":                                                   "save the definition as UTF-8",
+		fund:                                                           "must name the series nav and rate",
+		fund + "params: {nav: a, rate: b, target_volatility: 18}":      "a fraction",
+		fund + "params: {nav: a, rate: b, component_base: 2013-01-03}": "component_base must be 2013-01-02 or earlier",
+	} {
+		if _, err := catalog.Parse("x.yaml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestOverridesAndRuleChanges(t *testing.T) {
+	c := catalog.New()
+	old := testenv.Must(c.Get("parissqm"))
+	x := testenv.Must(c.Get("parissqm", "base=2021-01-27", "params.min_sales=50", "name=Other", "calendar.closed=[2030-01-04]"))
+	want := []string{"base was 2007-04-11 and is 2021-01-27", "params.min_sales was 100 and is 50"}
+	if got := testenv.Must(x.RuleChanges(old.Definition)); !slices.Equal(got, want) || x.Base.Last() != calendar.NewDate(2021, 1, 27) {
+		t.Errorf("got %q", got)
+	}
+	if _, err := c.Get("parissqm", "min_sales=50"); err == nil || !strings.Contains(err.Error(), `--set: unknown key "min_sales"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFaultyFileTakesOnlyItsOwnIndexOutOfService(t *testing.T) {
+	c := catalog.New(
+		catalog.File{Source: "lyon.yaml", Text: []byte(lyon)},
+		catalog.File{Source: "mine.yaml", Text: []byte("id: parissqm\nmethod: [")},
+		catalog.File{Source: "a.yaml", Text: []byte(strings.Replace(lyon, "lyon", "nice", 1))},
+		catalog.File{Source: "b.yaml", Text: []byte(strings.Replace(lyon, "lyon", "nice", 1))},
+	)
+	var ids []string
+	for _, x := range c.Indices() {
+		ids = append(ids, x.ID)
+	}
+	faults := c.Faults().Error()
+	if !slices.Equal(ids, []string{"lyon", "mrxlan18"}) || !strings.Contains(faults, "mine.yaml: not valid") || !strings.Contains(faults, "a.yaml and b.yaml both define nice") {
+		t.Errorf("in service %v, with the faults\n%s", ids, faults)
+	}
+}

@@ -1,0 +1,295 @@
+package pipeline_test
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"lintel/internal/blob"
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/feed"
+	"lintel/internal/home"
+	"lintel/internal/inbox"
+	"lintel/internal/intake"
+	"lintel/internal/market"
+	"lintel/internal/method"
+	"lintel/internal/pipeline"
+	"lintel/internal/simulate"
+	"lintel/internal/testenv"
+)
+
+// The city's base fortnight is released on 24 November 2017, and the fund's base is 2 January 2018.
+const (
+	cityYAML = "id: city\nmethod: smoothed-median\nbase: 2017-10-11\ncontributors: [notary]\nparams: {min_sales: 20}\n"
+	fundYAML = "id: fund\nmethod: risk-control\nbase: 2018-01-02\ncontributors: [bank]\n" +
+		"params: {nav: SIM.nav, dividend: SIM.dividend, rate: SIM.rate}\n"
+)
+
+var (
+	city = simulate.City{Seed: 1, Start: date("2017-10-11"), Districts: 6, SalesPerDay: 4}
+	fund = simulate.Fund{Seed: 1, Start: date("2017-11-01"), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
+)
+
+func date(s string) calendar.Date { return testenv.Must(calendar.ParseDate(s)) }
+
+// local reads a wall clock in Paris or Stockholm, with or without seconds.
+func local(s string) time.Time {
+	zone := testenv.Must(time.LoadLocation("Europe/Paris"))
+	return testenv.Must(time.ParseInLocation(time.DateTime[:len(s)], s, zone)).UTC()
+}
+
+func sales(from, to string) *market.Records  { return city.Sales(date(from), date(to)) }
+func prices(from, to string) *market.Records { return fund.Observations(date(from), date(to)) }
+
+// rig is a real home with a clock that the test sets.
+type rig struct {
+	*testing.T
+	home home.Home
+	now  time.Time
+}
+
+func newRig(t *testing.T, definitions ...string) *rig {
+	t.Parallel()
+	r := &rig{T: t, home: home.Home(t.TempDir())}
+	for _, text := range definitions {
+		r.define(text)
+	}
+	return r
+}
+
+// clone returns a rig on a copy of the home.
+func (r *rig) clone(t *testing.T) *rig {
+	other := &rig{T: t, home: home.Home(t.TempDir()), now: r.now}
+	other.ok(os.CopyFS(other.home.Path(), os.DirFS(r.home.Path())))
+	return other
+}
+
+func (r *rig) ok(err error) {
+	r.Helper()
+	if err != nil {
+		r.Fatal(err)
+	}
+}
+
+func (r *rig) write(name string, data []byte) {
+	r.ok(os.MkdirAll(filepath.Dir(r.home.Path(name)), 0o777))
+	r.ok(os.WriteFile(r.home.Path(name), data, 0o666))
+}
+
+func (r *rig) define(text string) {
+	r.write("indices/"+strings.Fields(text)[1]+".yaml", []byte(text))
+}
+
+// open returns a new pipeline, as each command has: nothing is remembered but what is stored.
+func (r *rig) open() *pipeline.Pipeline {
+	now := r.now
+	p := testenv.Must(r.home.Open(func() time.Time { return now }))
+	folder := p.Inbox.(inbox.Folder)
+	folder.Settle = 0
+	p.Inbox = folder
+	return p
+}
+
+func (r *rig) index(id string) *catalog.Index { return testenv.Must(r.open().Catalog.Get(id)) }
+
+func (r *rig) at(clock string) *rig {
+	r.now = local(clock)
+	return r
+}
+
+func senderOf(records *market.Records) string {
+	if records.Kind == market.KindSales {
+		return "notary"
+	}
+	return "bank"
+}
+
+func fileOf(records *market.Records) *bytes.Reader {
+	return bytes.NewReader(testenv.Must(intake.EncodeParquet(records)))
+}
+
+func (r *rig) submit(records *market.Records) pipeline.Receipt {
+	r.Helper()
+	receipts, err := r.open().Submit(r.Context(), senderOf(records), pipeline.File{Name: "file.parquet", Body: fileOf(records)})
+	r.ok(err)
+	return receipts[0]
+}
+
+// upload leaves a file in the inbox, not yet validated.
+func (r *rig) upload(records *market.Records) inbox.Upload {
+	return testenv.Must(r.open().Inbox.Put(r.Context(), senderOf(records), "file.parquet", fileOf(records)))
+}
+
+func (r *rig) run() pipeline.Summary {
+	r.Helper()
+	summary, err := r.open().Run(r.Context())
+	r.ok(err)
+	return summary
+}
+
+// releases runs, and checks that just the given periods go out.
+func (r *rig) releases(periods ...string) {
+	r.Helper()
+	var got []string
+	for _, p := range r.run().Published {
+		if p.Release > 0 {
+			got = append(got, p.Period.String())
+		}
+	}
+	if diff := cmp.Diff(periods, got); diff != "" {
+		r.Fatalf("released at %s (-want +got):\n%s", r.now, diff)
+	}
+}
+
+func (r *rig) fails(want string) {
+	r.Helper()
+	if _, err := r.open().Run(r.Context()); err == nil || !strings.Contains(err.Error(), want) {
+		r.Fatalf("got %v, want %q", err, want)
+	}
+}
+
+func (r *rig) status(id string) pipeline.Status { return r.open().Status(r.Context(), r.index(id)) }
+
+// liveCity returns a rig whose city has had its first release, for the fortnight to 20 December 2017.
+func liveCity(t *testing.T, more ...string) *rig {
+	r := newRig(t, append(more, cityYAML)...)
+	r.at("2018-02-01 09:00").submit(sales("2017-09-28", "2017-12-20"))
+	r.at("2018-02-02 17:30").releases("2017-12-20")
+	return r
+}
+
+// liveFund returns a rig whose fund has had its first release, for Monday 5 February 2018.
+func liveFund(t *testing.T) *rig {
+	r := newRig(t, fundYAML)
+	r.at("2018-02-05 18:00").submit(prices("2017-11-01", "2018-02-05"))
+	r.at("2018-02-05 20:30").releases("2018-02-05")
+	return r
+}
+
+// tree returns the files below a folder of the home.
+func (r *rig) tree(dir string) map[string]string {
+	files, root := map[string]string{}, os.DirFS(r.home.Path(dir))
+	r.ok(fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && !strings.HasPrefix(name, "tmp/") {
+			files[name] = string(testenv.Must(fs.ReadFile(root, name)))
+		}
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil
+		}
+		return err
+	}))
+	return files
+}
+
+func (r *rig) same(what string, want, got map[string]string) {
+	r.Helper()
+	for name := range got {
+		if _, ok := want[name]; !ok {
+			r.Errorf("%s: %s is new", what, name)
+		}
+	}
+	for name := range want {
+		if got[name] != want[name] {
+			r.Errorf("%s: %s differs", what, name)
+		}
+	}
+}
+
+func (r *rig) public(path string) []byte {
+	r.Helper()
+	data, err := os.ReadFile(r.home.Path("feed", "v1", path))
+	r.ok(err)
+	return data
+}
+
+func (r *rig) latest(id string) (latest feed.Latest) {
+	r.ok(json.Unmarshal(r.public(id+"/latest.json"), &latest))
+	return latest
+}
+
+// column returns one column of a CSV of levels, by "series period".
+func column(file []byte, c int) map[string]string {
+	values := map[string]string{}
+	for _, row := range testenv.Must(csv.NewReader(bytes.NewReader(file)).ReadAll())[1:] {
+		values[row[0]+" "+row[1]] = row[c]
+	}
+	return values
+}
+
+func (r *rig) levels(id string) map[string]string   { return column(r.public(id+"/history.csv"), 2) }
+func (r *rig) statuses(id string) map[string]string { return column(r.public(id+"/history.csv"), 3) }
+
+// calc returns the levels of a back-test.
+func (r *rig) calc(id string, files ...*market.Records) map[string]string {
+	var in method.Input
+	for _, records := range files {
+		in.Deliveries = append(in.Deliveries, market.Delivery{Records: records})
+	}
+	m := r.index(id).Method
+	return column(feed.Values(testenv.Must(method.Determine(m, in)).Values, m.Decimals()), 2)
+}
+
+func (r *rig) matchesCalc(id string, files ...*market.Records) {
+	r.Helper()
+	if diff := cmp.Diff(r.calc(id, files...), r.levels(id)); diff != "" {
+		r.Fatalf("-calc +feed:\n%.2000s", diff)
+	}
+	r.chainHolds(id)
+}
+
+// chainHolds checks the feed as a vendor would: from latest.json back through every manifest.
+func (r *rig) chainHolds(id string) {
+	r.Helper()
+	latest := r.latest(id)
+	hash := latest.ManifestHash
+	for n := latest.Release; n > 0; n-- {
+		dir := fmt.Sprintf("%s/releases/%d/", id, n)
+		m := testenv.Must(feed.ParseManifest(r.public(dir + "manifest.json")))
+		if blob.Hash(r.public(dir+"manifest.json")) != hash || m.Release != n || m.ReleasedAt.Before(m.Embargo) || len(m.Files) != 2 {
+			r.Fatalf("release %d has the manifest %+v", n, m)
+		}
+		for name, want := range m.Files {
+			if blob.Hash(r.public(dir+name)) != want {
+				r.Fatalf("%s%s does not match its manifest", dir, name)
+			}
+		}
+		hash = m.Previous
+	}
+	if hash != "" {
+		r.Fatal("the first manifest has a predecessor")
+	}
+}
+
+func (r *rig) announces(text string, times int) {
+	r.Helper()
+	if notices := string(r.public("notices.atom")); strings.Count(notices, text) != times {
+		r.Fatalf("want %q %d times in\n%s", text, times, notices)
+	}
+}
+
+// between returns the records dated in a span.
+func between(all *market.Records, from, to calendar.Date) *market.Records {
+	part := &market.Records{Kind: all.Kind}
+	for i := range all.Sales.Len() {
+		if s := all.Sales.At(i); from <= s.Date && s.Date <= to {
+			part.Sales.Append(s)
+		}
+	}
+	for _, o := range all.Observations {
+		if from <= o.Date && o.Date <= to {
+			part.Observations = append(part.Observations, o)
+		}
+	}
+	return part
+}
