@@ -34,7 +34,4 @@ func (f Fortnightly) PublicationDay(p Period) Date { return f.days.NextOrSame(f.
 func (f Fortnightly) Slot(p Period) Slot { return f.SlotOn(f.PublicationDay(p)) }
 
 // Late returns the first cut-off that t meets, and a release on the business day after it.
-func (f Fortnightly) Late(t time.Time) Slot {
-	day := f.dayMet(t)
-	return Slot{Cutoff: f.SlotOn(day).Cutoff, Release: f.SlotOn(f.days.Next(day)).Release}
-}
+func (f Fortnightly) Late(t time.Time) Slot { return f.overnight(f.dayMet(t)) }

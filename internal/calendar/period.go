@@ -1,11 +1,27 @@
 package calendar
 
-// Period is the span that one index level describes, named by its last day. Only a [Schedule]
-// knows where it starts and which period follows. The zero Period precedes all others.
-type Period struct{ last Date }
+import (
+	"fmt"
+	"time"
+)
+
+// Period is the span that one index level describes: a calendar month, or a span named by its last
+// day, of which only a [Schedule] knows the start. The zero Period precedes all others.
+type Period struct {
+	last  Date
+	month bool
+}
+
+const monthLayout = "2006-01"
 
 // Ending returns the period whose last day is d.
-func Ending(d Date) Period { return Period{d} }
+func Ending(d Date) Period { return Period{last: d} }
+
+// MonthOf returns the calendar month in which d falls.
+func MonthOf(d Date) Period {
+	year, month, _ := d.midnight().Date()
+	return Period{last: NewDate(year, month+1, 0), month: true}
+}
 
 // Last returns the period's last day.
 func (p Period) Last() Date { return p.last }
@@ -16,11 +32,25 @@ func (p Period) Before(q Period) bool { return p.last < q.last }
 // IsZero reports whether p is no period at all.
 func (p Period) IsZero() bool { return p.last == 0 }
 
-// String returns the period's name.
-func (p Period) String() string { return p.last.String() }
+// String returns the period's name: YYYY-MM for a month, and otherwise its last day.
+func (p Period) String() string {
+	if p.month {
+		return p.last.midnight().Format(monthLayout)
+	}
+	return p.last.String()
+}
 
 // MarshalText implements [encoding.TextMarshaler].
-func (p Period) MarshalText() ([]byte, error) { return p.last.MarshalText() }
+func (p Period) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (p *Period) UnmarshalText(text []byte) error { return p.last.UnmarshalText(text) }
+func (p *Period) UnmarshalText(text []byte) error {
+	if t, err := time.Parse(monthLayout, string(text)); err == nil && t.Year() > 0 {
+		*p = MonthOf(DateOf(t))
+		return nil
+	}
+	if *p = (Period{}); p.last.UnmarshalText(text) != nil {
+		return fmt.Errorf("%q is not a date: write YYYY-MM-DD, or YYYY-MM for a month", text)
+	}
+	return nil
+}

@@ -58,6 +58,8 @@ func Between(s Schedule, from, to Date) []Period {
 const (
 	KindFortnightly = "fortnightly"
 	KindDaily       = "daily"
+	KindMonthly     = "monthly"
+	KindLastTuesday = "last-tuesday"
 )
 
 // Spec is a schedule as a definition writes it.
@@ -67,7 +69,7 @@ type Spec struct {
 	Cutoff  TimeOfDay `json:"cutoff"            yaml:"cutoff"`
 	Release TimeOfDay `json:"release"           yaml:"release"`
 	Anchor  Date      `json:"anchor,omitzero"   yaml:"anchor"`   // fortnightly: any one nominal publication day
-	LagDays int       `json:"lag_days,omitzero" yaml:"lag_days"` // fortnightly: from a period's end to that day
+	LagDays int       `json:"lag_days,omitzero" yaml:"lag_days"` // fortnightly and monthly: from a period's end to its nominal day
 }
 
 // On returns the schedule that s describes, on the given business days.
@@ -76,23 +78,30 @@ func (s Spec) On(days Business) (Schedule, error) {
 	if err != nil || s.Zone == "" || s.Zone == "Local" {
 		return nil, fmt.Errorf("unknown zone %q: write an IANA name such as Europe/Paris", s.Zone)
 	}
-	if s.Release <= s.Cutoff {
+	if sameDay := s.Kind == KindDaily || s.Kind == KindFortnightly; sameDay && s.Release <= s.Cutoff {
 		return nil, fmt.Errorf("the release at %s must follow the cut-off at %s", s.Release, s.Cutoff)
+	}
+	anchored, lagged := s.Kind == KindFortnightly, s.Kind == KindFortnightly || s.Kind == KindMonthly
+	switch {
+	case !anchored && s.Anchor != 0:
+		return nil, fmt.Errorf("a %s schedule has no anchor", s.Kind)
+	case !lagged && s.LagDays != 0:
+		return nil, fmt.Errorf("a %s schedule has no lag_days", s.Kind)
+	case lagged && (s.LagDays < 1 || s.LagDays > 366):
+		return nil, errors.New("lag_days must be from 1 to 366")
 	}
 	h := hours{days: days, zone: zone, cutoff: s.Cutoff, release: s.Release}
 	switch s.Kind {
 	case KindDaily:
-		if s.Anchor != 0 || s.LagDays != 0 {
-			return nil, errors.New("a daily schedule has no anchor and no lag_days")
-		}
 		return Daily{h}, nil
 	case KindFortnightly:
-		if s.Anchor == 0 || s.LagDays < 1 || s.LagDays > 366 {
-			return nil, errors.New("a fortnightly schedule needs an anchor, and lag_days from 1 to 366")
-		}
 		return Fortnightly{hours: h, anchor: s.Anchor, lag: s.LagDays}, nil
+	case KindMonthly:
+		return Monthly{hours: h, nominal: afterDays(s.LagDays)}, nil
+	case KindLastTuesday:
+		return Monthly{hours: h, nominal: lastTuesday}, nil
 	}
-	return nil, fmt.Errorf("unknown schedule %q: the schedules are %s and %s", s.Kind, KindFortnightly, KindDaily)
+	return nil, fmt.Errorf("unknown schedule %q", s.Kind)
 }
 
 // hours places a cut-off and a release on business days.
@@ -111,6 +120,11 @@ func (h hours) Days() Business { return h.days }
 // SlotOn returns the cut-off and release times of one day.
 func (h hours) SlotOn(d Date) Slot {
 	return Slot{Cutoff: d.At(h.cutoff, h.zone), Release: d.At(h.release, h.zone)}
+}
+
+// overnight returns the cut-off of one business day and the release of the next.
+func (h hours) overnight(d Date) Slot {
+	return Slot{Cutoff: h.SlotOn(d).Cutoff, Release: h.SlotOn(h.days.Next(d)).Release}
 }
 
 // dayMet returns the first business day whose cut-off is at or after t.

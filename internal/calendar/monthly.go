@@ -1,0 +1,41 @@
+package calendar
+
+import "time"
+
+// Monthly has calendar months as its periods. Each is released on a day that a rule gives, or on the
+// next business day, and its cut-off is on the business day before that.
+type Monthly struct {
+	hours
+	nominal func(month Period) Date
+}
+
+// afterDays is the rule of a fixed number of days after the month's end. A weekend moves back to Friday.
+func afterDays(lag int) func(Period) Date {
+	return func(month Period) Date {
+		d := month.Last().Add(lag)
+		for d.Weekday() == time.Saturday || d.Weekday() == time.Sunday {
+			d--
+		}
+		return d
+	}
+}
+
+// lastTuesday is the rule of the last Tuesday of the month after next.
+func lastTuesday(month Period) Date {
+	end := MonthOf(MonthOf(month.Last()+1).Last() + 1).Last()
+	return end.Add(-int(end.Weekday()+7-time.Tuesday) % 7)
+}
+
+// Containing returns the month in which d falls.
+func (Monthly) Containing(d Date) Period { return MonthOf(d) }
+
+// Previous returns the month before p.
+func (Monthly) Previous(p Period) Period { return MonthOf(p.Last().Add(-p.Last().midnight().Day())) }
+
+// Slot returns the scheduled slot of p.
+func (m Monthly) Slot(p Period) Slot {
+	return m.overnight(m.days.Previous(m.days.NextOrSame(m.nominal(p))))
+}
+
+// Late returns the first cut-off that t meets, and a release on the business day after it.
+func (m Monthly) Late(t time.Time) Slot { return m.overnight(m.dayMet(t)) }
