@@ -1,14 +1,17 @@
-# Go is all that any target here needs.
+# The build and the demo need Go; test, synth and deploy need Node as well.
 
 export CGO_ENABLED := 0
+export JSII_SILENCE_WARNING_END_OF_LIFE_NODE_VERSION := 20
 
 REVISION := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 LDFLAGS  := -s -w -X lintel/internal/build.revision=$(REVISION)
 
+CDK := npx --yes aws-cdk@2.1149.0
+
 LINT_VERSION := v2.15.0
 LINT         := .tools/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo test lint bench clean
+.PHONY: build demo test test-aws lint bench functions synth deploy clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/lintel ./cmd/lintel
@@ -32,5 +35,18 @@ $(LINT):
 bench:
 	go test -run '^$$' -bench . -benchmem ./...
 
+functions:
+	for f in validate compute publish schedule; do \
+		GOOS=linux GOARCH=amd64 go build -trimpath -tags lambda.norpc -ldflags '$(LDFLAGS)' \
+			-o build/functions/$$f/bootstrap ./functions/$$f || exit 1; \
+	done
+
+# Writes the template to cdk.out, with no call to AWS.
+synth: functions
+	go run ./infra
+
+deploy:
+	$(CDK) deploy
+
 clean:
-	rm -rf bin .tools .lintel-demo
+	rm -rf bin build cdk.out .tools .lintel-demo

@@ -17,8 +17,8 @@ var builtin embed.FS
 
 // File is the text of a definition, and a name for it in messages.
 type File struct {
-	Source string
-	Text   []byte
+	Source string `json:"source"`
+	Text   []byte `json:"text"`
 }
 
 // Catalog is the built-in indices, with an operator's own added or put in their place.

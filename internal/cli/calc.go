@@ -23,8 +23,8 @@ func (a *app) calc() *cobra.Command {
 			"INDEX is an id from 'lintel list' or the path of a definition. Later files correct earlier ones.",
 		Example: "  lintel calc parissqm --set base=2021-01-27 sales.parquet\n  lintel calc fund.yaml navs.csv rates.csv --precise",
 		Args:    needs("INDEX", "FILE..."),
-		RunE: func(_ *cobra.Command, args []string) error {
-			x, err := a.index(args[0], overrides)
+		RunE: func(c *cobra.Command, args []string) error {
+			x, err := a.index(c.Context(), args[0], overrides)
 			if err != nil {
 				return err
 			}
@@ -57,7 +57,7 @@ func (a *app) calc() *cobra.Command {
 	}
 	c.Flags().BoolVar(&precise, "precise", false, "do not round the levels")
 	c.Flags().StringArrayVar(&overrides, "set", nil, "override a `KEY=VALUE` of the definition, such as params.min_sales=50")
-	a.homeFlag(c)
+	a.siteFlags(c)
 	a.jsonFlag(c)
 	return c
 }

@@ -29,8 +29,8 @@ func (a *app) calendar() *cobra.Command {
 			}
 			return nil
 		},
-		RunE: func(_ *cobra.Command, args []string) error {
-			x, err := a.index(args[0], nil)
+		RunE: func(c *cobra.Command, args []string) error {
+			x, err := a.index(c.Context(), args[0], nil)
 			if err != nil {
 				return err
 			}
@@ -54,7 +54,7 @@ func (a *app) calendar() *cobra.Command {
 	}
 	c.Flags().Var(&from, "from", "the first day (default today)")
 	c.Flags().Var(&to, "to", "the last day (default a year after the first)")
-	a.homeFlag(c)
+	a.siteFlags(c)
 	a.jsonFlag(c)
 	return c
 }

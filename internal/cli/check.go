@@ -18,11 +18,11 @@ func (a *app) check() *cobra.Command {
 		Short:   "Show the receipt that an upload would get",
 		Example: "  lintel check sales.csv\n  lintel check --contributor pns sales.csv\n  lintel check --rows january.csv corrections.csv",
 		Args:    needs("FILE..."),
-		RunE: func(_ *cobra.Command, paths []string) error {
+		RunE: func(c *cobra.Command, paths []string) error {
 			if rows {
 				return a.printRows(paths)
 			}
-			p, err := a.pipeline()
+			p, err := a.open(c.Context())
 			if err != nil {
 				return err
 			}

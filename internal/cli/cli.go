@@ -6,16 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"lintel/internal/build"
-	"lintel/internal/catalog"
-	"lintel/internal/home"
 	"lintel/internal/inbox"
 	"lintel/internal/pipeline"
 )
@@ -32,6 +28,7 @@ type app struct {
 	out, err *stream
 	meter    *meter
 	home     string
+	stack    string
 	now      timeFlag
 	json     bool
 	started  bool // the arguments were in order, and the command's work has begun
@@ -83,51 +80,8 @@ func (a *app) complain(err error) {
 	}
 }
 
-func (a *app) homeFlag(c *cobra.Command) {
-	c.Flags().StringVar(&a.home, "home", ".lintel", "the `folder` of definitions, inbox, ledger, archive and feed")
-}
-
-// stateFlags adds the flags of a command that works on a home.
-func (a *app) stateFlags(c *cobra.Command) {
-	a.homeFlag(c)
-	c.Flags().Var(&a.now, "now", "set the clock, in RFC 3339")
-}
-
 func (a *app) jsonFlag(c *cobra.Command) {
 	c.Flags().BoolVar(&a.json, "json", false, "print JSON")
-}
-
-// clock stands still if --now has set it.
-func (a *app) clock() time.Time {
-	if a.now.IsZero() {
-		return time.Now().UTC()
-	}
-	return a.now.UTC()
-}
-
-func (a *app) pipeline() (*pipeline.Pipeline, error) {
-	p, err := home.Home(a.home).Open(a.clock)
-	if err != nil {
-		return nil, err
-	}
-	p.Progress = a.meter.show
-	return p, nil
-}
-
-// index finds an index by its id in the catalog, or by the path of its definition.
-func (a *app) index(name string, overrides []string) (*catalog.Index, error) {
-	if catalog.IsFileName(name) || strings.ContainsAny(name, `/\.`) {
-		text, err := os.ReadFile(name)
-		if err != nil {
-			return nil, err
-		}
-		return catalog.Parse(name, text, overrides...)
-	}
-	indices, err := home.Home(a.home).Catalog()
-	if err != nil {
-		return nil, err
-	}
-	return indices.Get(name, overrides...)
 }
 
 // withFiles opens the files at the given paths for as long as use runs.

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"lintel/internal/demo"
@@ -33,12 +31,17 @@ func (a *app) demo() *cobra.Command {
 			if noServe {
 				return nil
 			}
-			return a.serveFeed(c.Context(), addr, func(ctx context.Context) { <-ctx.Done() })
+			s, err := a.open(c.Context())
+			if err != nil {
+				return err
+			}
+			return a.serveFeed(c.Context(), addr, s.Feed, idle)
 		},
 	}
 	c.Flags().BoolVar(&noServe, "no-serve", false, "stop before serving")
 	addrFlag(c, &addr)
-	a.stateFlags(c)
+	a.homeFlag(c)
+	a.nowFlag(c)
 	return c
 }
 

@@ -7,21 +7,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/catalog"
-	"lintel/internal/home"
 )
 
 func (a *app) list() *cobra.Command {
 	c := &cobra.Command{
 		Use:     "list",
 		Short:   "Show the catalog of indices",
-		Long:    "Show the built-in indices and the home's own. With --json, each is a whole definition with its defaults.",
+		Long:    "Show the built-in indices and the operator's own. With --json, each is a whole definition with its defaults.",
 		Example: "  lintel list",
 		Args:    needs(),
-		RunE: func(*cobra.Command, []string) error {
-			indices, err := home.Home(a.home).Catalog()
+		RunE: func(c *cobra.Command, _ []string) error {
+			s, err := a.open(c.Context())
 			if err != nil {
 				return err
 			}
+			indices := s.Catalog
 			definitions := []catalog.Definition{}
 			rows := [][]string{{"INDEX", "METHOD", "SCHEDULE", "CONTRIBUTORS", "SOURCE", "NAME"}}
 			for _, x := range indices.Indices() {

@@ -11,22 +11,23 @@ import (
 
 func (a *app) run() *cobra.Command {
 	c := &cobra.Command{
-		Use:     "run",
-		Short:   "Do everything that is due, and exit",
-		Long:    "Validate the inbox, and compute and publish every release whose time has come, in order.",
+		Use:   "run",
+		Short: "Do everything that is due, and exit",
+		Long: "Validate the inbox, and compute and publish every release whose time has come, in order.\n" +
+			"With --stack, wake the functions and wait until they have done so.",
 		Example: "  lintel run\n  lintel run --home trial --now 2025-02-07T17:30:00+01:00",
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
-			p, err := a.pipeline()
+			p, err := a.open(c.Context())
 			if err != nil {
 				return err
 			}
-			if p.Catalog.Faults() == nil {
+			if a.stack == "" && p.Catalog.Faults() == nil {
 				if err := home.Home(a.home).Prepare(p.Catalog); err != nil {
 					return err
 				}
 			}
-			summary, err := p.Run(c.Context())
+			summary, err := p.worker.Run(c.Context())
 			if a.json {
 				return errors.Join(err, a.printJSON(summary))
 			}

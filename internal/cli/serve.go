@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lintel/internal/blob"
 	"lintel/internal/feed"
 	"lintel/internal/home"
 	"lintel/internal/pipeline"
@@ -26,23 +27,27 @@ func (a *app) serve() *cobra.Command {
 		Use:   "serve",
 		Short: "Watch the inbox, keep the calendars and serve the feed",
 		Long: "Watch the inbox, keep the calendars and serve the feed, until interrupted.\n" +
-			"With --now the clock starts at that time and runs on.",
+			"With --now the clock starts at that time and runs on. A stack keeps its own calendars,\n" +
+			"so with --stack only its feed is served.",
 		Example: "  lintel serve --addr 127.0.0.1:8080",
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
-			h := home.Home(a.home)
-			indices, err := h.Catalog()
+			s, err := a.open(c.Context())
 			if err != nil {
 				return err
 			}
-			if err := h.Prepare(indices); err != nil {
+			if a.stack != "" {
+				return a.serveFeed(c.Context(), addr, s.Feed, idle)
+			}
+			h := home.Home(a.home)
+			if err := h.Prepare(s.Catalog); err != nil {
 				return err
 			}
 			var offset time.Duration
 			if !a.now.IsZero() {
 				offset = time.Until(a.now.Time)
 			}
-			return a.serveFeed(c.Context(), addr, func(ctx context.Context) {
+			return a.serveFeed(c.Context(), addr, s.Feed, func(ctx context.Context) {
 				a.err.printf("Watching %s.\n", h.Path("inbox"))
 				h.Watch(ctx, func() time.Time { return time.Now().UTC().Add(offset) }, a.changeLog())
 			})
@@ -77,15 +82,17 @@ func (a *app) changeLog() func(pipeline.Summary, error) {
 	}
 }
 
-// serveFeed serves the home's feed while work runs. The context of work ends on an interrupt.
-func (a *app) serveFeed(ctx context.Context, addr string, work func(context.Context)) error {
+func idle(ctx context.Context) { <-ctx.Done() }
+
+// serveFeed serves a feed while work runs. The context of work ends on an interrupt.
+func (a *app) serveFeed(ctx context.Context, addr string, store blob.Store, work func(context.Context)) error {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --addr", err)
 	}
-	server := &http.Server{Handler: feed.Handler(home.Home(a.home).Path("feed")), ReadHeaderTimeout: 10 * time.Second}
+	server := &http.Server{Handler: feed.Handler(store), ReadHeaderTimeout: 10 * time.Second}
 	served := make(chan error, 1)
 	go func() {
 		served <- server.Serve(listener)

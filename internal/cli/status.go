@@ -17,7 +17,7 @@ func (a *app) status() *cobra.Command {
 		Example: "  lintel status --json",
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
-			p, err := a.pipeline()
+			p, err := a.open(c.Context())
 			if err != nil {
 				return err
 			}

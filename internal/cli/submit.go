@@ -24,12 +24,12 @@ func (a *app) submit() *cobra.Command {
 			return nil
 		},
 		RunE: func(c *cobra.Command, paths []string) error {
-			p, err := a.pipeline()
+			p, err := a.open(c.Context())
 			if err != nil {
 				return err
 			}
 			return withFiles(paths, func(files []pipeline.File) error {
-				receipts, err := p.Submit(c.Context(), contributor, files...)
+				receipts, err := p.worker.Submit(c.Context(), contributor, files...)
 				if len(receipts) > 0 {
 					err = errors.Join(err, a.printReceipts(receipts))
 				}
@@ -42,6 +42,10 @@ func (a *app) submit() *cobra.Command {
 				}
 				indices, _ := p.Catalog.FedBy(contributor)
 				for _, x := range indices {
+					if a.stack != "" { // Its functions do the computing.
+						a.err.printf("%s\n", outlook(p.Status(c.Context(), x)))
+						continue
+					}
 					status, others, _ := p.Compute(c.Context(), x)
 					for _, receipt := range others {
 						if refusal := receipt.Err(); refusal != nil {

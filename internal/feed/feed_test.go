@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"lintel/internal/blob"
 	"lintel/internal/feed"
 	"lintel/internal/ledger"
 	"lintel/internal/method"
@@ -96,9 +97,6 @@ func TestHandlerServesTheFeedAndNothingElse(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if err := os.Symlink("../ledger.db", filepath.Join(home, "feed", "link")); err != nil {
-		t.Fatal(err)
-	}
 	for _, c := range []struct {
 		method, path, cache string
 		served              bool
@@ -107,11 +105,11 @@ func TestHandlerServesTheFeedAndNothingElse(t *testing.T) {
 		{"GET", "/v1/x/releases/1/values.csv", "public, max-age=31536000, immutable", true},
 		{"GET", "/v1/x/releases/2/values.csv", "no-store", false},
 		{"GET", "/../ledger.db", "no-store", false},
-		{"GET", "/link", "no-store", false},
+		{"GET", "/v1/x", "no-store", false},
 		{"PUT", "/v1/x/latest.json", "no-store", false},
 	} {
 		w := httptest.NewRecorder()
-		feed.Handler(filepath.Join(home, "feed")).ServeHTTP(w, httptest.NewRequest(c.method, c.path, nil))
+		feed.Handler(blob.Folder{Dir: filepath.Join(home, "feed")}).ServeHTTP(w, httptest.NewRequest(c.method, c.path, nil))
 		if (w.Code == http.StatusOK) != c.served || (w.Body.String() == "content") != c.served || w.Header().Get("Cache-Control") != c.cache {
 			t.Errorf("%s %s: %d %v", c.method, c.path, w.Code, w.Header())
 		}

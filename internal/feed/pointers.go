@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
@@ -43,6 +44,12 @@ type Latest struct {
 	Values       []Row  `json:"values"`   // the latest of each series
 	Manifest     string `json:"manifest"` // a path, relative to this file
 	ManifestHash string `json:"manifest_sha256"`
+}
+
+// ParseLatest reads the file latest.json.
+func ParseLatest(data []byte) (latest Latest, err error) {
+	err = json.Unmarshal(data, &latest)
+	return latest, err
 }
 
 // PointerFiles are the files of an index that each release replaces, in the order in which they must

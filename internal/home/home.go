@@ -26,25 +26,16 @@ func (h Home) Path(parts ...string) string {
 	return filepath.Join(append([]string{string(h)}, parts...)...)
 }
 
-// Catalog reads the built-in definitions and the home's own.
-func (h Home) Catalog() (*catalog.Catalog, error) {
+// Open returns the home's pipeline, with the definitions as they are now. It writes nothing.
+func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
 	dir := h.Path("indices")
 	files, err := catalog.Files(os.DirFS(dir), ".", dir+string(filepath.Separator))
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", dir, err)
 	}
-	return catalog.New(files...), nil
-}
-
-// Open returns the home's pipeline, with the definitions as they are now. It writes nothing.
-func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
-	indices, err := h.Catalog()
-	if err != nil {
-		return nil, err
-	}
 	scratch := h.Path("tmp")
 	return &pipeline.Pipeline{
-		Catalog:  indices,
+		Catalog:  catalog.New(files...),
 		Inbox:    inbox.Folder{Dir: h.Path("inbox"), Scratch: scratch, Now: now, Settle: settle},
 		Ledger:   ledger.Ledger{Driver: ledger.Bolt{Path: h.Path("ledger.db"), Scratch: scratch}},
 		Archive:  blob.Folder{Dir: h.Path("archive"), Scratch: scratch},

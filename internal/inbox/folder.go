@@ -1,7 +1,6 @@
 package inbox
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -98,7 +97,7 @@ func (f Folder) Waiting(ctx context.Context, contributor string) ([]Upload, erro
 			uploads = append(uploads, Upload{Contributor: contributor, Name: name, Version: version, Received: received})
 		}
 	}
-	slices.SortStableFunc(uploads, func(a, b Upload) int { return cmp.Or(a.Received.Compare(b.Received), cmp.Compare(a.Name, b.Name)) })
+	slices.SortStableFunc(uploads, byArrival)
 	return uploads, err
 }
 
@@ -149,12 +148,6 @@ func (f Folder) Open(_ context.Context, u Upload) (File, error) {
 
 // Remove implements [Inbox].
 func (f Folder) Remove(_ context.Context, u Upload) error { return os.RemoveAll(f.versionDir(u)) }
-
-// unfinished reports whether a name is hidden, or of the kind that a file has while it is written.
-func unfinished(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") ||
-		slices.Contains([]string{".tmp", ".part", ".partial", ".filepart", ".crdownload"}, path.Ext(name))
-}
 
 // files lists the regular files below dir, which need not exist, passing over the names that skip picks.
 func files(dir string, skip func(name string) bool) (names []string, err error) {

@@ -2,9 +2,13 @@
 package inbox
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"path"
+	"slices"
+	"strings"
 	"time"
 
 	"lintel/internal/blob"
@@ -24,6 +28,16 @@ type Upload struct {
 // ID names the upload in the ledger.
 func (u Upload) ID() string {
 	return blob.Hash([]byte(u.Contributor + "\x00" + u.Name + "\x00" + u.Version))[:32]
+}
+
+func byArrival(a, b Upload) int {
+	return cmp.Or(a.Received.Compare(b.Received), cmp.Compare(a.Name, b.Name))
+}
+
+// unfinished reports whether a name is hidden, or of the kind that a file has while it is written.
+func unfinished(name string) bool {
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") ||
+		slices.Contains([]string{".tmp", ".part", ".partial", ".filepart", ".crdownload"}, path.Ext(name))
 }
 
 // File is the content of an upload.

@@ -18,7 +18,7 @@ func (p *Pipeline) Compute(ctx context.Context, x *catalog.Index) (status Status
 	// The clock is read first: whatever was uploaded by then is in the ledger once the inbox is drained.
 	now := p.Now()
 	for _, contributor := range x.Contributors {
-		drained, err := p.drain(ctx, contributor)
+		drained, err := p.Drain(ctx, contributor)
 		if receipts = append(receipts, drained...); err != nil {
 			return failed(x, err), receipts, err
 		}
@@ -67,7 +67,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 			return err
 		}
 		if pl.fault != nil {
-			return fmt.Errorf("the review of %s: %w", calendar.DateOf(review.Cutoff), pl.fault)
+			return Blocked(fmt.Sprintf("the review of %s: %v", calendar.DateOf(review.Cutoff), pl.fault))
 		}
 	}
 	due := d.now.After(pl.basis.Slot.Cutoff)

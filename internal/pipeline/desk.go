@@ -57,8 +57,8 @@ func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*
 	}
 	changes, err := x.RuleChanges(old.Definition)
 	if len(changes) > 0 {
-		err = fmt.Errorf("%s changes the rules of a live index (%s): undo that, or give the new rules another id",
-			x.Source, strings.Join(changes, "; "))
+		err = Blocked(fmt.Sprintf("%s changes the rules of a live index (%s): undo that, or give the new rules another id",
+			x.Source, strings.Join(changes, "; ")))
 	}
 	return d, err
 }

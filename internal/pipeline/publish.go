@@ -31,7 +31,10 @@ func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Pu
 	now := p.Now()
 	err = contend(ctx, func() error {
 		d, err := p.open(ctx, x, now)
-		if err == nil && d.sealed() && !x.Hold && !now.Before(d.journal.Sealed.Basis.Slot.Release) {
+		if err != nil {
+			return err
+		}
+		if seal, ok := d.pending(); ok && !now.Before(seal.Slot.Release) {
 			published, err = d.commit(ctx)
 		}
 		return err
@@ -40,6 +43,20 @@ func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Pu
 		return nil, err
 	}
 	return published, p.syncFeed(ctx, x, now)
+}
+
+// Pending returns the basis of the sealed determination that an index will publish next, if it has one.
+func (p *Pipeline) Pending(ctx context.Context, x *catalog.Index) (seal ledger.Basis, ok bool, err error) {
+	d, err := p.open(ctx, x, p.Now())
+	if err != nil {
+		return seal, false, err
+	}
+	seal, ok = d.pending()
+	return seal, ok, nil
+}
+
+func (d *desk) pending() (ledger.Basis, bool) {
+	return d.journal.Sealed.Basis, d.sealed() && !d.index.Hold
 }
 
 // commit makes the sealed determination public, with one conditional write to the ledger.
@@ -106,12 +123,7 @@ func (d *desk) release(ctx context.Context, record determination, head *ledger.H
 	head.Release, head.Period, head.Slot, head.ReleasedAt = manifest.Release, record.Last, basis.Slot, published.At
 	head.Vintages = blob.Hash(vintages.CSV())
 
-	published.Release, published.Period, published.Values = head.Release, head.Period, len(vintages)-before
+	*published = Release{Manifest: manifest, Values: vintages[before:]}.Publication()
 	published.Delayed = d.journal.Delayed.Basis.Period == basis.Period
-	for _, row := range vintages[before:] {
-		if row.Series == d.index.ID {
-			published.Headline = &row
-		}
-	}
 	return nil
 }

@@ -31,7 +31,7 @@ func (s Summary) Wake() (wake time.Time) {
 // every failure, faulty definition and refused file.
 func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 	s := Summary{Receipts: []Receipt{}, Published: []Publication{}, Indices: []Status{}}
-	failures := []error{p.Catalog.Faults(), p.strays(ctx)}
+	failures := []error{p.Catalog.Faults(), p.Strays(ctx)}
 	for _, x := range p.Catalog.Indices() {
 		if err := p.Advance(ctx, x, &s); err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", x.ID, err))
@@ -66,8 +66,8 @@ func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) er
 	}
 }
 
-// strays reports the files in the inbox that no index will take.
-func (p *Pipeline) strays(ctx context.Context) error {
+// Strays reports the files in the inbox that no index will take.
+func (p *Pipeline) Strays(ctx context.Context) error {
 	senders, err := p.Inbox.Senders(ctx)
 	failures := []error{err}
 	for _, sender := range senders {

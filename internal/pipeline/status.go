@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -33,6 +32,8 @@ type Status struct {
 	Next     *NextRelease `json:"next_release,omitempty"`
 	WaitsFor string       `json:"waits_for,omitempty"`
 	Problem  string       `json:"problem,omitempty"`
+	// Due says that the release could go out, and that its time has come.
+	Due bool `json:"due,omitempty"`
 	// Wake is the next time at which the clock alone makes something due, or zero.
 	Wake time.Time `json:"-"`
 }
@@ -135,6 +136,8 @@ func (d *desk) status(o outlook) Status {
 		s.State = Scheduled
 	}
 
+	s.Due = pl.ready() && !d.index.Hold && !d.now.Before(slot.Release)
+
 	review, _ := d.nextReview()
 	// A cut-off is sealed once it has passed, since a file may still come at its very instant.
 	for _, t := range []time.Time{slot.Cutoff.Add(time.Nanosecond), slot.Release, review.Cutoff.Add(time.Nanosecond), review.Release} {
@@ -150,8 +153,13 @@ func (s Status) Err() error {
 	if s.State != Failed {
 		return nil
 	}
-	return errors.New(s.Problem)
+	return Blocked(s.Problem)
 }
+
+// Blocked is a failure that trying again will not mend: the data or the definition must change.
+type Blocked string
+
+func (b Blocked) Error() string { return string(b) }
 
 // expected returns the slot that a delay entry announces.
 func (pl plan) expected() ledger.Basis {

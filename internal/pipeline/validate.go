@@ -94,8 +94,8 @@ func (p *Pipeline) fedBy(contributor string) ([]*catalog.Index, error) {
 	return indices, nil
 }
 
-// drain validates a contributor's waiting uploads, in order of receipt.
-func (p *Pipeline) drain(ctx context.Context, contributor string) ([]Receipt, error) {
+// Drain validates a contributor's waiting uploads, in order of receipt.
+func (p *Pipeline) Drain(ctx context.Context, contributor string) ([]Receipt, error) {
 	uploads, err := p.Inbox.Waiting(ctx, contributor)
 	if err != nil {
 		return nil, err
@@ -114,6 +114,13 @@ func (p *Pipeline) drain(ctx context.Context, contributor string) ([]Receipt, er
 // Submit uploads and validates files, in the order given. It checks them all first: if one would be
 // refused, it returns that error and stores nothing.
 func (p *Pipeline) Submit(ctx context.Context, contributor string, files ...File) ([]Receipt, error) {
+	return p.SubmitTo(ctx, p.Validate, contributor, files...)
+}
+
+// SubmitTo is [Pipeline.Submit] with another way to each upload's receipt, such as to wait for it.
+func (p *Pipeline) SubmitTo(
+	ctx context.Context, validate func(context.Context, inbox.Upload) (Receipt, error), contributor string, files ...File,
+) ([]Receipt, error) {
 	if _, err := p.fedBy(contributor); err != nil {
 		return nil, err
 	}
@@ -129,7 +136,7 @@ func (p *Pipeline) Submit(ctx context.Context, contributor string, files ...File
 		if err != nil {
 			return receipts, err
 		}
-		receipt, err := p.Validate(ctx, u)
+		receipt, err := validate(ctx, u)
 		if err != nil {
 			return receipts, err
 		}

@@ -1,0 +1,17 @@
+# One deployment on AWS; see docs/aws.md. Definitions go in indices/*.yaml beside this file.
+
+name: lintel
+
+# How long the archive is locked. In compliance mode nobody can delete it sooner, not even the
+# account's owner. For a trial, use 1 day in governance mode.
+retention_days: 1827
+retention_mode: compliance
+
+alarm_emails: []
+
+# Each contributor listed here gets a role that may upload to its folder and read its receipts.
+#
+#   contributors:
+#     pns:
+#       principals: [arn:aws:iam::111122223333:role/uploader]
+contributors: {}

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"encoding/hex"
+	"maps"
+	"regexp"
+	"slices"
+
+	"github.com/aws/aws-cdk-go/awscdk/v2/awsdynamodb"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awsiam"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awss3"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awssqs"
+	"github.com/aws/jsii-runtime-go"
+
+	"lintel/internal/inbox"
+	"lintel/internal/stack"
+)
+
+const prefixes = "Keys are hashes or chosen by contributors, so each grant is for all keys under one prefix."
+
+type statements = []awsiam.PolicyStatement
+
+func allow(resource *string, actions ...string) awsiam.PolicyStatement {
+	return awsiam.NewPolicyStatement(&awsiam.PolicyStatementProps{Actions: jsii.Strings(actions...), Resources: &[]*string{resource}})
+}
+
+func objects(bucket awss3.Bucket, prefix string, actions ...string) awsiam.PolicyStatement {
+	return allow(bucket.ArnForObjects(new(prefix+"*")), actions...)
+}
+
+// appendTo allows new items in some partitions. No role may update or delete an item.
+func appendTo(table awsdynamodb.Table, partitions ...string) awsiam.PolicyStatement {
+	s := allow(table.TableArn(), "dynamodb:PutItem")
+	s.AddCondition(new("ForAllValues:StringLike"), map[string]any{"dynamodb:LeadingKeys": partitions})
+	return s
+}
+
+func wake(queue awssqs.Queue) awsiam.PolicyStatement {
+	return allow(queue.QueueArn(), "sqs:SendMessage")
+}
+
+// addAccess gives each function, contributor and operator what it needs and no more. Listing a bucket
+// is granted where a key may be missing, since S3 otherwise answers "forbidden".
+func (l *lintel) addAccess() {
+	definitions := allow(l.definitions.Bucket().ArnForObjects(l.definitions.S3ObjectKey()), "s3:GetObject")
+	readLedger := allow(l.ledger.TableArn(), "dynamodb:Query")
+	// Compute validates too: it must empty the inbox before it seals.
+	validating := statements{
+		definitions, readLedger, appendTo(l.ledger, "upload/*", "contributor/*"),
+		allow(l.inbox.BucketArn(), "s3:ListBucket", "s3:ListBucketVersions"),
+		objects(l.inbox, inbox.Prefix, "s3:GetObjectVersion", "s3:DeleteObjectVersion"),
+		objects(l.inbox, stack.ReceiptPrefix, "s3:PutObject"),
+		objects(l.archive, "originals/", "s3:PutObject"), objects(l.archive, "rows/", "s3:PutObject"),
+	}
+	determining := statements{appendTo(l.ledger, "index/*", "notices"), objects(l.archive, "records/", "s3:GetObject", "s3:PutObject")}
+	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
+
+	l.grant(validate, validating, statements{wake(l.computes)})
+	l.grant(compute, validating, determining, statements{objects(l.archive, "rows/", "s3:GetObject"), wake(l.releases)})
+	l.grant(publish, determining, statements{
+		definitions, readLedger, appendTo(l.ledger, "relayed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),
+		listFeed, objects(l.feed, "", "s3:GetObject", "s3:PutObject"), wake(l.computes),
+		allow(l.releaseTopic.TopicArn(), "sns:Publish"), allow(l.topicKey.KeyArn(), "kms:Decrypt", "kms:GenerateDataKey"),
+	})
+	l.grant(schedule, statements{definitions, wake(l.computes), wake(l.releases)})
+
+	operator := awsiam.NewManagedPolicy(l.Stack, new("Operator"), &awsiam.ManagedPolicyProps{
+		Description: new("What lintel --stack needs. It can read staged values, which are under embargo."),
+		Statements: &statements{
+			allow(l.StackId(), "cloudformation:DescribeStacks"), definitions, readLedger, allow(l.levels.TableArn(), "dynamodb:Query"),
+			allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), objects(l.inbox, inbox.Prefix, "s3:PutObject"),
+			objects(l.archive, "", "s3:GetObject"), listFeed, objects(l.feed, "", "s3:GetObject"), wake(l.computes),
+		},
+	})
+	suppress(operator, "IAM5", prefixes)
+	l.output("OperatorPolicy", operator.ManagedPolicyArn())
+
+	for _, name := range slices.Sorted(maps.Keys(l.deployment.Contributors)) {
+		l.addContributor(name)
+	}
+	l.guardBuckets()
+}
+
+func (l *lintel) grant(f function, groups ...statements) {
+	role := l.functions[f.name].Role()
+	for _, s := range slices.Concat(groups...) {
+		role.AddToPrincipalPolicy(s)
+	}
+	if f != schedule {
+		suppress(role, "IAM5", prefixes)
+	}
+}
+
+var punctuation = regexp.MustCompile(`[^A-Za-z0-9]`)
+
+func (l *lintel) addContributor(name string) {
+	var principals []awsiam.IPrincipal
+	for _, arn := range l.deployment.Contributors[name].Principals {
+		principals = append(principals, awsiam.NewArnPrincipal(&arn))
+	}
+	// An id has only letters and digits, and a-b must not collide with a_b.
+	id := "Contributor" + punctuation.ReplaceAllStringFunc(name, func(mark string) string { return hex.EncodeToString([]byte(mark)) })
+	role := awsiam.NewRole(l.Stack, &id, &awsiam.RoleProps{
+		Description: new("Uploads for the contributor " + name), AssumedBy: awsiam.NewCompositePrincipal(principals...),
+	})
+	receipts := stack.ReceiptPrefix + name + "/"
+	list := allow(l.inbox.BucketArn(), "s3:ListBucket")
+	list.AddCondition(new("StringLike"), map[string]any{"s3:prefix": receipts + "*"})
+	for _, s := range (statements{
+		objects(l.inbox, inbox.Prefix+name+"/", "s3:PutObject", "s3:AbortMultipartUpload"), objects(l.inbox, receipts, "s3:GetObject"), list,
+	}) {
+		role.AddToPolicy(s)
+	}
+	suppress(role, "IAM5", prefixes)
+	l.output(id+"Role", role.RoleArn())
+}
+
+// guardBuckets binds everyone, the account's administrators included.
+func (l *lintel) guardBuckets() {
+	deny := func(bucket awss3.Bucket, conditions map[string]any, actions ...string) {
+		s := objects(bucket, "", actions...)
+		s.SetEffect(awsiam.Effect_DENY)
+		s.AddAnyPrincipal()
+		s.AddConditions(&conditions)
+		bucket.AddToResourcePolicy(s)
+	}
+	// Object Lock protects versions. These keep a key from being hidden behind a newer one.
+	deny(l.archive, map[string]any{}, "s3:DeleteObject")
+	deny(l.archive, map[string]any{"Null": map[string]any{"s3:if-none-match": "true"}}, "s3:PutObject")
+
+	publisher := l.functions[publish.name].Role().RoleArn()
+	deny(l.feed, map[string]any{"ArnNotEquals": map[string]any{"aws:PrincipalArn": publisher}},
+		"s3:PutObject", "s3:DeleteObject", "s3:DeleteObjectVersion")
+}

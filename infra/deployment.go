@@ -1,0 +1,92 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"lintel/internal/catalog"
+)
+
+// deployment is an operator's configuration: stack.yaml, and the definitions in indices/ beside it.
+type deployment struct {
+	Name          string                 `yaml:"name"`
+	RetentionDays int                    `yaml:"retention_days"`
+	RetentionMode string                 `yaml:"retention_mode"`
+	AlarmEmails   []string               `yaml:"alarm_emails"`
+	Contributors  map[string]contributor `yaml:"contributors"`
+
+	files   []catalog.File
+	catalog *catalog.Catalog
+}
+
+type contributor struct {
+	// Principals are the IAM users, roles or accounts that may assume the contributor's role.
+	Principals []string `yaml:"principals"`
+}
+
+// fiveYears is long enough whichever leap days fall in it.
+const fiveYears = 5*365 + 2
+
+var (
+	stackName    = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,39}$`)
+	principalARN = regexp.MustCompile(`^arn:aws[a-z-]*:iam::\d{12}:(root|(user|role)/[^*]+)$`)
+)
+
+func readDeployment(dir string) (deployment, error) {
+	d := deployment{Name: "lintel", RetentionDays: fiveYears, RetentionMode: "compliance"}
+	path := filepath.Join(dir, "stack.yaml")
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return d, err
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder.KnownFields(true)
+	if err := decoder.Decode(&d); err != nil && !errors.Is(err, io.EOF) {
+		return d, fmt.Errorf("%s: %w", path, err)
+	}
+	if d.files, err = catalog.Files(os.DirFS(dir), "indices", "indices/"); err != nil {
+		return d, err
+	}
+	d.catalog = catalog.New(d.files...)
+	if err := d.catalog.Faults(); err != nil {
+		return d, err
+	}
+	if err := d.check(); err != nil {
+		return d, fmt.Errorf("%s: %w", path, err)
+	}
+	return d, nil
+}
+
+func (d deployment) check() error {
+	switch {
+	case !stackName.MatchString(d.Name):
+		return fmt.Errorf("the name %q must be up to 40 letters, digits and hyphens", d.Name)
+	case d.RetentionDays < 1 || d.RetentionDays > 36500:
+		return errors.New("retention_days must be from 1 to 36500")
+	case d.RetentionMode != "compliance" && d.RetentionMode != "governance":
+		return fmt.Errorf("retention_mode must be compliance or governance, not %q", d.RetentionMode)
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.Contributors)) {
+		if _, err := d.catalog.FedBy(name); err != nil {
+			return err
+		}
+		if len(d.Contributors[name].Principals) == 0 {
+			return fmt.Errorf("the contributor %s lists no principals", name)
+		}
+		for _, principal := range d.Contributors[name].Principals {
+			if !principalARN.MatchString(principal) {
+				return fmt.Errorf("%q, of the contributor %s, is not the ARN of an IAM user, role or account", principal, name)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/aws/aws-cdk-go/awscdk/v2"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awsiam"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awslambda"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awslambdaeventsources"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awslogs"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awssqs"
+
+	"lintel/internal/stack"
+)
+
+type function struct {
+	name     string
+	timeout  time.Duration
+	memoryMB float64
+	diskMB   float64
+}
+
+// 3008 MB is the most that a new account may ask for. Validate and compute download uploads to disk.
+var (
+	validate = function{"validate", 15 * time.Minute, 3008, 6144}
+	compute  = function{"compute", 15 * time.Minute, 3008, 6144}
+	publish  = function{"publish", 5 * time.Minute, 1024, 512}
+	schedule = function{"schedule", time.Minute, 256, 512}
+
+	functions = []function{validate, compute, publish, schedule}
+)
+
+func (l *lintel) addFunctions(code string) {
+	environment := map[string]*string{}
+	for name, value := range l.settings.Fields() {
+		environment[stack.Variable(name)] = value
+	}
+	l.functions = map[string]awslambda.Function{}
+	for _, f := range functions {
+		id := strings.ToUpper(f.name[:1]) + f.name[1:]
+		log := awslogs.NewLogGroup(l.Stack, new(id+"Log"), &awslogs.LogGroupProps{Retention: awslogs.RetentionDays_THIRTEEN_MONTHS})
+		role := awsiam.NewRole(l.Stack, new(id+"Role"), &awsiam.RoleProps{AssumedBy: awsiam.NewServicePrincipal(new("lambda.amazonaws.com"), nil)})
+		log.GrantWrite(role)
+		props := &awslambda.FunctionProps{
+			Runtime: awslambda.Runtime_PROVIDED_AL2023(), Handler: new("bootstrap"),
+			// arm64 fuses multiplications, and would differ in the last digits from most auditors' machines.
+			Architecture: awslambda.Architecture_X86_64(),
+			Code:         awslambda.Code_FromAsset(new(filepath.Join(code, f.name)), nil),
+			Timeout:      duration(f.timeout), MemorySize: &f.memoryMB, EphemeralStorageSize: awscdk.Size_Mebibytes(&f.diskMB),
+			Environment: &environment, Role: role, LogGroup: log,
+		}
+		if f == schedule {
+			props.DeadLetterQueue = l.deadLetterQueue("Ticks")
+		}
+		l.functions[f.name] = awslambda.NewFunction(l.Stack, &id, props)
+	}
+
+	// Validations of one contributor do the same work, so more than a few only race.
+	l.trigger(validate, l.uploads, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(10.0), MaxConcurrency: new(4.0)})
+	l.trigger(compute, l.computes, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(1.0)})
+	l.trigger(publish, l.releases, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(1.0)})
+}
+
+func (l *lintel) trigger(f function, queue awssqs.Queue, props *awslambdaeventsources.SqsEventSourceProps) {
+	props.ReportBatchItemFailures = new(true)
+	l.functions[f.name].AddEventSource(awslambdaeventsources.NewSqsEventSource(queue, props))
+}

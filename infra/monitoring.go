@@ -1,0 +1,78 @@
+package main
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudwatch"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudwatchactions"
+	"github.com/aws/aws-cdk-go/awscdk/v2/interfaces/interfacesawscloudwatch"
+	"github.com/aws/jsii-runtime-go"
+
+	"lintel/internal/handler"
+)
+
+func (l *lintel) metric(name, statistic string) awscloudwatch.IMetric {
+	return awscloudwatch.NewMetric(&awscloudwatch.MetricProps{
+		Namespace: new(handler.Namespace), MetricName: &name, DimensionsMap: &map[string]*string{handler.Dimension: &l.deployment.Name},
+		Statistic: &statistic, Period: duration(sweepEvery),
+	})
+}
+
+// addMonitoring adds the alarms, each with a row in docs/aws.md, and the dashboard.
+func (l *lintel) addMonitoring() {
+	var alarms []interfacesawscloudwatch.IAlarmRef
+	alarm := func(id, description string, props *awscloudwatch.AlarmProps) {
+		props.AlarmName, props.AlarmDescription, props.Threshold = new(l.deployment.Name+"-"+id), &description, new(1.0)
+		a := awscloudwatch.NewAlarm(l.Stack, new(id+"Alarm"), props)
+		a.AddAlarmAction(awscloudwatchactions.NewSnsAction(l.alarmTopic))
+		alarms = append(alarms, a)
+	}
+	// One period in two keeps an alarm on when two sweeps fall into the same period.
+	ifAny := func(metric awscloudwatch.IMetric) *awscloudwatch.AlarmProps {
+		return &awscloudwatch.AlarmProps{
+			Metric: metric, EvaluationPeriods: new(2.0), DatapointsToAlarm: new(1.0), TreatMissingData: awscloudwatch.TreatMissingData_NOT_BREACHING,
+			ComparisonOperator: awscloudwatch.ComparisonOperator_GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
+		}
+	}
+	sum := func(name string) awscloudwatch.IMetric { return l.metric(name, "Sum") }
+	alarm("MissedRelease", "An index has failed, or a release is overdue that has its data. Run lintel status.", ifAny(sum(handler.MissedReleases)))
+	alarm("LateContributor", "An index passed its cut-off without its data. lintel status says what it waits for.", ifAny(sum(handler.LateContributors)))
+	alarm("RefusedFile", "An upload was refused. Its receipt says why.", ifAny(sum(handler.FilesRefused)))
+	var dead []awscloudwatch.IMetric
+	for _, id := range slices.Sorted(maps.Keys(l.deadLetters)) {
+		dead = append(dead, l.deadLetters[id].MetricApproximateNumberOfMessagesVisible(&awscloudwatch.MetricOptions{Label: &id}))
+		alarm("DeadLetter"+id, "A message failed every attempt. See the function's log.", ifAny(dead[len(dead)-1]))
+	}
+	alarm("Silent", "No index has been checked for three sweeps, so the other alarms cannot be trusted.", &awscloudwatch.AlarmProps{
+		Metric: sum(handler.Checks), EvaluationPeriods: new(3.0), TreatMissingData: awscloudwatch.TreatMissingData_BREACHING,
+		ComparisonOperator: awscloudwatch.ComparisonOperator_LESS_THAN_THRESHOLD,
+	})
+
+	var durations, crashes []awscloudwatch.IMetric
+	var logs []string
+	for _, f := range functions {
+		fn := l.functions[f.name]
+		durations = append(durations, fn.MetricDuration(&awscloudwatch.MetricOptions{Label: &f.name, Statistic: new("Maximum")}))
+		crashes = append(crashes, fn.MetricErrors(&awscloudwatch.MetricOptions{Label: &f.name}))
+		logs = append(logs, *fn.LogGroup().LogGroupName())
+	}
+	graph := func(title string, metrics ...awscloudwatch.IMetric) awscloudwatch.IWidget {
+		return awscloudwatch.NewGraphWidget(&awscloudwatch.GraphWidgetProps{Title: &title, Left: &metrics, Width: new(8.0)})
+	}
+	awscloudwatch.NewDashboard(l.Stack, new("Dashboard"), &awscloudwatch.DashboardProps{Widgets: &[]*[]awscloudwatch.IWidget{
+		{awscloudwatch.NewAlarmStatusWidget(&awscloudwatch.AlarmStatusWidgetProps{Alarms: &alarms, Width: new(24.0)})},
+		{
+			graph("Files", sum(handler.FilesAccepted), sum(handler.FilesRefused)),
+			graph("Releases", sum(handler.Releases), sum(handler.LateContributors), sum(handler.MissedReleases)),
+			graph("Seconds from embargo to feed", l.metric(handler.ReleaseLag, "Maximum")),
+		},
+		{graph("Longest invocation", durations...), graph("Failures", append(crashes, sum(handler.Failures))...), graph("Dead letters", dead...)},
+		{awscloudwatch.NewLogQueryWidget(&awscloudwatch.LogQueryWidgetProps{
+			Title: new("Warnings and errors"), LogGroupNames: jsii.Strings(logs...), Width: new(24.0),
+			QueryLines: jsii.Strings(
+				"fields @timestamp, msg, index, file, coalesce(error, problem, refusal, status.waits_for) as cause",
+				`filter level in ["WARN", "ERROR"]`, "sort @timestamp desc", "limit 50"),
+		})},
+	}})
+}

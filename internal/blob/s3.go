@@ -1,0 +1,62 @@
+package blob
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
+	"github.com/aws/smithy-go"
+)
+
+// S3 is a Store in a bucket. S3 tells a missing key from a forbidden one only to those who may list
+// the bucket.
+type S3 struct {
+	Client *s3.Client
+	Bucket string
+	Prefix string
+	// Headers, if not nil, gives the Content-Type and Cache-Control that a key is stored with.
+	Headers func(key string) (contentType, cacheControl string)
+}
+
+// Get implements [Store].
+func (s S3) Get(ctx context.Context, key string) (Object, error) {
+	out, err := s.Client.GetObject(ctx, &s3.GetObjectInput{Bucket: &s.Bucket, Key: new(s.Prefix + key)})
+	if _, missing := errors.AsType[*types.NoSuchKey](err); missing {
+		return Object{}, ErrNotFound
+	}
+	if err != nil {
+		return Object{}, fmt.Errorf("reading s3://%s/%s: %w", s.Bucket, s.Prefix+key, err)
+	}
+	defer out.Body.Close()
+	data, err := io.ReadAll(out.Body)
+	return Object{Data: data, Tag: aws.ToString(out.ETag)}, err
+}
+
+// Put implements [Store]. A write whose reply was lost is retried, and then conflicts with itself;
+// callers go by the content that they find.
+func (s S3) Put(ctx context.Context, key string, body Body, tag string) error {
+	in := &s3.PutObjectInput{Bucket: &s.Bucket, Key: new(s.Prefix + key), Body: io.NewSectionReader(body, 0, body.Size()), IfNoneMatch: new("*")}
+	if tag != "" {
+		in.IfNoneMatch, in.IfMatch = nil, &tag
+	}
+	if s.Headers != nil {
+		contentType, cacheControl := s.Headers(key)
+		in.ContentType, in.CacheControl = &contentType, &cacheControl
+	}
+	// A 409 says that another write is under way, not that it will land, so it is no answer yet.
+	_, err := s.Client.PutObject(ctx, in, func(o *s3.Options) {
+		o.Retryer = retry.AddWithErrorCodes(o.Retryer, "ConditionalRequestConflict")
+	})
+	if err == nil {
+		return nil
+	}
+	if refusal, ok := errors.AsType[smithy.APIError](err); ok && (refusal.ErrorCode() == "PreconditionFailed" || refusal.ErrorCode() == "NoSuchKey") {
+		return ErrConflict
+	}
+	return fmt.Errorf("writing s3://%s/%s: %w", s.Bucket, s.Prefix+key, err)
+}

@@ -1,0 +1,91 @@
+package cli
+
+import (
+	"context"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/catalog"
+	"lintel/internal/home"
+	"lintel/internal/pipeline"
+	"lintel/internal/stack"
+)
+
+// site is a home or a stack: a pipeline to read, and whatever does its work.
+type site struct {
+	*pipeline.Pipeline
+	worker interface {
+		Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error)
+		Run(ctx context.Context) (pipeline.Summary, error)
+	}
+}
+
+func (a *app) homeFlag(c *cobra.Command) {
+	c.Flags().StringVar(&a.home, "home", ".lintel", "the `folder` of definitions, inbox, ledger, archive and feed")
+}
+
+func (a *app) nowFlag(c *cobra.Command) {
+	c.Flags().Var(&a.now, "now", "set the clock of a home, in RFC 3339")
+}
+
+// siteFlags adds the flags of a command that reads definitions from a home or a stack.
+func (a *app) siteFlags(c *cobra.Command) {
+	a.homeFlag(c)
+	c.Flags().StringVar(&a.stack, "stack", "", "the `name` of a deployment on AWS, in place of a home")
+	c.MarkFlagsMutuallyExclusive("home", "stack")
+}
+
+// stateFlags adds the flags of a command that works on a home or a stack.
+func (a *app) stateFlags(c *cobra.Command) {
+	a.siteFlags(c)
+	a.nowFlag(c)
+	c.MarkFlagsMutuallyExclusive("now", "stack")
+}
+
+// clock stands still if --now has set it.
+func (a *app) clock() time.Time {
+	if a.now.IsZero() {
+		return time.Now().UTC()
+	}
+	return a.now.UTC()
+}
+
+func (a *app) open(ctx context.Context) (site, error) {
+	if a.stack == "" {
+		p, err := home.Home(a.home).Open(a.clock)
+		if err != nil {
+			return site{}, err
+		}
+		p.Progress = a.meter.show
+		return site{Pipeline: p, worker: p}, nil
+	}
+	cfg, err := stack.Config(ctx)
+	if err != nil {
+		return site{}, err
+	}
+	remote, err := stack.Find(ctx, cfg, a.stack, os.Getenv)
+	if err != nil {
+		return site{}, err
+	}
+	remote.Progress = a.meter.show
+	return site{Pipeline: remote.Pipeline, worker: remote}, nil
+}
+
+// index finds an index by its id in the catalog, or by the path of its definition.
+func (a *app) index(ctx context.Context, name string, overrides []string) (*catalog.Index, error) {
+	if catalog.IsFileName(name) || strings.ContainsAny(name, `/\.`) {
+		text, err := os.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		return catalog.Parse(name, text, overrides...)
+	}
+	s, err := a.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return s.Catalog.Get(name, overrides...)
+}

@@ -1,0 +1,76 @@
+package handler
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/aws/aws-lambda-go/events"
+
+	"lintel/internal/catalog"
+	"lintel/internal/pipeline"
+	"lintel/internal/stack"
+)
+
+const (
+	// commitPatience is how long compute waits for publish to commit an overdue release.
+	commitPatience = time.Minute
+	// overdue is how long after its embargo a release counts as missed.
+	overdue = time.Minute
+)
+
+// Compute brings one index's next release as far as the clock allows, and wakes publish.
+func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
+	return h.eachIndex(ctx, h.stack.ComputeQueue, batch, func(x *catalog.Index, _ stack.Wake) error {
+		// Lambda cuts a chain of invocations at about 16, so a backlog is worked off in this one.
+		for {
+			if more, err := h.computeOne(ctx, x); !more || err != nil {
+				return err
+			}
+		}
+	})
+}
+
+// computeOne reports whether a determination was overdue and is now committed, so that another may be.
+func (h *Handlers) computeOne(ctx context.Context, x *catalog.Index) (more bool, err error) {
+	s := h.stack
+	status, receipts, failure := s.Compute(ctx, x)
+	h.recordReceipts(ctx, receipts)
+	h.recordStatus(ctx, status)
+	if status.State == pipeline.Dormant {
+		return false, nil
+	}
+	seal, sealed, err := s.Pending(ctx, x)
+	if err != nil {
+		return false, err
+	}
+	deadline, limited := ctx.Deadline()
+	await := sealed && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitPatience)
+	// Even an index that cannot be computed may have a notice to give, or a feed to mend.
+	if err := s.Send(ctx, s.PublishQueue, stack.Wake{Index: x.ID, Awaited: await}); err != nil {
+		return false, err
+	}
+	if failure != nil || !await {
+		return false, failure
+	}
+	committed, err := stack.Poll(ctx, commitPatience, func() (bool, error) {
+		now, _, err := s.Pending(ctx, x)
+		return now != seal, err
+	})
+	if !committed && err == nil {
+		err = errors.New("publish has not committed the release that is due")
+	}
+	return committed, err
+}
+
+func (h *Handlers) recordStatus(ctx context.Context, s pipeline.Status) {
+	level, m := slog.LevelInfo, metrics{Checks: 1}
+	if s.State == pipeline.Late && s.WaitsFor != "" {
+		level, m[LateContributors] = slog.LevelWarn, 1
+	}
+	if s.Due && h.stack.Now().Sub(s.Next.Release) > overdue {
+		level, m[MissedReleases] = slog.LevelWarn, 1
+	}
+	h.record(ctx, level, "index checked", m, "index", s.Index, "status", s)
+}

@@ -1,0 +1,93 @@
+package handler
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/aws/aws-lambda-go/events"
+	"github.com/aws/aws-sdk-go-v2/service/sns"
+	"github.com/aws/aws-sdk-go-v2/service/sns/types"
+
+	"lintel/internal/catalog"
+	"lintel/internal/feed"
+	"lintel/internal/levels"
+	"lintel/internal/pipeline"
+	"lintel/internal/stack"
+)
+
+// Lead is how long before an embargo ends that publish is woken, to wait for the second. A schedule
+// fires up to a minute after its time.
+const Lead = 2 * time.Minute
+
+// Publish commits an index's sealed release at the end of its embargo, writes the feed, and then
+// passes the release on to the table of levels and to the topic.
+func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
+	s := h.stack
+	return h.eachIndex(ctx, s.PublishQueue, batch, func(x *catalog.Index, wake stack.Wake) error {
+		seal, sealed, err := s.Pending(ctx, x)
+		if err != nil {
+			return err
+		}
+		for wait := seal.Slot.Release.Sub(s.Now()); sealed && 0 < wait && wait <= Lead; wait = seal.Slot.Release.Sub(s.Now()) {
+			select {
+			case <-time.After(wait):
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		published, err := s.Publish(ctx, x)
+		if err != nil {
+			return err
+		}
+		if published != nil {
+			h.recordPublication(ctx, *published, seal.Slot.Release)
+			// A later period may be due at the same instant.
+			if !wake.Awaited {
+				if err := s.Send(ctx, s.ComputeQueue, stack.Wake{Index: x.ID}); err != nil {
+					return err
+				}
+			}
+		}
+		return s.Relay(ctx, x, levels.Table{Client: s.DynamoDB, Name: s.LevelsTable}.Write, h.notify)
+	})
+}
+
+func (h *Handlers) recordPublication(ctx context.Context, p pipeline.Publication, embargo time.Time) {
+	if p.Release == 0 {
+		h.logger(ctx).Info("review published", "index", p.Index, "notices", p.Notices)
+		return
+	}
+	m := metrics{Releases: 1}
+	if !embargo.IsZero() { // It is, if the release was sealed just after publish looked.
+		m[ReleaseLag] = h.stack.Now().Sub(embargo).Seconds()
+	}
+	h.record(ctx, slog.LevelInfo, "released", m, "index", p.Index, "release", p.Release, "period", p.Period)
+}
+
+// Notification is the message on the release topic.
+type Notification struct {
+	Format int `json:"format"`
+	pipeline.Publication
+	Manifest string `json:"manifest"` // a URL
+}
+
+func (h *Handlers) notify(ctx context.Context, r pipeline.Release) error {
+	s := h.stack
+	message, err := json.Marshal(Notification{
+		Format: feed.Format, Publication: r.Publication(), Manifest: s.FeedAddress + "/" + feed.ReleasePath(r.Index, r.Release, feed.ManifestFile),
+	})
+	if err != nil {
+		return err
+	}
+	_, err = sns.NewFromConfig(s.AWS).Publish(ctx, &sns.PublishInput{
+		TopicArn: &s.ReleaseTopic, Subject: new(fmt.Sprintf("%s release %d", r.Index, r.Release)), Message: new(string(message)),
+		MessageAttributes: map[string]types.MessageAttributeValue{"index": {DataType: new("String"), StringValue: &r.Index}},
+	})
+	if err != nil {
+		return fmt.Errorf("announcing release %d: %w", r.Release, err)
+	}
+	return nil
+}

@@ -1,0 +1,49 @@
+package handler
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"lintel/internal/stack"
+)
+
+// The occasions for which a schedule fires.
+const (
+	AtCutoff      = "cutoff"
+	BeforeRelease = "release"
+	Sweep         = "sweep"
+)
+
+// Tick is the payload of a schedule. It fires on every day that could matter, and the calendar decides.
+type Tick struct {
+	Occasion string   `json:"occasion"`
+	Indices  []string `json:"indices,omitempty"` // all, if there are none
+}
+
+// Schedule wakes each of a tick's indices with a message of its own, so that they run side by side.
+// It returns their number.
+func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
+	s := h.stack
+	queues := []string{s.ComputeQueue}
+	switch tick.Occasion {
+	case BeforeRelease: // A sealed release must not depend on compute being well.
+		queues = append(queues, s.PublishQueue)
+	case AtCutoff, Sweep:
+	default:
+		return 0, fmt.Errorf("unknown occasion %q: the occasions are %s, %s and %s", tick.Occasion, AtCutoff, BeforeRelease, Sweep)
+	}
+	if len(tick.Indices) == 0 {
+		for _, x := range s.Catalog.Indices() {
+			tick.Indices = append(tick.Indices, x.ID)
+		}
+	}
+	var failures []error
+	for _, index := range tick.Indices {
+		for _, queue := range queues {
+			failures = append(failures, s.Send(ctx, queue, stack.Wake{Index: index}))
+		}
+	}
+	h.logger(ctx).Info("tick", "occasion", tick.Occasion, "indices", tick.Indices)
+	return len(tick.Indices), errors.Join(failures...)
+}
