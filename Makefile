@@ -11,7 +11,10 @@ CDK := npx --yes aws-cdk@2.1149.0
 LINT_VERSION := v2.15.0
 LINT         := .tools/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo test test-aws lint bench functions synth deploy clean
+RIE_VERSION := v0.0.0-20261030222936-bef5c4ba774d
+RIE         := .tools/aws-lambda-rie-$(RIE_VERSION)
+
+.PHONY: build demo test test-aws lint lint-more bench functions synth deploy clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/lintel ./cmd/lintel
@@ -21,12 +24,27 @@ demo: build
 	bin/lintel demo --home .lintel-demo $(DEMO)
 
 test:
-	go test ./...
+	go test -timeout 30m ./...
+
+# Pass flags of go test with, for example: make test-aws ARGS='-v -run Uploads'
+test-aws: functions $(RIE)
+	LINTEL_TEST_RIE=$(CURDIR)/$(RIE) scripts/test-aws $(ARGS)
+
+$(RIE):
+	GOBIN=$(CURDIR)/.tools go install github.com/aws/aws-lambda-runtime-interface-emulator/cmd/aws-lambda-rie@$(RIE_VERSION)
+	mv .tools/aws-lambda-rie $@
 
 lint: $(LINT)
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "Not gofmt-ed: $$unformatted"; exit 1; }
 	go vet ./...
 	$(LINT) run
+
+# The linters that need Python: for the template, and for the scripts that write fixtures.
+lint-more: synth
+	scripts/venv linters
+	.tools/linters/bin/cfn-lint cdk.out/*.template.json
+	.tools/linters/bin/ruff check --no-cache $$(git ls-files '*.py')
+	.tools/linters/bin/mypy --strict --ignore-missing-imports --cache-dir .tools/mypy $$(git ls-files '*.py')
 
 $(LINT):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -1,0 +1,129 @@
+package rehearsal
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/url"
+	"path"
+	"regexp"
+	"strings"
+
+	"lintel/internal/ledger"
+)
+
+// Call is one request to AWS.
+type Call struct {
+	Caller    string // a construct's id, such as publish; or "test"
+	Service   string
+	Operation string
+	Key       string // in S3, with its bucket
+	Body      []byte
+	Request   *http.Request
+	needs     []Need
+	accessKey string
+}
+
+// Writes reports whether the call changes anything.
+func (c *Call) Writes() bool {
+	return regexp.MustCompile(`^(Put|Delete|Transact|BatchWrite|Send|Publish)`).MatchString(c.Operation)
+}
+
+var credential = regexp.MustCompile(`Credential=([^/]+)/[^/]+/[^/]+/([^/]+)/`)
+
+// parseCall works out what a request is and, by AWS's tables of actions, which permissions it needs.
+// One that it does not know needs a permission that nobody has.
+func parseCall(r *http.Request, body []byte) *Call {
+	scope := credential.FindStringSubmatch(r.Header.Get("Authorization"))
+	c := &Call{accessKey: scope[1], Service: scope[2], Body: body, Request: r}
+	c.Caller, _, _ = strings.Cut(c.accessKey, ".")
+	form, _ := url.ParseQuery(string(body[:min(len(body), 1<<12)]))
+	_, c.Operation, _ = strings.Cut(r.Header.Get("X-Amz-Target"), ".")
+	switch c.Service {
+	case "s3":
+		c.parseS3(r)
+	case "dynamodb":
+		c.parseDynamoDB()
+	case "sqs":
+		var in struct{ QueueURL string }
+		_ = json.Unmarshal(body, &in)
+		c.need(c.Operation, fmt.Sprintf("arn:aws:sqs:%s:%s:%s", region, account, path.Base(in.QueueURL)), nil)
+	case "sns":
+		c.Operation = form.Get("Action")
+		c.need(c.Operation, form.Get("TopicArn"), nil)
+	case "cloudformation":
+		c.Operation = form.Get("Action")
+		c.need(c.Operation, stackARN(form.Get("StackName")), nil)
+	}
+	if len(c.needs) == 0 {
+		c.need("Unknown", r.Method+" "+r.URL.String(), nil)
+	}
+	return c
+}
+
+func (c *Call) need(action, resource string, context map[string]string) {
+	c.needs = append(c.needs, Need{Action: c.Service + ":" + action, Resource: resource, Context: context})
+}
+
+func (c *Call) parseS3(r *http.Request) {
+	c.Key = strings.TrimSuffix(strings.TrimPrefix(r.URL.Path, "/"), "/")
+	query, arn, version := r.URL.Query(), "arn:aws:s3:::"+c.Key, ""
+	if query.Has("versionId") {
+		version = "Version"
+	}
+	isObject := strings.Contains(c.Key, "/")
+	switch {
+	case r.Method == http.MethodGet && query.Has("versions"):
+		c.Operation = "ListObjectVersions"
+		c.need("ListBucketVersions", arn, map[string]string{"s3:prefix": query.Get("prefix")})
+	case r.Method == http.MethodGet && !isObject:
+		c.Operation = "ListObjects"
+		c.need("ListBucket", arn, map[string]string{"s3:prefix": query.Get("prefix")})
+	case r.Method == http.MethodGet:
+		c.Operation = "GetObject"
+		c.need("GetObject"+version, arn, nil)
+	case r.Method == http.MethodDelete && isObject:
+		c.Operation = "DeleteObject"
+		c.need("DeleteObject"+version, arn, nil)
+	case r.Method == http.MethodPut && isObject:
+		c.Operation = "PutObject"
+		context := map[string]string{}
+		if tag := r.Header.Get("If-None-Match"); tag != "" {
+			context["s3:if-none-match"] = tag
+		}
+		c.need("PutObject", arn, context)
+		if r.Header.Get("If-Match") != "" {
+			c.need("GetObject", arn, nil)
+		}
+	}
+}
+
+func (c *Call) parseDynamoDB() {
+	type put struct {
+		TableName string
+		Item      map[string]struct{ S string }
+	}
+	var in struct {
+		put
+		TransactItems []struct{ Put put }
+		RequestItems  map[string]json.RawMessage
+	}
+	_ = json.Unmarshal(c.Body, &in)
+	needPut := func(p put) {
+		c.need("PutItem", tableARN(p.TableName), map[string]string{"dynamodb:LeadingKeys": p.Item[ledger.PartitionAttribute].S})
+	}
+	switch c.Operation {
+	case "PutItem":
+		needPut(in.put)
+	case "TransactWriteItems":
+		for _, item := range in.TransactItems {
+			needPut(item.Put)
+		}
+	case "BatchWriteItem":
+		for table := range in.RequestItems {
+			c.need(c.Operation, tableARN(table), nil)
+		}
+	default:
+		c.need(c.Operation, tableARN(in.TableName), nil)
+	}
+}

@@ -1,0 +1,190 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+
+	"lintel/infra/internal/rehearsal"
+	"lintel/internal/cli"
+	"lintel/internal/feed"
+	"lintel/internal/intake"
+	"lintel/internal/stack"
+	"lintel/internal/testenv"
+)
+
+func (s *story) expectAlarms(want ...string) {
+	s.Helper()
+	if got := s.Alarms(); !slices.Equal(got, want) {
+		s.Errorf("the alarms are %v, want %v", got, want)
+	}
+}
+
+func TestFromUploadsToTheFeed(t *testing.T) {
+	s := newStory(t)
+	s.launch()
+	s.expectAlarms()
+	s.lateFortnight()
+	s.expectAlarms("trial-LateContributor")
+	if told := s.check(map[string]int{"parissqm": 3}); told != 3 {
+		t.Errorf("%d notifications", told)
+	}
+	for release := 1; release <= 3; release++ {
+		lag := s.lag("parissqm", release)
+		t.Logf("release %d was in the feed %s after its embargo", release, lag.Round(time.Millisecond))
+		// In this process the functions share the machine with every other package's tests.
+		if lag > 5*time.Second && rehearsal.RealBinaries() {
+			t.Error("that is too late")
+		}
+	}
+
+	files := stack.S3Client(s.Config("test"))
+	for _, path := range []string{feed.CatalogPath, feed.ReleasePath("parissqm", 1, feed.ValuesFile)} {
+		head := testenv.Must(files.HeadObject(t.Context(), &s3.HeadObjectInput{Bucket: new(s.Output("FeedBucket")), Key: &path}))
+		if contentType, cacheControl := feed.Headers(path); *head.ContentType != contentType || rehearsal.External() && *head.CacheControl != cacheControl {
+			t.Errorf("%s is stored as %s", path, *head.ContentType)
+		}
+	}
+	own := stack.S3Client(s.Config("Contributorpns"))
+	receipts := testenv.Must(own.ListObjectsV2(t.Context(), &s3.ListObjectsV2Input{Bucket: new(s.Output("InboxBucket")), Prefix: new("receipts/pns/")})).Contents
+	if len(receipts) != 3 {
+		t.Fatalf("%d receipts", len(receipts))
+	}
+	receipt := testenv.Must(own.GetObject(t.Context(), &s3.GetObjectInput{Bucket: new(s.Output("InboxBucket")), Key: receipts[0].Key}))
+	defer receipt.Body.Close()
+	var r struct{ File string }
+	if err := json.NewDecoder(receipt.Body).Decode(&r); err != nil || r.File != "ventes d'été.parquet" {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
+// The backlog is longer than the 16 invocations at which Lambda cuts a chain.
+func TestOneSweepWorksOffAnOutage(t *testing.T) {
+	s := newStory(t)
+	s.send("2018-02-01 18:00", "bank", prices("2017-11-01", "2018-03-02"))
+	s.settle(nil)
+	s.SetClock(local("2018-03-02 21:00"))
+	computes := 0
+	for _, e := range s.Settle([]rehearsal.Event{s.Tick("Sweep")}) {
+		if e.Function == "compute" && bytes.Contains(e.Payload, []byte(`\"fund\"`)) {
+			computes++
+		}
+	}
+	if told := s.check(map[string]int{"fund": 22}); told != 22 || computes != 1 {
+		t.Errorf("%d notifications, from %d invocations of compute", told, computes)
+	}
+	s.expectAlarms("trial-MissedRelease")
+}
+
+func TestAFirstReleaseOfTenThousandValuesIsOneCommit(t *testing.T) {
+	s := newStory(t)
+	s.send("2018-02-01 18:00", "archivist", prices("1977-01-01", "2018-02-01"))
+	s.settle(nil)
+	s.fire("2018-02-01 20:00:30", "daily-cutoff")
+	s.fire("2018-02-01 20:29:57", "daily-release")
+	s.check(map[string]int{"old-fund": 1})
+	if rows, _ := s.queried("old-fund"); len(rows) < 10_000 {
+		t.Errorf("%d values", len(rows))
+	}
+	t.Logf("it was in the feed %s after its embargo", s.lag("old-fund", 1).Round(time.Millisecond))
+}
+
+func TestRefusalsAndFailuresRaiseAlarmsAndNoDeadLetter(t *testing.T) {
+	s := newStory(t)
+	s.put("pns", "broken.csv", []byte("sale_date,cost\n2018-01-01,5\n"))
+	s.put("stranger", "file.csv", []byte("x"))
+	s.send("2018-02-01 09:00", "pns", sales("2017-12-01", "2017-12-20")) // without the base
+	s.settle(nil)
+	s.expectAlarms("trial-RefusedFile")
+	s.fire("2018-02-02 12:00:30", "fortnightly-cutoff")
+	s.expectAlarms("trial-MissedRelease", "trial-RefusedFile")
+	for _, cause := range []string{"the required column price is missing", `unknown contributor \"stranger\"`, "the base fortnight"} {
+		if !strings.Contains(s.Log(), cause) {
+			t.Errorf("the log lacks %s", cause)
+		}
+	}
+	if senders := testenv.Must(s.stack.Inbox.Senders(t.Context())); !slices.Equal(senders, []string{"stranger"}) || strings.Contains(s.Log(), "message failed") {
+		t.Errorf("files of %v are waiting", senders)
+	}
+}
+
+// The samples alone, with no queue between them, take a file to the feed.
+func TestTheSampleEvents(t *testing.T) {
+	s := newStory(t)
+	unused := testenv.Must(filepath.Glob("../events/*.json"))
+	sample := func(name, want string) []byte {
+		path := "../events/" + name + ".json"
+		unused = slices.DeleteFunc(unused, func(p string) bool { return filepath.ToSlash(p) == path })
+		function, _, _ := strings.Cut(name, "-")
+		payload := testenv.Must(os.ReadFile(path))
+		if response, err := s.Invoke(function, payload); err != nil || strings.TrimSpace(string(response)) != want {
+			t.Fatalf("%s: %s, %v", name, response, err)
+		}
+		return payload
+	}
+	const handled = `{"batchItemFailures":[]}`
+	s.send("2018-02-01 09:00", "pns", sales("2017-09-28", "2017-12-20"))
+	sample("validate-test-event", handled)
+	sample("validate-upload", handled)
+	if s.Depth("Computes") != 1 {
+		t.Error("the upload woke no index")
+	}
+	s.SetClock(local("2018-02-02 12:01"))
+	sample("compute-wake", handled)
+	s.SetClock(local("2018-02-02 17:30"))
+	sample("publish-wake", handled)
+	s.check(map[string]int{"parissqm": 1})
+
+	for name, c := range map[string]struct{ schedule, woken string }{
+		"cutoff": {"fortnightly-cutoff", "1"}, "release": {"fortnightly-release", "1"}, "sweep": {"Sweep", "4"},
+	} {
+		var payload bytes.Buffer
+		if err := json.Compact(&payload, sample("schedule-"+name, c.woken)); err != nil || !bytes.Equal(payload.Bytes(), s.Tick(c.schedule).Payload) {
+			t.Errorf("the template's payload is %s", s.Tick(c.schedule).Payload)
+		}
+	}
+	if len(unused) > 0 {
+		t.Errorf("no test uses %v", unused)
+	}
+}
+
+func TestTheCommandLineOnAStack(t *testing.T) {
+	s := newStory(t)
+	s.MakeOutputs()
+	lintel := func(clock string, code int, want string, args ...string) {
+		t.Helper()
+		s.SetClock(local(clock))
+		for name, value := range s.Environment("Operator") {
+			t.Setenv(name, value)
+		}
+		var out bytes.Buffer
+		exit := make(chan int, 1)
+		go func() { exit <- cli.Main(append(args, "--stack", s.Deployment.Name), &out, &out) }()
+		for len(exit) == 0 {
+			s.Settle(nil)
+			time.Sleep(20 * time.Millisecond)
+		}
+		s.Settle(nil)
+		if got := <-exit; got != code || !strings.Contains(out.String(), want) {
+			t.Fatalf("%v exits with %d, and says\n%s", args, got, &out)
+		}
+	}
+	file := filepath.Join(t.TempDir(), "sales.parquet")
+	if err := os.WriteFile(file, testenv.Must(intake.EncodeParquet(sales("2017-09-28", "2017-12-20"))), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	lintel("2018-02-01 09:00", 0, "indices/old-fund.yaml", "list")
+	lintel("2018-02-01 09:00", 1, `unknown contributor "nobody"`, "submit", "--contributor", "nobody", file)
+	lintel("2018-02-01 09:00", 0, "delivers the period 2017-12-20", "submit", "--contributor", "pns", file)
+	lintel("2018-02-01 10:00", 0, "2018-02-02T16:30:00Z", "status")
+	lintel("2018-02-02 17:31", 0, "release 1, 2017-12-20 = ", "run")
+	lintel("2018-02-02 17:32", 2, "[now stack]", "run", "--now", "2030-01-01T00:00:00Z")
+	s.public(feed.Path("parissqm", feed.LatestFile))
+}
