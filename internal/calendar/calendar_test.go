@@ -95,10 +95,10 @@ func TestSlots(t *testing.T) {
 		{"late across the clock change", paris().Late(instant("2018-10-26T09:00:00+02:00")), "2018-10-26T10:00:00Z", "2018-10-29T16:30:00Z"},
 		{"the day before summer time", stockholm().Slot(calendar.Ending(date("2023-03-24"))), "2023-03-24T19:00:00Z", "2023-03-24T19:30:00Z"},
 		{"the day after", stockholm().Slot(calendar.Ending(date("2023-03-27"))), "2023-03-27T18:00:00Z", "2023-03-27T18:30:00Z"},
-		{"45 days on is a Saturday", newYork("monthly", 45).Slot(calendar.MonthOf(date("2023-05-01"))), "2023-07-13T21:00:00Z", "2023-07-14T13:00:00Z"},
-		{"45 days on is a Sunday", newYork("monthly", 45).Slot(calendar.MonthOf(date("2023-11-01"))), "2024-01-11T22:00:00Z", "2024-01-12T14:00:00Z"},
-		{"the day before is a holiday", newYork("monthly", 45).Slot(calendar.MonthOf(date("2024-08-01"))), "2024-10-11T21:00:00Z", "2024-10-15T13:00:00Z"},
-		{"the last Tuesday is Christmas", newYork("last-tuesday", 0).Slot(calendar.MonthOf(date("2018-10-01"))), "2018-12-24T22:00:00Z", "2018-12-26T14:00:00Z"},
+		{"45 days on is a Saturday", newYork("monthly", 45).Slot(date("2023-05-01").Month().Period()), "2023-07-13T21:00:00Z", "2023-07-14T13:00:00Z"},
+		{"45 days on is a Sunday", newYork("monthly", 45).Slot(date("2023-11-01").Month().Period()), "2024-01-11T22:00:00Z", "2024-01-12T14:00:00Z"},
+		{"the day before is a holiday", newYork("monthly", 45).Slot(date("2024-08-01").Month().Period()), "2024-10-11T21:00:00Z", "2024-10-15T13:00:00Z"},
+		{"the last Tuesday is Christmas", newYork("last-tuesday", 0).Slot(date("2018-10-01").Month().Period()), "2018-12-24T22:00:00Z", "2018-12-26T14:00:00Z"},
 		{"late before Midsummer", stockholm().Late(instant("2023-06-22T20:10:00+02:00")), "2023-06-26T18:00:00Z", "2023-06-26T18:30:00Z"},
 	} {
 		if want := (calendar.Slot{Cutoff: instant(c.cutoff).UTC(), Release: instant(c.release).UTC()}); c.got != want {

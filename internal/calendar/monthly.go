@@ -22,15 +22,15 @@ func afterDays(lag int) func(Period) Date {
 
 // lastTuesday is the rule of the last Tuesday of the month after next.
 func lastTuesday(month Period) Date {
-	end := MonthOf(MonthOf(month.Last()+1).Last() + 1).Last()
+	end := (month.Month() + 2).Last()
 	return end.Add(-int(end.Weekday()+7-time.Tuesday) % 7)
 }
 
 // Containing returns the month in which d falls.
-func (Monthly) Containing(d Date) Period { return MonthOf(d) }
+func (Monthly) Containing(d Date) Period { return d.Month().Period() }
 
 // Previous returns the month before p.
-func (Monthly) Previous(p Period) Period { return MonthOf(p.Last().Add(-p.Last().midnight().Day())) }
+func (Monthly) Previous(p Period) Period { return (p.Month() - 1).Period() }
 
 // Slot returns the scheduled slot of p.
 func (m Monthly) Slot(p Period) Slot {

@@ -1,9 +1,6 @@
 package calendar
 
-import (
-	"fmt"
-	"time"
-)
+import "fmt"
 
 // Period is the span that one index level describes: a calendar month, or a span named by its last
 // day, of which only a [Schedule] knows the start. The zero Period precedes all others.
@@ -12,16 +9,11 @@ type Period struct {
 	month bool
 }
 
-const monthLayout = "2006-01"
-
 // Ending returns the period whose last day is d.
 func Ending(d Date) Period { return Period{last: d} }
 
-// MonthOf returns the calendar month in which d falls.
-func MonthOf(d Date) Period {
-	year, month, _ := d.midnight().Date()
-	return Period{last: NewDate(year, month+1, 0), month: true}
-}
+// Month returns the month in which the period ends.
+func (p Period) Month() Month { return p.last.Month() }
 
 // Last returns the period's last day.
 func (p Period) Last() Date { return p.last }
@@ -35,7 +27,7 @@ func (p Period) IsZero() bool { return p.last == 0 }
 // String returns the period's name: YYYY-MM for a month, and otherwise its last day.
 func (p Period) String() string {
 	if p.month {
-		return p.last.midnight().Format(monthLayout)
+		return p.Month().String()
 	}
 	return p.last.String()
 }
@@ -45,8 +37,8 @@ func (p Period) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (p *Period) UnmarshalText(text []byte) error {
-	if t, err := time.Parse(monthLayout, string(text)); err == nil && t.Year() > 0 {
-		*p = MonthOf(DateOf(t))
+	if month := Month(0); month.UnmarshalText(text) == nil {
+		*p = month.Period()
 		return nil
 	}
 	if *p = (Period{}); p.last.UnmarshalText(text) != nil {

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"bytes"
 	"embed"
 	"errors"
 	"fmt"
@@ -10,10 +11,27 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 //go:embed builtin/*.yaml
 var builtin embed.FS
+
+// shipped has the built-in definitions, of which a file may hold several. They are part of the
+// program, and a test reads them all.
+var shipped = sync.OnceValue(func() *Catalog {
+	c := newCatalog()
+	files, _ := Files(builtin, "builtin", "")
+	for _, f := range files {
+		for text := range bytes.SplitSeq(f.Text, []byte("\n---\n")) {
+			c.add(File{Source: BuiltIn, Text: text})
+		}
+	}
+	return c
+})
+
+// BuiltIn is the source of the definitions that come with the program.
+const BuiltIn = "built-in"
 
 // File is the text of a definition, and a name for it in messages.
 type File struct {
@@ -26,37 +44,46 @@ type Catalog struct {
 	files   map[string]File
 	indices map[string]*Index
 	broken  map[string]error
+
+	depth      map[string]int      // of composites over their components
+	composites map[string][]string // by component
+}
+
+func newCatalog() *Catalog {
+	return &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}}
 }
 
 // New returns the catalog for an operator's files. A faulty file takes only its own index out of
 // service, and with it any built-in one that it was to replace; [Catalog.Faults] reports it.
 func New(own ...File) *Catalog {
-	c := &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}}
+	c := newCatalog()
 	for _, f := range own {
-		id := idOf(f)
-		if first, twice := c.files[id]; twice {
-			c.broken[id] = fmt.Errorf("%s and %s both define %s", first.Source, f.Source, id)
-		}
-		c.files[id] = f
+		c.add(f)
 	}
-	// These files are part of the program, and a test reads them all.
-	shipped, _ := Files(builtin, "builtin", "")
-	for _, f := range shipped {
-		if _, replaced := c.files[idOf(f)]; !replaced {
-			c.files[idOf(f)] = File{Source: "built-in", Text: f.Text}
-		}
-	}
-	for id, f := range c.files {
-		if c.broken[id] != nil {
+	for id, f := range shipped().files {
+		if _, replaced := c.files[id]; replaced {
 			continue
 		}
-		if index, err := Parse(f.Source, f.Text); err != nil {
-			c.broken[id] = err
+		if c.files[id] = f; shipped().broken[id] != nil {
+			c.broken[id] = shipped().broken[id]
 		} else {
-			c.indices[id] = index
+			c.indices[id] = shipped().indices[id]
 		}
 	}
+	c.link()
 	return c
+}
+
+func (c *Catalog) add(f File) {
+	id := idOf(f)
+	index, err := Parse(f.Source, f.Text)
+	if first, twice := c.files[id]; twice {
+		err = fmt.Errorf("%s and %s both define %s", first.Source, f.Source, id)
+	}
+	if c.files[id], c.indices[id] = f, index; err != nil {
+		c.broken[id] = err
+		delete(c.indices, id)
+	}
 }
 
 // Files reads the definitions in a folder, which need not exist. Their sources start with prefix.
@@ -109,7 +136,10 @@ func (c *Catalog) Get(id string, overrides ...string) (*Index, error) {
 	}
 	f, ok := c.files[id]
 	if !ok {
-		return nil, fmt.Errorf("unknown index %q: the catalog has %s", id, strings.Join(slices.Sorted(maps.Keys(c.files)), ", "))
+		return nil, fmt.Errorf("unknown index %q: 'lintel list' shows the catalog", id)
+	}
+	if len(overrides) == 0 {
+		return c.indices[id], nil
 	}
 	return Parse(f.Source, f.Text, overrides...)
 }

@@ -2,6 +2,7 @@
 package catalog
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -27,7 +28,7 @@ type Definition struct {
 	Hold         bool             `json:"hold,omitempty"         yaml:"hold"`
 	Launch       calendar.Period  `json:"launch,omitzero"        yaml:"launch"`
 	Method       string           `json:"method"                 yaml:"method"`
-	Base         calendar.Period  `json:"base"                   yaml:"base"`
+	Base         calendar.Period  `json:"base,omitzero"          yaml:"base"`
 	Select       market.Selection `json:"select,omitempty"       yaml:"select"`
 	Calendar     Calendar         `json:"calendar"               yaml:"calendar"`
 	Schedule     calendar.Spec    `json:"schedule"               yaml:"schedule"`
@@ -79,28 +80,27 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if err != nil {
 		return nil, &keyError{"calendar", err}
 	}
-	if d.Schedule.Kind != book.Schedule.Kind {
+	monthly := func(kind string) bool { return kind == calendar.KindMonthly || kind == calendar.KindLastTuesday }
+	if d.Schedule.Kind != book.Schedule.Kind && (!monthly(d.Schedule.Kind) || !monthly(book.Schedule.Kind)) {
 		return nil, faultIn("schedule", "%s is %s, not %q", book.Name, book.Schedule.Kind, d.Schedule.Kind)
 	}
 	schedule, err := d.Schedule.On(days)
 	if err != nil {
 		return nil, &keyError{"schedule", err}
 	}
-	if d.Base.IsZero() {
-		return nil, faultIn("base", "the key is required: give the last day of the first period")
+	if d.Base.IsZero() && !book.BaseOptional {
+		return nil, faultIn("base", "the key is required: give the base month as YYYY-MM, or another period by its last day")
 	}
-	if err := checkPeriod(schedule, "base", d.Base); err != nil {
+	if err := cmp.Or(checkPeriod(schedule, "base", d.Base), checkPeriod(schedule, "launch", d.Launch)); err != nil {
 		return nil, err
 	}
-	if !d.Launch.IsZero() {
-		if err := checkPeriod(schedule, "launch", d.Launch); err != nil {
-			return nil, err
-		}
-	}
-	if d.Select, err = d.Select.Canonical(); err != nil {
+	selection := market.Selection{}
+	maps.Copy(selection, book.Select)
+	maps.Copy(selection, d.Select)
+	if d.Select, err = selection.Canonical(); err != nil {
 		return nil, &keyError{"select", err}
 	}
-	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Select: d.Select, Schedule: schedule, Params: d.Params})
+	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params})
 	if err != nil {
 		return nil, &keyError{"params", err}
 	}
@@ -108,6 +108,12 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 }
 
 func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {
+	if p.IsZero() {
+		return nil
+	}
+	if _, monthly := s.(calendar.Monthly); monthly != (p == p.Month().Period()) {
+		return faultIn(key, "write a period of this schedule as %s, not %s", s.Containing(p.Last()), p)
+	}
 	if year := p.Last().Year(); year < 1900 || year > 2199 {
 		return faultIn(key, "%s is not between 1900 and 2199", p)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"lintel/internal/calendar"
 	"lintel/internal/method"
 )
 
@@ -45,6 +46,9 @@ func parse(text []byte, overrides []string) (*Index, error) {
 		return nil, err
 	}
 	d := Definition{Calendar: Calendar{Name: book.Calendar}, Schedule: book.Schedule, Params: book.Params()}
+	if node := child(root, "schedule"); node != nil && child(node, "kind") != nil && child(node, "kind").Value == calendar.KindLastTuesday {
+		d.Schedule.LagDays = 0 // The book's belongs to its own kind.
+	}
 	if err := decode(root, reflect.ValueOf(&d).Elem(), ""); err != nil {
 		return nil, err
 	}

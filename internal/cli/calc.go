@@ -2,10 +2,14 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lintel/internal/calendar"
+	"lintel/internal/catalog"
 	"lintel/internal/feed"
 	"lintel/internal/intake"
 	"lintel/internal/market"
@@ -20,7 +24,8 @@ func (a *app) calc() *cobra.Command {
 		Use:   "calc INDEX FILE...",
 		Short: "Back-test an index on files, with no state",
 		Long: "Back-test an index on files, with no state, and print series,period,value,status as CSV.\n" +
-			"INDEX is an id from 'lintel list' or the path of a definition. Later files correct earlier ones.",
+			"INDEX is an id from 'lintel list' or the path of a definition. Later files correct earlier ones.\n" +
+			"A composite's components are back-tested on the same files. CONTRIBUTOR=FILE says whose a file is.",
 		Example: "  lintel calc parissqm --set base=2021-01-27 sales.parquet\n  lintel calc fund.yaml navs.csv rates.csv --precise",
 		Args:    needs("INDEX", "FILE..."),
 		RunE: func(c *cobra.Command, args []string) error {
@@ -28,14 +33,21 @@ func (a *app) calc() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			deliveries, err := a.read(args[1:])
+			deliveries, err := a.readNamed(args[1:])
 			if err != nil {
 				return err
 			}
-			if kind := deliveries[0].Kind; kind != x.Method.Reads() {
-				return fmt.Errorf("%s is made from %s, and %s holds %s", x.ID, x.Method.Reads(), args[1], kind)
+			indices := catalog.New()
+			if _, composite := x.Method.(method.Composite); composite {
+				s, err := a.open(c.Context())
+				if err != nil {
+					return err
+				}
+				indices = s.Catalog
+			} else if i := slices.IndexFunc(deliveries, func(d market.Delivery) bool { return d.Kind != x.Method.Reads() }); i >= 0 {
+				return fmt.Errorf("%s is made from %s, and %s holds %s", x.ID, x.Method.Reads(), args[1+i], deliveries[i].Kind)
 			}
-			result, err := method.Determine(x.Method, method.Input{Deliveries: deliveries, Progress: a.meter.task("computing " + x.ID)})
+			result, err := pipeline.Backtest(indices, x, deliveries, a.meter.show)
 			if err != nil {
 				return fmt.Errorf("%s: %w", x.ID, err)
 			}
@@ -62,16 +74,28 @@ func (a *app) calc() *cobra.Command {
 	return c
 }
 
-// read takes files of one kind as one contributor's deliveries, and remarks on their excluded rows.
+// readNamed is read for arguments that may be CONTRIBUTOR=FILE.
+func (a *app) readNamed(args []string) ([]market.Delivery, error) {
+	paths, contributors := slices.Clone(args), make([]string, len(args))
+	for i, arg := range args {
+		if _, err := os.Stat(arg); err != nil && strings.Contains(arg, "=") {
+			contributors[i], paths[i], _ = strings.Cut(arg, "=")
+		}
+	}
+	deliveries, err := a.read(paths)
+	for i := range deliveries {
+		deliveries[i].Contributor = contributors[i]
+	}
+	return deliveries, err
+}
+
+// read takes files as one contributor's deliveries, and remarks on their excluded rows.
 func (a *app) read(paths []string) (deliveries []market.Delivery, err error) {
 	err = withFiles(paths, func(files []pipeline.File) error {
 		for _, f := range files {
 			records, receipt, err := intake.Read(f.Body, a.meter.task("reading "+f.Name))
 			if err != nil {
 				return fmt.Errorf("%s is refused: %w", f.Name, err)
-			}
-			if len(deliveries) > 0 && records.Kind != deliveries[0].Kind {
-				return fmt.Errorf("%s holds %s and %s holds %s: give files of one kind", files[0].Name, deliveries[0].Kind, f.Name, records.Kind)
 			}
 			receipt.WarnOfFuture(calendar.DateOf(a.clock()))
 			a.err.remarks(f.Name, receipt)

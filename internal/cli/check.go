@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -62,6 +63,11 @@ func (a *app) printRows(paths []string) error {
 	deliveries, err := a.read(paths)
 	if err != nil {
 		return err
+	}
+	for i, d := range deliveries {
+		if d.Kind != deliveries[0].Kind {
+			return fmt.Errorf("%s holds %s and %s holds %s: give files of one kind", paths[0], deliveries[0].Kind, paths[i], d.Kind)
+		}
 	}
 	standing := market.Records{Kind: deliveries[0].Kind, Sales: *market.StandingSales(deliveries)}
 	series := market.StandingSeries(deliveries...)

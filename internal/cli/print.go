@@ -44,7 +44,14 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	for _, warning := range r.Warnings {
 		line("warning", "%s", warning)
 	}
+	const idleShown = 3
+	idle := 0
 	for _, fed := range r.Indices {
+		if fed.Records == 0 {
+			if idle++; idle > idleShown {
+				continue
+			}
+		}
 		text := fmt.Sprintf("%s with %d rows", fed.Index, fed.Records)
 		if !fed.Delivers.IsZero() {
 			text += fmt.Sprintf(", and delivers the period %s", fed.Delivers)
@@ -53,6 +60,9 @@ func (s *stream) receipt(r pipeline.Receipt) {
 			text += "; " + fed.Note
 		}
 		line("feeds", "%s", text)
+	}
+	if idle > idleShown {
+		line("feeds", "%d more indices with 0 rows", idle-idleShown)
 	}
 	s.table(rows)
 }

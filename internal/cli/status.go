@@ -6,10 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lintel/internal/catalog"
 	"lintel/internal/pipeline"
 )
 
 func (a *app) status() *cobra.Command {
+	var all bool
 	c := &cobra.Command{
 		Use:     "status",
 		Short:   "Show each index's last and next release, and what it waits for",
@@ -22,8 +24,12 @@ func (a *app) status() *cobra.Command {
 				return err
 			}
 			statuses, failures := []pipeline.Status{}, []error{p.Catalog.Faults()}
+			rows := [][]string{{"INDEX", "STATE", "LAST RELEASE", "NEXT PERIOD", "CUT-OFF", "RELEASE", "NOTE"}}
 			for _, x := range p.Catalog.Indices() {
 				s := p.Status(c.Context(), x)
+				if all || !unused(x, s) {
+					rows = append(rows, statusRow(s))
+				}
 				if statuses = append(statuses, s); s.Err() != nil {
 					failures = append(failures, fmt.Errorf("%s: %w", s.Index, s.Err()))
 				}
@@ -31,17 +37,22 @@ func (a *app) status() *cobra.Command {
 			if a.json {
 				return errors.Join(append(failures, a.printJSON(statuses))...)
 			}
-			rows := [][]string{{"INDEX", "STATE", "LAST RELEASE", "NEXT PERIOD", "CUT-OFF", "RELEASE", "NOTE"}}
-			for _, s := range statuses {
-				rows = append(rows, statusRow(s))
-			}
 			a.out.table(rows)
+			if hidden := len(statuses) - len(rows) + 1; hidden > 0 {
+				a.out.printf("%d built-in indices are dormant; --all lists them.\n", hidden)
+			}
 			return errors.Join(failures...)
 		},
 	}
+	c.Flags().BoolVar(&all, "all", false, "also list the built-in indices that have no data")
 	a.stateFlags(c)
 	a.jsonFlag(c)
 	return c
+}
+
+// unused reports whether an index is only there because it comes with the program.
+func unused(x *catalog.Index, s pipeline.Status) bool {
+	return x.Source == catalog.BuiltIn && s.State == pipeline.Dormant
 }
 
 func statusRow(s pipeline.Status) []string {

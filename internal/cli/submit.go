@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -40,20 +41,7 @@ func (a *app) submit() *cobra.Command {
 				if faults := p.Catalog.Faults(); faults != nil {
 					a.complain(faults)
 				}
-				indices, _ := p.Catalog.FedBy(contributor)
-				for _, x := range indices {
-					if a.stack != "" { // Its functions do the computing.
-						a.err.printf("%s\n", outlook(p.Status(c.Context(), x)))
-						continue
-					}
-					status, others, _ := p.Compute(c.Context(), x)
-					for _, receipt := range others {
-						if refusal := receipt.Err(); refusal != nil {
-							a.complain(fmt.Errorf("in the inbox, %w", refusal))
-						}
-					}
-					a.err.printf("%s\n", outlook(status))
-				}
+				a.printOutlooks(c.Context(), p, contributor)
 				return nil
 			})
 		},
@@ -62,4 +50,27 @@ func (a *app) submit() *cobra.Command {
 	a.stateFlags(c)
 	a.jsonFlag(c)
 	return c
+}
+
+// printOutlooks says what each of a contributor's indices does next. In a home it stages them too; a
+// stack's functions do that themselves.
+func (a *app) printOutlooks(ctx context.Context, p site, contributor string) {
+	indices, _ := p.Catalog.FedBy(contributor)
+	for _, x := range indices {
+		var status pipeline.Status
+		var others []pipeline.Receipt
+		if a.stack != "" {
+			status = p.Status(ctx, x)
+		} else {
+			status, others, _ = p.Compute(ctx, x)
+		}
+		for _, receipt := range others {
+			if refusal := receipt.Err(); refusal != nil {
+				a.complain(fmt.Errorf("in the inbox, %w", refusal))
+			}
+		}
+		if !unused(x, status) || len(indices) == 1 {
+			a.err.printf("%s\n", outlook(status))
+		}
+	}
 }

@@ -41,6 +41,13 @@ func (h *Handlers) computeOne(ctx context.Context, x *catalog.Index) (more bool,
 	if status.State == pipeline.Dormant {
 		return false, nil
 	}
+	if status.Moved {
+		for _, composite := range s.Catalog.Composites(x.ID) {
+			if err := s.Send(ctx, s.ComputeQueue, stack.Wake{Index: composite}); err != nil {
+				return false, err
+			}
+		}
+	}
 	seal, sealed, err := s.Pending(ctx, x)
 	if err != nil {
 		return false, err

@@ -38,6 +38,14 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 				return ctx.Err()
 			}
 		}
+		if sealed && !s.Now().Before(seal.Slot.Release) { // A composite's components are being published beside it.
+			if _, err := stack.Poll(ctx, commitPatience, func() (bool, error) {
+				ahead, err := s.Ahead(ctx, x)
+				return len(ahead) == 0, err
+			}); err != nil {
+				return err
+			}
+		}
 		published, err := s.Publish(ctx, x)
 		if err != nil {
 			return err

@@ -133,5 +133,7 @@ func (s S3) Remove(ctx context.Context, u Upload) error {
 
 func gone(err error) bool {
 	refusal, ok := errors.AsType[smithy.APIError](err)
-	return ok && (refusal.ErrorCode() == "NoSuchKey" || refusal.ErrorCode() == "NoSuchVersion")
+	// LocalStack calls a version that is no longer there invalid.
+	return ok && (refusal.ErrorCode() == "NoSuchKey" || refusal.ErrorCode() == "NoSuchVersion" ||
+		refusal.ErrorCode() == "InvalidArgument" && strings.Contains(refusal.ErrorMessage(), "Invalid version id"))
 }

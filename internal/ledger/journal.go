@@ -3,6 +3,7 @@ package ledger
 import (
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -31,6 +32,8 @@ type Entry struct {
 	Basis         Basis     `json:"basis,omitzero"`          // of a delay, only the period and any slot expected
 	Determination string    `json:"determination,omitempty"` // hash; staged and committed
 	Head          Head      `json:"head,omitzero"`           // committed
+	// Composites are the indices that had this one as a component when it was sealed.
+	Composites []string `json:"composites,omitempty"`
 }
 
 // Basis names everything on which a determination depends.
@@ -91,6 +94,24 @@ func (l Ledger) Journal(ctx context.Context, index string) (*Journal, error) {
 	}
 	return j, nil
 }
+
+// Commits yields an index's committed entries, the latest first. It stops after an error.
+func (l Ledger) Commits(ctx context.Context, index string) iter.Seq2[Entry, error] {
+	return func(yield func(Entry, error) bool) {
+		for item, err := range l.Driver.Scan(ctx, Range{Partition: indexPartition(index), Backward: true}) {
+			var e Entry
+			if err == nil {
+				err = decode(item, &e)
+			}
+			if (err != nil || e.Kind == Committed) && !yield(e, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// Len returns the number of entries in the whole journal.
+func (j *Journal) Len() int { return j.seq }
 
 func (j *Journal) apply(e Entry, item Item) {
 	switch e.Kind {

@@ -21,6 +21,9 @@ type Submission struct {
 	Rows        string        `json:"rows"`          // hash of the accepted rows
 	Last        calendar.Date `json:"last,omitzero"` // the latest date among them
 	Indices     []string      `json:"indices"`       // those that listed the contributor at the time
+	// Idle has the start of the hash of each definition for which it holds nothing, so that an index
+	// without data need not read it to know.
+	Idle []string `json:"idle,omitempty"`
 }
 
 func uploadPartition(id string) string        { return "upload/" + id }

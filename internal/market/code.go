@@ -42,6 +42,14 @@ func County(s string) string {
 	return s
 }
 
+// State returns the first two digits of a county's FIPS code, or "" if it is no such code.
+func State(county string) string {
+	if len(county) != 5 || strings.ContainsFunc(county, func(r rune) bool { return r < '0' || r > '9' }) {
+		return ""
+	}
+	return county[:2]
+}
+
 func digitsOf(s string) string {
 	return strings.Map(func(r rune) rune {
 		if r < '0' || r > '9' {

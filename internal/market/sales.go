@@ -2,7 +2,11 @@
 // records stand after changes, deletions and overlapping files.
 package market
 
-import "lintel/internal/calendar"
+import (
+	"slices"
+
+	"lintel/internal/calendar"
+)
 
 // Flag is a yes or no that a contributor may leave unsaid.
 type Flag uint8
@@ -42,6 +46,9 @@ func (c *Column[T]) At(i int) (v T) {
 	}
 	return v
 }
+
+// Empty reports whether no record has the field.
+func (c *Column[T]) Empty() bool { return len(c.values) == 0 }
 
 // put sets the field of record i, which follows every record set so far.
 func (c *Column[T]) put(i int, v T) {
@@ -104,6 +111,13 @@ func (s *Sales) At(i int) Sale {
 		ArmsLength: s.ArmsLength.At(i), LandOnly: s.LandOnly.At(i), Confirmed: s.Confirmed.At(i),
 		Delete: s.Delete.At(i),
 	}
+}
+
+// AllOfType returns a view of the table in which every sale has the given type.
+func (s *Sales) AllOfType(propertyType string) Sales {
+	view := *s
+	view.Type = Column[string]{slices.Repeat([]string{propertyType}, s.n)}
+	return view
 }
 
 // NotMarket names the reason for which no method may use sale i, or returns "" if there is none.

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,10 +11,11 @@ import (
 // Selection limits an index to the sales that have, in every column named, one of the values listed.
 type Selection map[string][]string
 
-var selectable = map[string]func(*Sales) *Column[string]{
-	"property_type": func(s *Sales) *Column[string] { return &s.Type },
-	"county":        func(s *Sales) *Column[string] { return &s.County },
-	"district":      func(s *Sales) *Column[string] { return &s.District },
+var selectable = map[string]func(s *Sales, i int) string{
+	"property_type": func(s *Sales, i int) string { return s.Type.At(i) },
+	"county":        func(s *Sales, i int) string { return s.County.At(i) },
+	"district":      func(s *Sales, i int) string { return s.District.At(i) },
+	"state":         func(s *Sales, i int) string { return State(s.County.At(i)) },
 }
 
 // Canonical checks the selection, and returns it sorted and with its codes spelled as sales have them.
@@ -34,6 +36,10 @@ func (sel Selection) Canonical() (Selection, error) {
 				v = County(v)
 			case column == "district":
 				v = District(v)
+			case column == "state":
+				if v = State(County(v + "000")); v == "" {
+					return nil, errors.New("a state is the first two digits of a county's FIPS code, such as 06")
+				}
 			case !slices.Contains(PropertyTypes, v):
 				return nil, fmt.Errorf("unknown property_type %q: the types are %s", v, strings.Join(PropertyTypes, ", "))
 			}
@@ -47,14 +53,14 @@ func (sel Selection) Canonical() (Selection, error) {
 
 // In returns a test of whether row i of sales is selected. The selection must be canonical.
 func (sel Selection) In(sales *Sales) func(i int) bool {
-	var columns []*Column[string]
+	var columns []func(*Sales, int) string
 	var allowed [][]string
 	for name, values := range sel {
-		columns, allowed = append(columns, selectable[name](sales)), append(allowed, values)
+		columns, allowed = append(columns, selectable[name]), append(allowed, values)
 	}
 	return func(i int) bool {
 		for c, column := range columns {
-			if _, ok := slices.BinarySearch(allowed[c], column.At(i)); !ok {
+			if _, ok := slices.BinarySearch(allowed[c], column(sales, i)); !ok {
 				return false
 			}
 		}
@@ -67,8 +73,8 @@ func (sel Selection) Mismatch(sales *Sales) string {
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(sel)) {
 		have := map[string]bool{}
-		for _, v := range selectable[name](sales).values {
-			have[v] = true
+		for i, column := 0, selectable[name]; i < sales.Len(); i++ {
+			have[column(sales, i)] = true
 		}
 		delete(have, "")
 		parts = append(parts, fmt.Sprintf("the index selects %s %s, and the data have %s",

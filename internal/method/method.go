@@ -19,6 +19,10 @@ type Book struct {
 	Name     string
 	Calendar string
 	Schedule calendar.Spec
+	// Select has the values of the columns that a definition's selection does not name.
+	Select market.Selection
+	// BaseOptional says that the method can take its base from the data.
+	BaseOptional bool
 	// Params returns a pointer to a struct of the default parameters, with yaml and json tags.
 	Params func() any
 	// New checks a configuration and returns the method that it describes.
@@ -29,6 +33,7 @@ type Book struct {
 type Config struct {
 	ID       string
 	Base     calendar.Period
+	Launch   calendar.Period
 	Select   market.Selection
 	Schedule calendar.Schedule // of the kind that the Book names
 	Params   any               // of the type that the Book's Params returns
@@ -59,6 +64,12 @@ type Reviewer interface {
 	Review(in Input) (Result, error)
 }
 
+// Composite is a Method that is made from other series. One that has the id of an index is that
+// index's headline; any other is contributed.
+type Composite interface {
+	Components() []string
+}
+
 // Series describes one published series.
 type Series struct {
 	ID   string `json:"id"`
@@ -77,6 +88,8 @@ type Input struct {
 	// Deliveries are those received by the cut-off, in order of receipt. Early ones that hold nothing
 	// from the previous result's Horizon on may be left out.
 	Deliveries []market.Delivery
+	// Components has, for a Composite, the headline of each component that is an index.
+	Components map[string][]Value
 	// State is the previous result's. Without one, the determination starts at the base and covers
 	// as many periods as the data do, up to Period.
 	State json.RawMessage
@@ -96,12 +109,15 @@ func (in Input) Report(done float64) {
 
 // Result is one determination.
 type Result struct {
-	Values  []Value
-	Report  any      // the figures behind the values; published as JSON
-	Notes   []string // warnings; published with the report
-	Notices []Notice
-	State   json.RawMessage // all that later determinations need of this one and those before it
-	Horizon calendar.Date   // the earliest date of the records given that may be needed again
+	Values []Value // those that are new, or restated
+	// Headline is the whole first series as it now stands, for composites. Monthly methods give it.
+	Headline []Value
+	Files    map[string][]byte // to publish with the release, by name
+	Report   any               // the figures behind the values; published as JSON
+	Notes    []string          // warnings; published with the report
+	Notices  []Notice
+	State    json.RawMessage // all that later determinations need of this one and those before it
+	Horizon  calendar.Date   // the earliest date of the records given that may be needed again
 }
 
 // Value is one unrounded level.
@@ -112,15 +128,25 @@ type Value struct {
 	Status Status          `json:"status"`
 }
 
+// Check refuses a level that is not a positive number.
+func (v Value) Check() error {
+	if !(v.Level > 0) || math.IsInf(v.Level, 0) {
+		return fmt.Errorf("the level of %s for %s is not a positive number: check that period's data", v.Series, v.Period)
+	}
+	return nil
+}
+
 // Status says how a value came about. A method sets one only for a fallback.
 type Status string
 
 // The statuses. A fallback shows in a back-test too, in place of Backtest.
 const (
-	Live      Status = "live"      // determined for its own release
-	Backtest  Status = "backtest"  // determined afterwards, from history
-	Imputed   Status = "imputed"   // a missing input was carried forward
-	Disrupted Status = "disrupted" // the level repeats, for want of data
+	Live       Status = "live"       // determined for its own release
+	Backtest   Status = "backtest"   // determined afterwards, from history
+	Revised    Status = "revised"    // restated by a later release
+	Unadjusted Status = "unadjusted" // seasonal adjustment was called for, and not possible
+	Imputed    Status = "imputed"    // a missing input was carried forward
+	Disrupted  Status = "disrupted"  // the level repeats, for want of data
 )
 
 // Notice is a public announcement.
@@ -130,6 +156,11 @@ type Notice struct {
 	Text  string `json:"text"`
 }
 
+// Awaiting is the error of a first determination whose data are not all in yet. It says what is missing.
+type Awaiting string
+
+func (a Awaiting) Error() string { return "it waits for " + string(a) }
+
 // Determine is the one way to a level: back-tests and live releases both call it. It gives each
 // value a status, and lets none through that is not a positive number.
 func Determine(m Method, in Input) (Result, error) {
@@ -138,8 +169,8 @@ func Determine(m Method, in Input) (Result, error) {
 		return Result{}, err
 	}
 	for i, v := range result.Values {
-		if !(v.Level > 0) || math.IsInf(v.Level, 0) {
-			return Result{}, fmt.Errorf("the level of %s for %s is not a positive number: check that period's data", v.Series, v.Period)
+		if err := v.Check(); err != nil {
+			return Result{}, err
 		}
 		switch {
 		case v.Status != "":
@@ -150,4 +181,16 @@ func Determine(m Method, in Input) (Result, error) {
 		}
 	}
 	return result, nil
+}
+
+// DecodeState reads a previous result's State, whose key format must be the given one.
+func DecodeState(data json.RawMessage, format int, state any) error {
+	var version struct{ Format int }
+	if err := json.Unmarshal(data, &version); err == nil && version.Format != format {
+		return fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", version.Format)
+	}
+	if err := json.Unmarshal(data, state); err != nil {
+		return fmt.Errorf("reading the previous release's state: %w", err)
+	}
+	return nil
 }

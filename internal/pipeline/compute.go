@@ -3,6 +3,8 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"lintel/internal/calendar"
@@ -29,10 +31,12 @@ func (p *Pipeline) Compute(ctx context.Context, x *catalog.Index) (status Status
 			return err
 		}
 		o, err := d.look(ctx)
-		if err == nil && !o.dormant && !d.sealed() {
+		entries := d.journal.Len()
+		if err == nil && o.dormant == "" && !d.sealed() {
 			err = d.act(ctx, o)
 		}
 		status = d.status(o)
+		status.Moved = d.journal.Len() > entries
 		return err
 	})
 	if err != nil {
@@ -57,7 +61,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 	}
 	pl := o.release
 	if pl.late && pl.expected() != d.journal.Delayed.Basis {
-		if err := d.delay(ctx, pl.expected()); err != nil {
+		if err := d.delay(ctx, pl.expected(), pl.behind); err != nil {
 			return err
 		}
 	}
@@ -82,7 +86,8 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 	if !due {
 		return nil
 	}
-	return d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Sealed, At: d.now, Basis: pl.basis})
+	d.unsealed = false
+	return d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Sealed, At: d.now, Basis: pl.basis, Composites: d.Catalog.Composites(d.index.ID)})
 }
 
 func precedes(a, b calendar.Slot) bool {
@@ -90,13 +95,16 @@ func precedes(a, b calendar.Slot) bool {
 }
 
 // delay records, and announces, that a period is late or when it is now expected.
-func (d *desk) delay(ctx context.Context, expected ledger.Basis) error {
+func (d *desk) delay(ctx context.Context, expected ledger.Basis, behind []string) error {
 	entry := ledger.Entry{Kind: ledger.Delayed, At: d.now, Basis: expected}
 	if expected.Slot.Cutoff.Equal(d.head.Slot.Cutoff) { // It goes out with its predecessor, whose notice was given.
 		return d.Ledger.Append(ctx, d.journal, entry)
 	}
 	local := func(t time.Time) string { return t.In(d.index.Schedule.Zone()).Format("2006-01-02 15:04 MST") }
 	when := "It will follow once they are."
+	if len(behind) > 0 {
+		when = fmt.Sprintf("It waits for %s.", awaitsComponents(behind))
+	}
 	if !expected.Slot.Release.IsZero() {
 		when = fmt.Sprintf("It is now due at %s.", local(expected.Slot.Release))
 	}
@@ -140,6 +148,12 @@ func (d *desk) stage(ctx context.Context, pl plan) (err error) {
 			feed.ValuesFile: keep(feed.Values(result.Values, d.index.Method.Decimals())),
 			feed.ReportFile: keep(report),
 		}
+		for _, name := range slices.Sorted(maps.Keys(result.Files)) {
+			record.Files[name] = keep(result.Files[name])
+		}
+	}
+	if err == nil && result.Headline != nil {
+		record.Headline, err = d.save(ctx, headline{Format: format, Values: result.Headline})
 	}
 	if err != nil {
 		return err

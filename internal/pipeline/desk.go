@@ -25,6 +25,11 @@ type desk struct {
 	head       ledger.Head
 	definition []byte // as it is archived
 
+	// These are a composite's.
+	components, contributed []string
+	unsealed                bool     // a component's seal has gone since its own was made
+	ahead                   []string // the components that must be committed before it is
+
 	// These are set by fetch.
 	state   json.RawMessage     // of the last determination
 	carried inputs              // what that one hands on
@@ -42,32 +47,40 @@ func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*
 	if d.definition, err = json.Marshal(x.Definition); err != nil {
 		return nil, err
 	}
-	released := journal.Committed.Basis.Definition
-	if !journal.Live() || released == blob.Hash(d.definition) {
-		return d, nil
+	d.components, d.contributed = p.Catalog.Components(x)
+	if err := d.checkRules(ctx); err != nil {
+		return d, err
 	}
-	text, err := p.records().Load(ctx, released)
+	return d, d.checkSeal(ctx)
+}
+
+func (d *desk) checkRules(ctx context.Context) error {
+	x, released := d.index, d.journal.Committed.Basis.Definition
+	if !d.journal.Live() || released == blob.Hash(d.definition) {
+		return nil
+	}
+	text, err := d.records().Load(ctx, released)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	// Both go through this program's parser, so a key that it has gained has its default in both.
 	old, err := catalog.Parse("the released definition", text)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	changes, err := x.RuleChanges(old.Definition)
 	if len(changes) > 0 {
 		err = Blocked(fmt.Sprintf("%s changes the rules of a live index (%s): undo that, or give the new rules another id",
 			x.Source, strings.Join(changes, "; ")))
 	}
-	return d, err
+	return err
 }
 
 // sealed reports whether the next determination is final. Until its first release an index's
 // definition may still change, and a seal holds only for the definition that it was made with.
 func (d *desk) sealed() bool {
 	seal := d.journal.Sealed
-	return seal.Kind == ledger.Sealed && (d.journal.Live() || seal.Basis.Definition == blob.Hash(d.definition))
+	return seal.Kind == ledger.Sealed && !d.unsealed && (d.journal.Live() || seal.Basis.Definition == blob.Hash(d.definition))
 }
 
 // fetch reads what the last determination left, and lists the submissions since.

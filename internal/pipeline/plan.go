@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -24,6 +25,9 @@ type plan struct {
 	fault  error
 	// late is set if the period has missed its scheduled cut-off.
 	late bool
+	// A composite that awaits components is under way, unless some of them are known to be behind.
+	underWay bool
+	behind   []string
 }
 
 func (pl plan) ready() bool { return pl.awaits == "" && pl.fault == nil }
@@ -43,7 +47,7 @@ func (d *desk) planRelease(ctx context.Context) (pl plan, err error) {
 			break
 		}
 	}
-	pl.late = d.now.After(scheduled.Cutoff) && (!pl.ready() || pl.basis.Slot != scheduled)
+	pl.late = d.now.After(scheduled.Cutoff) && (!pl.ready() || pl.basis.Slot != scheduled) && (!pl.underWay || !d.now.Before(scheduled.Release))
 	return pl, err
 }
 
@@ -54,7 +58,9 @@ func (d *desk) slotsFor(scheduled calendar.Slot) []calendar.Slot {
 	switch previous := d.head.Slot.Cutoff; {
 	case d.head.Release == 1 && !from.After(previous):
 		// The first release left this period out because the data did not cover it, and they still do not.
-		from = previous
+		if from = previous; len(d.components) > 0 { // Their later releases move the slot on.
+			slots = append(slots, d.index.Schedule.Late(previous))
+		}
 	case from.Before(previous):
 		// No period goes out before its predecessor.
 		from, slots = previous, append(slots, d.index.Schedule.Late(previous))
@@ -90,7 +96,7 @@ func (d *desk) beforeSuccessor(ctx context.Context, period calendar.Period, late
 // usable returns the submissions that hold something for an index that has had no release.
 func (d *desk) usable(ctx context.Context) (usable []ledger.Submission, err error) {
 	for _, s := range d.fresh {
-		if s.Kind != d.index.Method.Reads() {
+		if s.Kind != d.index.Method.Reads() || slices.Contains(s.Idle, digest(d.definition)) {
 			continue
 		}
 		delivery, err := d.deliveries(ctx, s)
@@ -104,11 +110,14 @@ func (d *desk) usable(ctx context.Context) (usable []ledger.Submission, err erro
 	return usable, nil
 }
 
+// digest names a definition in few bytes.
+func digest(definition []byte) string { return blob.Hash(definition)[:16] }
+
 // planFirst finds the first release: the first scheduled one, from the given time on, whose cut-off
-// follows a usable submission and by which the history can be determined.
-func (d *desk) planFirst(ctx context.Context, usable []ledger.Submission, from time.Time) (pl plan, err error) {
-	for _, s := range usable {
-		period := calendar.FirstOpen(d.index.Schedule, slices.MaxFunc([]time.Time{s.Received, from}, time.Time.Compare))
+// follows an arrival of data and by which the history can be determined.
+func (d *desk) planFirst(ctx context.Context, arrivals []time.Time, from time.Time) (pl plan, err error) {
+	for _, arrival := range arrivals {
+		period := calendar.FirstOpen(d.index.Schedule, latest(arrival, from))
 		for _, earliest := range []calendar.Period{d.index.Launch, d.index.Base} {
 			if period.Before(earliest) {
 				period = earliest
@@ -134,7 +143,13 @@ func (d *desk) nextReview() (calendar.Slot, bool) {
 
 // attempt completes a basis from its period and slot, and determines it unless that is already staged.
 func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err error) {
+	parts, err := d.parts(ctx, basis.Period)
+	if err != nil || len(parts.missing) > 0 {
+		return plan{basis: basis, awaits: awaitsComponents(parts.missing), underWay: len(parts.behind) == 0, behind: parts.behind}, err
+	}
+	basis.Slot = later(basis.Slot, parts.slot)
 	given := d.inputsBy(basis.Slot.Cutoff)
+	given.Components = parts.determinations
 	if pl.inputs, err = json.Marshal(given); err != nil {
 		return pl, err
 	}
@@ -153,6 +168,9 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 		}
 	}
 	result, fault := d.determine(basis, in)
+	if awaits, ok := errors.AsType[method.Awaiting](fault); ok {
+		pl.awaits, fault = string(awaits), nil
+	}
 	pl.result, pl.fault = &result, fault
 	return pl, nil
 }
@@ -171,7 +189,11 @@ func (d *desk) determine(basis ledger.Basis, in method.Input) (result method.Res
 
 func (d *desk) input(ctx context.Context, period calendar.Period, cutoff time.Time, given inputs) (method.Input, error) {
 	deliveries, err := d.deliveries(ctx, given.Submissions...)
+	if err != nil {
+		return method.Input{}, err
+	}
+	components, err := d.headlines(ctx, given.Components)
 	return method.Input{
-		Deliveries: deliveries, State: d.state, Period: period, Cutoff: cutoff, Progress: d.progress("computing " + d.index.ID),
+		Deliveries: deliveries, Components: components, State: d.state, Period: period, Cutoff: cutoff, Progress: d.progress("computing " + d.index.ID),
 	}, err
 }

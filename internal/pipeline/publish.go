@@ -34,7 +34,7 @@ func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Pu
 		if err != nil {
 			return err
 		}
-		if seal, ok := d.pending(); ok && !now.Before(seal.Slot.Release) {
+		if seal, ok := d.pending(); ok && !now.Before(seal.Slot.Release) && len(d.ahead) == 0 {
 			published, err = d.commit(ctx)
 		}
 		return err
@@ -53,6 +53,18 @@ func (p *Pipeline) Pending(ctx context.Context, x *catalog.Index) (seal ledger.B
 	}
 	seal, ok = d.pending()
 	return seal, ok, nil
+}
+
+// Ahead returns the components that must be released before an index's sealed determination is.
+func (p *Pipeline) Ahead(ctx context.Context, x *catalog.Index) ([]string, error) {
+	if components, _ := p.Catalog.Components(x); len(components) == 0 {
+		return nil, nil
+	}
+	d, err := p.open(ctx, x, p.Now())
+	if err != nil {
+		return nil, err
+	}
+	return d.ahead, nil
 }
 
 func (d *desk) pending() (ledger.Basis, bool) {
@@ -85,7 +97,7 @@ func (d *desk) commit(ctx context.Context) (*Publication, error) {
 		notices = append(notices, ledger.Notice{Kind: n.Kind, Title: n.Title, Text: n.Text})
 		published.Notices = append(published.Notices, n.Title)
 	}
-	entry := ledger.Entry{Kind: ledger.Committed, At: at, Basis: basis, Determination: staged, Head: head}
+	entry := ledger.Entry{Kind: ledger.Committed, At: at, Basis: basis, Determination: staged, Head: head, Composites: d.journal.Sealed.Composites}
 	if err := d.Ledger.Append(ctx, d.journal, entry, notices...); err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 	"time"
 
@@ -87,6 +88,7 @@ func (p *Pipeline) inspect(r Receipt, body blob.Body, indices []*catalog.Index) 
 	}
 	r.Receipt = rows
 	r.WarnOfFuture(calendar.DateOf(r.Received))
+	var relevant []Fed
 	for _, x := range indices {
 		use := method.Use{Note: fmt.Sprintf("the index is made from %s", x.Method.Reads())}
 		if x.Method.Reads() == records.Kind {
@@ -96,6 +98,13 @@ func (p *Pipeline) inspect(r Receipt, body blob.Body, indices []*catalog.Index) 
 			use.Delivers = calendar.Period{}
 		}
 		r.Indices = append(r.Indices, Fed{Index: x.ID, Use: use})
+		if use.Records > 0 || x.Source != catalog.BuiltIn {
+			relevant = append(relevant, r.Indices[len(r.Indices)-1])
+		}
+	}
+	// A file for one city is not at fault for lacking the catalog's others.
+	if slices.ContainsFunc(relevant, func(f Fed) bool { return f.Records > 0 }) {
+		r.Indices = relevant
 	}
 	return r, records, nil
 }

@@ -11,15 +11,22 @@ import (
 
 // determination is the archive's record of one computation: what it was made from, and what came out.
 type determination struct {
-	Format  int               `json:"format"`
-	Index   string            `json:"index"`
-	Basis   ledger.Basis      `json:"basis"`
-	Last    calendar.Period   `json:"last,omitzero"`    // the latest period among its values
-	Values  string            `json:"values,omitempty"` // hash of the unrounded levels
-	Files   map[string]string `json:"files,omitempty"`  // hashes of its public files, by name
-	Notices []method.Notice   `json:"notices,omitempty"`
-	State   string            `json:"state"` // hash
-	Horizon calendar.Date     `json:"horizon,omitzero"`
+	Format   int               `json:"format"`
+	Index    string            `json:"index"`
+	Basis    ledger.Basis      `json:"basis"`
+	Last     calendar.Period   `json:"last,omitzero"`      // the latest period among its values
+	Values   string            `json:"values,omitempty"`   // hash of the unrounded levels
+	Headline string            `json:"headline,omitempty"` // hash of the whole first series, for composites
+	Files    map[string]string `json:"files,omitempty"`    // hashes of its public files, by name
+	Notices  []method.Notice   `json:"notices,omitempty"`
+	State    string            `json:"state"` // hash
+	Horizon  calendar.Date     `json:"horizon,omitzero"`
+}
+
+// headline is the archive's record of an index's first series, unrounded, as of one determination.
+type headline struct {
+	Format int            `json:"format"`
+	Values []method.Value `json:"values"`
 }
 
 // inputs is the archive's record of the submissions that a determination was given.
@@ -29,6 +36,8 @@ type inputs struct {
 	Submissions []ledger.Submission `json:"submissions"`
 	// Taken says how much of each contributor's log this determination and those before it have seen.
 	Taken map[string]cursor `json:"taken"`
+	// Components has the hash of each component's determination.
+	Components map[string]string `json:"components,omitempty"`
 }
 
 // cursor is a set of places in a log. A log is in order of validation and a cut-off goes by the time

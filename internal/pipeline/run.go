@@ -32,7 +32,7 @@ func (s Summary) Wake() (wake time.Time) {
 func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 	s := Summary{Receipts: []Receipt{}, Published: []Publication{}, Indices: []Status{}}
 	failures := []error{p.Catalog.Faults(), p.Strays(ctx)}
-	for _, x := range p.Catalog.Indices() {
+	for _, x := range p.Catalog.InOrder() {
 		if err := p.Advance(ctx, x, &s); err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", x.ID, err))
 		}

@@ -34,6 +34,8 @@ type Status struct {
 	Problem  string       `json:"problem,omitempty"`
 	// Due says that the release could go out, and that its time has come.
 	Due bool `json:"due,omitempty"`
+	// Moved says that the step which gave this status added to the index's journal.
+	Moved bool `json:"-"`
 	// Wake is the next time at which the clock alone makes something due, or zero.
 	Wake time.Time `json:"-"`
 }
@@ -71,8 +73,8 @@ func failed(x *catalog.Index, err error) Status {
 
 // outlook is what should happen next to an index.
 type outlook struct {
-	dormant bool
-	hold    bool // the first release may not come from a cut-off before now
+	dormant string // what it would take to wake it
+	hold    bool   // the first release may not come from a cut-off before now
 	release plan
 }
 
@@ -88,17 +90,43 @@ func (d *desk) look(ctx context.Context) (o outlook, err error) {
 		o.release, err = d.planRelease(ctx)
 		return o, err
 	}
-	usable, err := d.usable(ctx)
-	if err != nil || len(usable) == 0 {
-		return outlook{dormant: true}, err
+	return d.lookFirst(ctx)
+}
+
+// lookFirst works out the first release. An index that is defined after its files came starts from
+// now, like one whose hold is lifted.
+func (d *desk) lookFirst(ctx context.Context) (o outlook, err error) {
+	from, absent, err := d.componentsBegin(ctx)
+	if err != nil || len(absent) > 0 {
+		return outlook{dormant: "a first release of " + awaitsComponents(absent)}, err
 	}
-	// An index that is defined after its files came starts from now, like one whose hold is lifted.
-	from := d.journal.Held.At
-	if o.hold = d.index.Hold || from.IsZero() && !slices.Contains(usable[0].Indices, d.index.ID); o.hold {
-		from = d.now
+	arrivals, held := []time.Time{from}, d.journal.Held.At
+	o.hold = d.index.Hold
+	if len(d.components) == 0 || len(d.contributed) > 0 {
+		usable, err := d.usable(ctx)
+		if err != nil || len(usable) == 0 {
+			return outlook{dormant: d.firstNeed()}, err
+		}
+		arrivals, o.hold = nil, o.hold || held.IsZero() && !slices.Contains(usable[0].Indices, d.index.ID)
+		for _, s := range usable {
+			arrivals = append(arrivals, s.Received)
+		}
 	}
-	o.release, err = d.planFirst(ctx, usable, from)
+	if o.hold {
+		held = d.now
+	}
+	o.release, err = d.planFirst(ctx, arrivals, latest(from, held))
 	return o, err
+}
+
+func (d *desk) firstNeed() string {
+	switch {
+	case len(d.index.Contributors) > 0:
+		return "a first file"
+	case len(d.contributed) > 0:
+		return "a contributor in its definition, since no index has the id of " + awaitsComponents(d.contributed)
+	}
+	return "a contributor in its definition"
 }
 
 func (d *desk) status(o outlook) Status {
@@ -106,15 +134,12 @@ func (d *desk) status(o outlook) Status {
 	if d.journal.Live() {
 		s.Last = &LastRelease{Number: d.head.Release, Period: d.head.Period, ReleasedAt: d.head.ReleasedAt}
 	}
-	if o.dormant {
-		s.State, s.WaitsFor = Dormant, "a first file"
-		if len(d.index.Contributors) == 0 {
-			s.WaitsFor = "a contributor in its definition"
-		}
+	if o.dormant != "" {
+		s.State, s.WaitsFor = Dormant, o.dormant
 		return s
 	}
 	slot := pl.basis.Slot
-	if !pl.ready() && (pl.late || d.now.After(slot.Cutoff)) {
+	if !pl.ready() && (pl.late || d.now.After(slot.Cutoff) && (!pl.underWay || d.now.After(slot.Release))) {
 		slot = calendar.Slot{}
 	}
 	s.Next = &NextRelease{Period: pl.basis.Period, Cutoff: slot.Cutoff, Release: slot.Release}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"lintel/internal/blob"
 	"lintel/internal/catalog"
@@ -69,6 +70,13 @@ func (p *Pipeline) record(ctx context.Context, u inbox.Upload) (json.RawMessage,
 		}
 		for _, x := range indices {
 			submission.Indices = append(submission.Indices, x.ID)
+			if !slices.ContainsFunc(receipt.Indices, func(f Fed) bool { return f.Index == x.ID && f.Records > 0 }) {
+				definition, err := json.Marshal(x.Definition)
+				if err != nil {
+					return nil, err
+				}
+				submission.Idle = append(submission.Idle, digest(definition))
+			}
 		}
 		rows, err := intake.EncodeParquet(records)
 		if err != nil {

@@ -75,7 +75,7 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 		}
 	}
 	failures := []error{r.Strays(ctx)}
-	for _, x := range r.Catalog.Indices() {
+	for _, x := range r.Catalog.InOrder() {
 		status, err := r.awaitIdle(ctx, x)
 		if summary.Indices = append(summary.Indices, status); err == nil {
 			err = r.Since(ctx, x, before[x.ID], func(release pipeline.Release) error {

@@ -90,6 +90,7 @@ func (d *Deployment) forward(c *Call) Reply {
 	}
 	request.Header = c.Request.Header.Clone()
 	request.Header.Del("Expect")
+	request.Header.Del("X-Amzn-Trace-Id") // The runtime emulator's is blank, and LocalStack then drops a notification.
 	response, err := direct.RoundTrip(request)
 	if err != nil {
 		return Reply{Status: http.StatusBadGateway, Body: []byte(err.Error())}

@@ -2,10 +2,10 @@ package riskcontrol
 
 import (
 	"encoding/json"
-	"fmt"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
+	"lintel/internal/method"
 )
 
 const stateFormat = 1
@@ -26,11 +26,5 @@ type state struct {
 
 func decodeState(data json.RawMessage) (*state, error) {
 	st := &state{}
-	if err := json.Unmarshal(data, st); err != nil {
-		return nil, fmt.Errorf("reading the previous release's state: %w", err)
-	}
-	if st.Format != stateFormat {
-		return nil, fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", st.Format)
-	}
-	return st, nil
+	return st, method.DecodeState(data, stateFormat, st)
 }

@@ -2,7 +2,6 @@ package smoothedmedian
 
 import (
 	"encoding/json"
-	"fmt"
 	"time"
 
 	"lintel/internal/calendar"
@@ -31,13 +30,7 @@ type finalSet struct {
 
 func decodeState(data json.RawMessage) (*state, error) {
 	st := &state{}
-	if err := json.Unmarshal(data, st); err != nil {
-		return nil, fmt.Errorf("reading the previous release's state: %w", err)
-	}
-	if st.Format != stateFormat {
-		return nil, fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", st.Format)
-	}
-	return st, nil
+	return st, method.DecodeState(data, stateFormat, st)
 }
 
 // finish completes a result with the state that it leaves.

@@ -1,0 +1,202 @@
+package repeatsales
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lintel/internal/calendar"
+	"lintel/internal/method/monthly"
+)
+
+// tooThin is a lack of pairs. It is an error for the headline, and leaves a tier out.
+type tooThin struct{ error }
+
+// calibrate estimates the levels through L, the base or with simultaneous estimation the last month,
+// and fits the weights that all later months use.
+func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error) {
+	all = startingFrom(all, start)
+	if err := x.checkBase(all, last); err != nil {
+		return nil, tooThin{err}
+	}
+	sys := system{base: x.base, through: x.base, window: x.Window}
+	if x.Estimation == simultaneous {
+		sys.through = last
+	}
+	sys.pairs, _ = soldBy(all, sys.through)
+	sys.link()
+	pairs := sys.pairs
+	if x.Weights != unweighted && len(pairs) < x.MinPairs {
+		advice := "choose a later base, or estimation: simultaneous"
+		if x.Estimation == simultaneous {
+			advice = "choose weights: none"
+		}
+		return nil, tooThin{fmt.Errorf("weights need %d pairs sold by %s, and there are %d: %s", x.MinPairs, sys.through, len(pairs), advice)}
+	}
+
+	t := &track{Start: sys.start, Calibrated: sys.through, Imputed: sys.unlinked(), Cohorts: map[calendar.Month]cohort{}}
+	w, e, growth := make([]float64, len(pairs)), make([]float64, len(pairs)), make([]float64, len(pairs))
+	for n, p := range pairs {
+		growth[n] = math.Log(p.p2 / p.p1)
+	}
+	var failure error
+	solveWith := func(m weighting) {
+		for n, p := range pairs {
+			w[n] = m.weight(p, e[n])
+		}
+		levels, err := sys.solve(w)
+		t.Weighting, t.Levels, failure = m, levels, errors.Join(failure, err)
+		logs := make([]float64, len(levels))
+		for i, level := range levels {
+			logs[i] = math.Log(level)
+		}
+		for n, p := range pairs {
+			e[n] = growth[n] - (logs[p.second-t.Start] - logs[p.first-t.Start])
+		}
+	}
+	solveWith(weighting{})
+	if x.Weights != unweighted && failure == nil {
+		solveWith(fitVariance(pairs, e, x.VarianceCap))
+	}
+	if x.Weights == robust {
+		m := t.Weighting.withBounds(pairs, e, x.FullWeight, x.HalfWeight)
+		for round := 0; round < rounds && m.isRobust() && failure == nil; round++ {
+			solveWith(m)
+		}
+	}
+	for month := t.Start; month <= t.Calibrated; month++ {
+		var sold []pair
+		sold, pairs = soldBy(pairs, month)
+		t.close(month, sold, w[:len(sold)], x.Window)
+		w = w[len(sold):]
+	}
+	return t, failure
+}
+
+func (x *index) checkBase(pairs []pair, last calendar.Month) error {
+	touched := map[calendar.Month]bool{}
+	for n, p := range pairs {
+		if n > 0 && p.first == pairs[n-1].first && p.second == pairs[n-1].second {
+			continue
+		}
+		for k := range min(calendar.Month(x.Window), last-p.second+1) {
+			touched[p.first+k], touched[p.second+k] = true, true
+		}
+	}
+	switch {
+	case len(pairs) == 0:
+		return errors.New("no property has a pair of sales")
+	case !touched[x.base]:
+		return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, monthly.Spans(slices.Sorted(maps.Keys(touched))))
+	}
+	return nil
+}
+
+// system is Shiller's regression for the months through one. A pair has an entry for each month of
+// the window, with both of its months moved on alike.
+type system struct {
+	pairs                []pair
+	start, base, through calendar.Month
+	window               int
+	column               map[calendar.Month]int // of each month that entries link to the base
+}
+
+// entries visits each run of entries with the same two months, and gives the range of their pairs.
+func (s *system) entries(visit func(first, second calendar.Month, from, to int)) {
+	for from, to := 0, 0; from < len(s.pairs); from = to {
+		p := s.pairs[from]
+		for to < len(s.pairs) && s.pairs[to].first == p.first && s.pairs[to].second == p.second {
+			to++
+		}
+		for k := range min(calendar.Month(s.window), s.through-p.second+1) {
+			visit(p.first+k, p.second+k, from, to)
+		}
+	}
+}
+
+// link finds the months that are linked to the base. Pairs that start before the first of them go,
+// which may unlink others.
+func (s *system) link() {
+	for before := -1; before != len(s.pairs); {
+		neighbours := map[calendar.Month][]calendar.Month{}
+		s.entries(func(first, second calendar.Month, _, _ int) {
+			neighbours[first], neighbours[second] = append(neighbours[first], second), append(neighbours[second], first)
+		})
+		linked := []calendar.Month{s.base}
+		s.column = map[calendar.Month]int{s.base: 0}
+		for i := 0; i < len(linked); i++ {
+			for _, month := range neighbours[linked[i]] {
+				if _, seen := s.column[month]; !seen {
+					s.column[month], linked = len(linked), append(linked, month)
+				}
+			}
+		}
+		s.start, before = slices.Min(linked), len(s.pairs)
+		s.pairs = startingFrom(s.pairs, s.start)
+	}
+}
+
+func (s *system) unlinked() (months []calendar.Month) {
+	for month := s.start; month <= s.through; month++ {
+		if _, linked := s.column[month]; !linked {
+			months = append(months, month)
+		}
+	}
+	return months
+}
+
+// solve returns the levels from the start on, with 1 in the base month:
+//
+//	β = (Z'WX)⁻¹ Z'WY,  I = 1/β
+//
+// An entry's row of X has -P1 in its first month and P2 in its second, Z has their signs, and Y is
+// the base month's column of -X. Only the T×T products are ever formed.
+func (s *system) solve(w []float64) ([]float64, error) {
+	t := len(s.column)
+	zwx := make([]float64, t*t)
+	s.entries(func(first, second calendar.Month, from, to int) {
+		i, linked := s.column[first]
+		if !linked {
+			return
+		}
+		var wp1, wp2 float64
+		for n := from; n < to; n++ {
+			wp1, wp2 = wp1+w[n]*s.pairs[n].p1, wp2+w[n]*s.pairs[n].p2
+		}
+		j := s.column[second]
+		zwx[i*t+i], zwx[i*t+j] = zwx[i*t+i]+wp1, zwx[i*t+j]-wp2
+		zwx[j*t+i], zwx[j*t+j] = zwx[j*t+i]-wp1, zwx[j*t+j]+wp2
+	})
+	// The base's own equation is β = 1. The others are scaled alike, since weights differ widely.
+	clear(zwx[:t])
+	zwx[0] = 1
+	for i := 1; i < t; i++ {
+		for j, diagonal := 0, zwx[i*t+i]; j < t; j++ {
+			zwx[i*t+j] /= diagonal
+		}
+	}
+	unit := mat.NewVecDense(t, nil)
+	unit.SetVec(0, 1)
+	beta := mat.NewVecDense(t, nil)
+	err := beta.SolveVec(mat.NewDense(t, t, zwx), unit)
+
+	levels := make([]float64, s.through-s.start+1)
+	for i := range levels {
+		if column, linked := s.column[s.start+calendar.Month(i)]; linked {
+			levels[i] = beta.AtVec(0) / beta.AtVec(column)
+		} else {
+			levels[i] = levels[i-1]
+		}
+		if !(levels[i] > 0) || math.IsInf(levels[i], 0) {
+			err = errors.New("a level is not a positive number")
+		}
+	}
+	if err != nil {
+		return levels, fmt.Errorf("the pairs through %s cannot be solved (%w): look for absurd prices", s.through, err)
+	}
+	return levels, nil
+}

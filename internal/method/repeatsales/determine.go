@@ -1,0 +1,258 @@
+package repeatsales
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/method"
+	"lintel/internal/method/monthly"
+	"lintel/internal/method/seasonal"
+)
+
+const stateFormat = 1
+
+// state is what a release fixes.
+type state struct {
+	Format    int               `json:"format"`
+	Sources   []*source         `json:"sources"` // those that have begun
+	Published monthly.Published `json:"published"`
+}
+
+// source is the index as one source's sales give it, before any divisor.
+type source struct {
+	Tracks map[string]*track `json:"tracks"` // by series; a tier that was left out stays out
+	Thirds thirds            `json:"thirds"`
+}
+
+type report struct {
+	Sources  []*sourceReport            `json:"sources"` // those that the release drew on
+	Divisors map[string][]float64       `json:"divisors,omitempty"`
+	Seasonal map[string]seasonal.Report `json:"seasonal_adjustment,omitempty"`
+}
+
+type sourceReport struct {
+	Source int `json:"source"`
+	tally
+	Series      map[string]seriesReport       `json:"series"`
+	Breakpoints map[calendar.Month][2]float64 `json:"breakpoints,omitempty"`
+}
+
+type seriesReport struct {
+	Calibrated calendar.Month `json:"calibrated_through"`
+	weighting
+	Used int `json:"pairs_used"`
+	// Unused pairs start before the series does, or came after their month was final.
+	Unused  int                    `json:"pairs_unused"`
+	ByMonth map[calendar.Month]int `json:"pairs_by_month"` // of the months that the release determined
+}
+
+// run is one determination under way.
+type run struct {
+	*index
+	state  state
+	report report
+	notes  []string
+}
+
+func (r *run) note(format string, args ...any) {
+	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+}
+
+func (x *index) Determine(in method.Input) (method.Result, error) {
+	r, last := &run{index: x}, in.Period.Month()
+	sales := make([]*market.Sales, len(x.Sources)+1)
+	for n := range sales {
+		sales[n] = x.standing(in.Deliveries, n)
+	}
+	var err error
+	if in.State == nil {
+		last, err = r.start(sales, in.Period)
+	} else {
+		err = method.DecodeState(in.State, stateFormat, &r.state)
+	}
+	if err != nil {
+		return method.Result{}, err
+	}
+	for n := range x.sourceOf(last) + 1 {
+		through := last
+		if n < len(x.Sources) {
+			through = min(last, x.Sources[n].Link)
+		}
+		in.Report(0.2)
+		if err := r.advance(n, sales[n], last-calendar.Month(x.RevisionMonths), through); err != nil {
+			if n > 0 {
+				err = fmt.Errorf("the source from %s: %w", market.Sample(x.Sources[n-1].Contributors), err)
+			}
+			return method.Result{}, err
+		}
+	}
+	in.Report(0.8)
+	return r.finish()
+}
+
+// start sets up the state of an index that has none, and returns the last month that the sales cover.
+func (r *run) start(sales []*market.Sales, own calendar.Period) (last calendar.Month, err error) {
+	for n, source := range sales {
+		reach := r.gate.Reach(source, own)
+		if n < len(r.Sources) {
+			reach = min(reach, r.Sources[n].Link)
+		}
+		if n == 0 || r.sourceOf(reach) == n {
+			last = reach
+		} else if source.Len() == 0 && last == r.Sources[n-1].Link {
+			r.note("the index ends at the link month %s: there is no file from %s", last, market.Sample(r.Sources[n-1].Contributors))
+		}
+	}
+	if last == 0 {
+		if r.gate.Reach(sales[0], calendar.Period{}) > 0 {
+			return 0, fmt.Errorf("there are no selected sales before %s", own)
+		}
+		return 0, fmt.Errorf("no sale counts: %s", monthly.WhyNone(sales[0], r.selection, r.ineligible))
+	}
+	if absent := r.gate.Absent(sales[0], r.selection["county"]); len(absent) > 0 {
+		r.note("there are no sales from the county %s", market.Sample(absent))
+	}
+	r.state = state{Format: stateFormat, Published: monthly.NewPublished(own, last)}
+	return last, nil
+}
+
+// advance determines one source's months through the given one. Those before open are final.
+func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) error {
+	fresh := n == len(r.state.Sources)
+	if fresh {
+		r.state.Sources = append(r.state.Sources, &source{Tracks: map[string]*track{}, Thirds: thirds{}})
+	}
+	src, from := r.state.Sources[n], calendar.Month(0)
+	if !fresh {
+		headline := src.Tracks[r.id]
+		if from = min(max(open, headline.Calibrated+1), headline.last()+1); from > through {
+			return nil
+		}
+	}
+	s := r.pairUp(sales, through)
+	if s.tally.acrossCounties > 0 {
+		r.note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
+	}
+	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
+	r.report.Sources = append(r.report.Sources, rep)
+	pairs := [][]pair{s.pairs}
+	if r.Tiers {
+		src.Thirds.restate(s.prices, from)
+		rep.Breakpoints = src.Thirds.breakpoints(s.start, through)
+		pairs = append(pairs, byTier(s.pairs, rep.Breakpoints)...)
+		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Month, _ [2]float64) bool { return month < from })
+	}
+
+	for i, series := range r.unadjusted() {
+		t := src.Tracks[series.ID]
+		if fresh {
+			var err error
+			t, err = r.calibrate(pairs[i], s.start, through)
+			if _, thin := errors.AsType[tooThin](err); thin && i > 0 {
+				r.note("%s is left out: %v", series.ID, err)
+			} else if err != nil {
+				return explain(err, s.tally)
+			}
+		}
+		if t == nil {
+			continue
+		}
+		src.Tracks[series.ID] = t
+		t.chain(pairs[i], max(from, t.Calibrated+1), through, r.Window)
+		t.forget(max(min(open, through), t.Calibrated+1), r.Window)
+		rep.Series[series.ID] = t.report(len(pairs[i]), from)
+	}
+	return nil
+}
+
+// explain adds the likely cause to the error of a market without a pair.
+func explain(err error, t tally) error {
+	if t.Pairs > 0 {
+		return err
+	}
+	var counts []string
+	for _, excluded := range []map[string]int{t.SalesExcluded, t.PairsExcluded} {
+		for _, reason := range slices.Sorted(maps.Keys(excluded)) {
+			counts = append(counts, fmt.Sprintf("%d %s", excluded[reason], reason))
+		}
+	}
+	return fmt.Errorf("%w (%s)", err, market.Sample(counts))
+}
+
+func (t *track) report(offered int, from calendar.Month) seriesReport {
+	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Month]int{}}
+	for i, n := range t.Pairs {
+		if rep.Used += n; t.Start+calendar.Month(i) >= from {
+			rep.ByMonth[t.Start+calendar.Month(i)] = n
+		}
+	}
+	rep.Unused = max(offered-rep.Used, 0)
+	return rep
+}
+
+// splice joins one series' sources. At each link the new level over the old is a divisor on every
+// later month. A tier ends at a link if the new source cannot carry it on.
+func (r *run) splice(id string) (values []method.Value, err error) {
+	for n, src := range r.state.Sources {
+		t, divisor := src.Tracks[id], 1.0
+		if t == nil {
+			break
+		}
+		from := t.Start
+		if n > 0 {
+			link, old := r.Sources[n-1].Link, values[len(values)-1]
+			if old.Status == method.Imputed || slices.Contains(t.Imputed, link) {
+				if id == r.id {
+					return nil, fmt.Errorf("the link month %s needs pairs from both sources", link)
+				}
+				r.note("the divisor of %s rests on a link month, %s, that lacks pairs", id, link)
+			}
+			from, divisor = link+1, 100*t.level(link)/old.Level
+			r.report.Divisors[id] = append(r.report.Divisors[id], divisor)
+		}
+		for month := from; month <= t.last(); month++ {
+			v := method.Value{Series: id, Period: month.Period(), Level: 100 * t.level(month) / divisor}
+			if slices.Contains(t.Imputed, month) {
+				v.Status = method.Imputed
+			}
+			values = append(values, v)
+		}
+	}
+	return values, nil
+}
+
+func (r *run) finish() (result method.Result, err error) {
+	r.report.Divisors = map[string][]float64{}
+	var all [][]method.Value
+	for _, series := range r.unadjusted() {
+		values, err := r.splice(series.ID)
+		if err != nil {
+			return result, err
+		}
+		if len(values) > 0 {
+			all = append(all, values)
+		}
+	}
+	if imputed := r.state.Sources[0].Tracks[r.id].Imputed; len(imputed) > 0 {
+		r.note("no pair links these months to the base, so each repeats the one before: %s", monthly.Spans(imputed))
+	}
+	history := slices.Concat(all...)
+	if r.SeasonalAdjustment {
+		adjusted, err := r.X13.Twins(all...)
+		if err != nil {
+			return result, err
+		}
+		history, r.report.Seasonal, r.notes = append(history, adjusted.Values...), adjusted.Reports, append(r.notes, adjusted.Notes...)
+	}
+	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes}
+	if result.Values, err = r.state.Published.Restate(history); err != nil {
+		return result, err
+	}
+	result.State, err = json.Marshal(r.state)
+	return result, err
+}

@@ -1,0 +1,203 @@
+// Package repeatsales is the Case-Shiller rule book: a monthly index of homes that sold twice.
+//
+// Each property's consecutive sales are paired. Up to the base month all levels are estimated at once
+// by Shiller's value-weighted arithmetic estimator, with interval and robust weights. Each later month
+// is chained on to those before it.
+package repeatsales
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/method"
+	"lintel/internal/method/monthly"
+	"lintel/internal/method/seasonal"
+)
+
+// Params are the constants that another market might change.
+type Params struct {
+	PriceFloor     float64  `json:"price_floor"     yaml:"price_floor"`
+	MaxRatio       float64  `json:"max_ratio"       yaml:"max_ratio"`  // of a pair's prices, either way
+	MinMonths      int      `json:"min_months"      yaml:"min_months"` // between a pair's sales
+	Names          string   `json:"names"           yaml:"names"`      // the order of a name that has no comma
+	LenderWords    []string `json:"lender_words"    yaml:"lender_words"`
+	DeveloperWords []string `json:"developer_words" yaml:"developer_words"`
+
+	Window      int     `json:"window"       yaml:"window"` // months in which a pair counts
+	Estimation  string  `json:"estimation"   yaml:"estimation"`
+	Weights     string  `json:"weights"      yaml:"weights"`
+	MinPairs    int     `json:"min_pairs"    yaml:"min_pairs"`    // to fit weights on
+	VarianceCap float64 `json:"variance_cap" yaml:"variance_cap"` // quantile of e²
+	FullWeight  float64 `json:"full_weight"  yaml:"full_weight"`  // quantile of |z| up to which a pair weighs 1
+	HalfWeight  float64 `json:"half_weight"  yaml:"half_weight"`  // and at which it weighs ½
+
+	Tiers              bool          `json:"tiers"               yaml:"tiers"`
+	SeasonalAdjustment bool          `json:"seasonal_adjustment" yaml:"seasonal_adjustment"`
+	X13                seasonal.Spec `json:"x13_spec,omitempty"  yaml:"x13_spec"`
+
+	MinSales       int      `json:"min_sales"         yaml:"min_sales"`
+	MinCountySales int      `json:"min_county_sales"  yaml:"min_county_sales"`
+	RevisionMonths int      `json:"revision_months"   yaml:"revision_months"`
+	Sources        []Source `json:"sources,omitempty" yaml:"sources"`
+}
+
+// Source is a change in where the sales come from. The first source is every contributor that no
+// Source lists.
+type Source struct {
+	Link         calendar.Month `json:"link"         yaml:"link"` // the last month from the source before
+	Contributors []string       `json:"contributors" yaml:"contributors"`
+}
+
+// The values of the parameters that are words.
+const (
+	robust, interval, unweighted = "robust", "interval", "none"
+	chained, simultaneous        = "chain", "simultaneous"
+	givenFirst, surnameFirst     = "given-first", "surname-first"
+)
+
+// Book is the rule book with its calendar and constants.
+var Book = method.Book{
+	Name:     "repeat-sales",
+	Calendar: "us-federal",
+	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
+	Select:   market.Selection{"property_type": {"single_family"}},
+	Params: func() any {
+		return &Params{
+			PriceFloor: 10000, MaxRatio: 10, MinMonths: 6,
+			Names: givenFirst, LenderWords: slices.Clone(lenderWords), DeveloperWords: slices.Clone(developerWords),
+			Window: 3, Estimation: chained, Weights: robust, MinPairs: 200, VarianceCap: 0.875, FullWeight: 0.875, HalfWeight: 0.9375,
+			MinSales: 30, MinCountySales: 10, RevisionMonths: 24,
+		}
+	},
+	New: newIndex,
+}
+
+type index struct {
+	Params
+	id        string
+	base      calendar.Month
+	selection market.Selection
+	gate      monthly.Gate
+	parties   parties
+}
+
+func newIndex(c method.Config) (method.Method, error) {
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), selection: c.Select}
+	x.gate = monthly.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
+	return x, errors.Join(x.check(), x.checkSources(), x.gate.Check(), x.X13.Check(x.SeasonalAdjustment))
+}
+
+func (p Params) check() error {
+	switch {
+	case !(p.PriceFloor >= 0) || math.IsInf(p.PriceFloor, 0):
+		return errors.New("price_floor must be 0 or more")
+	case !(p.MaxRatio > 1 && p.MaxRatio <= 1e6):
+		return errors.New("max_ratio must be above 1, and at most a million")
+	case p.MinMonths < 1 || p.MinMonths > 120:
+		return errors.New("min_months must be from 1 to 120")
+	case p.Window < 1 || p.Window > 24:
+		return errors.New("window must be from 1 to 24")
+	case p.RevisionMonths < 0 || p.RevisionMonths > 1200:
+		return errors.New("revision_months must be from 0 to 1200")
+	case p.MinPairs < 1:
+		return errors.New("min_pairs must be at least 1")
+	case !(0 < p.VarianceCap && p.VarianceCap <= 1):
+		return errors.New("variance_cap must be above 0, and at most 1")
+	case !(0 < p.FullWeight && p.FullWeight < p.HalfWeight && p.HalfWeight <= 1):
+		return errors.New("full_weight and half_weight must rise, within 0 to 1")
+	case p.Weights != robust && p.Weights != interval && p.Weights != unweighted:
+		return fmt.Errorf("weights must be %s, %s or %s, not %q", robust, interval, unweighted, p.Weights)
+	case p.Estimation != chained && p.Estimation != simultaneous:
+		return fmt.Errorf("estimation must be %s or %s, not %q", chained, simultaneous, p.Estimation)
+	case p.Names != givenFirst && p.Names != surnameFirst:
+		return fmt.Errorf("names must be %s or %s, not %q", givenFirst, surnameFirst, p.Names)
+	}
+	return nil
+}
+
+func (x *index) checkSources() error {
+	earliest := x.base
+	for _, s := range x.Sources {
+		if s.Link < earliest || len(s.Contributors) == 0 {
+			return errors.New("each of sources needs contributors and a link month, which must rise from the base on")
+		}
+		earliest = s.Link + 1
+	}
+	return nil
+}
+
+func (*index) Reads() market.Kind { return market.KindSales }
+func (*index) Decimals() int      { return monthly.Decimals }
+
+// unadjusted lists the headline, and the tiers from the lowest up.
+func (x *index) unadjusted() []method.Series {
+	series := []method.Series{{ID: x.id, Name: "All prices"}}
+	if x.Tiers {
+		for _, tier := range []string{"low", "middle", "high"} {
+			series = append(series, method.Series{ID: x.id + "." + tier, Name: "The " + tier + " price tier"})
+		}
+	}
+	return series
+}
+
+func (x *index) Series() []method.Series {
+	if x.SeasonalAdjustment {
+		return seasonal.WithAdjusted(x.unadjusted())
+	}
+	return x.unadjusted()
+}
+
+func (x *index) counts(sales *market.Sales) func(int) bool {
+	selected := x.selection.In(sales)
+	return func(i int) bool { return selected(i) && x.ineligible(sales, i) == "" }
+}
+
+func (x *index) Use(d market.Delivery) method.Use {
+	sales := x.typed(d).Sales
+	use := x.gate.Use(&sales)
+	switch {
+	case use.Records == 0:
+		use.Note = monthly.WhyNone(&sales, x.selection, x.ineligible)
+	case sales.PropertyID.Empty() && sales.Address.Empty():
+		use.Note = "without a property_id or an address no sale can be paired"
+	}
+	return use
+}
+
+func (x *index) Awaits(in method.Input) (string, error) {
+	month := in.Period.Month()
+	return x.gate.Awaits(x.standing(in.Deliveries, x.sourceOf(month)), month), nil
+}
+
+// typed takes a file that has no types as all of the selected type.
+func (x *index) typed(d market.Delivery) market.Delivery {
+	if d.Sales.Type.Empty() {
+		d.Records = &market.Records{Kind: d.Kind, Sales: d.Sales.AllOfType(x.selection["property_type"][0])}
+	}
+	return d
+}
+
+// sourceOf returns the number of the source that a month comes from.
+func (x *index) sourceOf(month calendar.Month) (n int) {
+	for n < len(x.Sources) && x.Sources[n].Link < month {
+		n++
+	}
+	return n
+}
+
+// standing returns the sales of one source.
+func (x *index) standing(deliveries []market.Delivery, source int) *market.Sales {
+	var own []market.Delivery
+	for _, d := range deliveries {
+		lists := func(s Source) bool { return slices.Contains(s.Contributors, d.Contributor) }
+		if source == 0 && !slices.ContainsFunc(x.Sources, lists) || source > 0 && lists(x.Sources[source-1]) {
+			own = append(own, x.typed(d))
+		}
+	}
+	return market.StandingSales(own)
+}

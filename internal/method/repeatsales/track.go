@@ -1,0 +1,117 @@
+package repeatsales
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"lintel/internal/calendar"
+)
+
+// track is one series from one source, as it was last released.
+type track struct {
+	Start      calendar.Month   `json:"start"`
+	Calibrated calendar.Month   `json:"calibrated"` // L: the levels through it never change
+	Weighting  weighting        `json:"weighting"`
+	Levels     []float64        `json:"levels"` // from Start on, with 1 in the base month
+	Pairs      []int            `json:"pairs"`  // likewise, by the month of the second sale
+	Imputed    []calendar.Month `json:"imputed,omitempty"`
+	// Cohorts are those of the recent months. Once a month is final, they keep its weights so.
+	Cohorts map[calendar.Month]cohort `json:"cohorts"`
+}
+
+// cohort is what the pairs sold in one month add to the later months of their window.
+type cohort struct {
+	Second float64 `json:"second"` // Σ w·P2
+	// Discounted has Σ w·P1 / I(first month + k), for k from 1.
+	Discounted []float64 `json:"discounted"`
+	// Short has Σ w·P1 by interval, for pairs so short that those levels lie after their second sale.
+	Short []float64 `json:"short"`
+}
+
+func (t *track) level(month calendar.Month) float64 { return t.Levels[month-t.Start] }
+func (t *track) last() calendar.Month               { return t.Start + calendar.Month(len(t.Levels)) - 1 }
+
+// close records the pairs sold in a month, whose level is set, and their final weights.
+func (t *track) close(month calendar.Month, sold []pair, w []float64, window int) {
+	c := cohort{Discounted: make([]float64, window-1), Short: make([]float64, window-1)}
+	for n, p := range sold {
+		c.Second += w[n] * p.p2
+		if p.interval() < len(c.Short) {
+			c.Short[p.interval()] += w[n] * p.p1
+			continue
+		}
+		for k := range c.Discounted {
+			c.Discounted[k] += w[n] * p.p1 / t.level(p.first+calendar.Month(k+1))
+		}
+	}
+	t.Cohorts[month], t.Pairs = c, append(t.Pairs, len(sold))
+}
+
+// carried returns what the pairs sold in earlier months add to a month's two sums.
+func (t *track) carried(month calendar.Month, window int) (second, discounted float64) {
+	for k := 1; k < window; k++ {
+		if c, ok := t.Cohorts[month-calendar.Month(k)]; ok {
+			second, discounted = second+c.Second, discounted+c.Discounted[k-1]
+			for interval, first := range c.Short {
+				if first > 0 {
+					discounted += first / t.level(month-calendar.Month(interval))
+				}
+			}
+		}
+	}
+	return second, discounted
+}
+
+// chain determines the months from one to another anew, each from those before it:
+//
+//	I(t) = Σ w·P2 / Σ (w·P1 / I(first month))
+//
+// over the entries that end in t. The months before from, and their weights, stay as they are.
+func (t *track) chain(pairs []pair, from, to calendar.Month, window int) {
+	t.Levels, t.Pairs = t.Levels[:from-t.Start], t.Pairs[:from-t.Start]
+	t.Imputed = slices.DeleteFunc(t.Imputed, func(m calendar.Month) bool { return m >= from })
+	_, pairs = soldBy(pairs, from-1)
+	for month := from; month <= to; month++ {
+		var sold []pair
+		sold, pairs = soldBy(pairs, month)
+		sold = startingFrom(sold, t.Start)
+		second, discounted := t.carried(month, window)
+		level, w := t.level(month-1), []float64(nil)
+		if second == 0 && len(sold) == 0 {
+			t.Imputed = append(t.Imputed, month)
+		} else {
+			level, w = t.link(sold, second, discounted)
+		}
+		t.Levels = append(t.Levels, level)
+		t.close(month, sold, w, window)
+	}
+}
+
+// link returns a month's level, and the weights of the pairs sold in it.
+func (t *track) link(sold []pair, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
+	w = make([]float64, len(sold))
+	atBase, implied := make([]float64, len(sold)), make([]float64, len(sold)) // P1/I1, and ln of the level that a pair alone gives
+	for n, p := range sold {
+		atBase[n] = p.p1 / t.level(p.first)
+		w[n], implied[n] = 1/t.Weighting.variance(p), math.Log(p.p2/atBase[n])
+	}
+	for round := 0; ; round++ {
+		second, discounted := carriedSecond, carriedDiscounted
+		for n, p := range sold {
+			second, discounted = second+w[n]*p.p2, discounted+w[n]*atBase[n]
+		}
+		if level = second / discounted; round == rounds || !t.Weighting.isRobust() {
+			return level, w
+		}
+		logLevel := math.Log(level)
+		for n, p := range sold {
+			w[n] = t.Weighting.weight(p, implied[n]-logLevel)
+		}
+	}
+}
+
+// forget drops the cohorts that cannot reach a month.
+func (t *track) forget(month calendar.Month, window int) {
+	maps.DeleteFunc(t.Cohorts, func(m calendar.Month, _ cohort) bool { return m+calendar.Month(window) <= month })
+}

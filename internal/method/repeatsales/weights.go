@@ -1,0 +1,89 @@
+package repeatsales
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"lintel/internal/stats"
+)
+
+// rounds is how often robust weights are set anew from the index that they gave.
+const rounds = 10
+
+// weighting gives a pair its weight from its interval in months and its residual
+// e = ln(P2/P1) - ln(I2/I1):
+//
+//	s² = Intercept + Slope × interval,  z = e/s
+//	w  = 1/s² × 1/(1 + (max(|z| - K1, 0) / (K2 - K1))²)
+//
+// The zero weighting gives every pair 1.
+type weighting struct {
+	Intercept float64 `json:"variance_intercept"`
+	Slope     float64 `json:"variance_slope"`
+	K1        float64 `json:"k1"`
+	K2        float64 `json:"k2"`
+}
+
+func (m weighting) variance(p pair) float64 {
+	if m.Intercept == 0 && m.Slope == 0 {
+		return 1
+	}
+	return m.Intercept + m.Slope*float64(p.interval())
+}
+
+func (m weighting) isRobust() bool { return m.K2 > m.K1 }
+
+func (m weighting) weight(p pair, e float64) float64 {
+	s2 := m.variance(p)
+	if !m.isRobust() {
+		return 1 / s2
+	}
+	excess := max(math.Abs(e)/math.Sqrt(s2)-m.K1, 0) / (m.K2 - m.K1)
+	return 1 / (1 + excess*excess) / s2
+}
+
+// roundingNoise is the size of residual that an exact fit leaves.
+const roundingNoise = 1e-12
+
+// fitVariance regresses e², capped at a quantile, on the interval. A falling line is replaced by the
+// mean, and one that starts below zero by a line through the origin.
+func fitVariance(pairs []pair, e []float64, capAt float64) weighting {
+	intervals, squares := make([]float64, len(e)), make([]float64, len(e))
+	for n, p := range pairs {
+		intervals[n], squares[n] = float64(p.interval()), e[n]*e[n]
+	}
+	limit := stats.Quantile(slices.Sorted(slices.Values(squares)), capAt)
+	if limit <= roundingNoise*roundingNoise {
+		return weighting{}
+	}
+	for n := range squares {
+		squares[n] = min(squares[n], limit)
+	}
+	intercept, slope := stat.LinearRegression(intervals, squares, nil, false)
+	switch {
+	case !(slope >= 0) || slices.Min(intervals) == slices.Max(intervals):
+		intercept, slope = stat.Mean(squares, nil), 0
+	case intercept < 0:
+		intercept, slope = stat.LinearRegression(intervals, squares, nil, true)
+	}
+	return weighting{Intercept: intercept, Slope: slope}
+}
+
+// withBounds returns m with K1 and K2 at two quantiles of |z|.
+func (m weighting) withBounds(pairs []pair, e []float64, full, half float64) weighting {
+	if m == (weighting{}) { // There is no variance to measure z by.
+		return m
+	}
+	z := make([]float64, len(e))
+	for n, p := range pairs {
+		z[n] = math.Abs(e[n]) / math.Sqrt(m.variance(p))
+	}
+	slices.Sort(z)
+	m.K1, m.K2 = stats.Quantile(z, full), stats.Quantile(z, half)
+	if m.K2-m.K1 <= roundingNoise*m.K2 {
+		m.K2 = m.K1
+	}
+	return m
+}

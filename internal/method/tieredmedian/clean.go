@@ -1,0 +1,176 @@
+package tieredmedian
+
+import (
+	"cmp"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/stats"
+)
+
+// entry is a sale that has a category, on its way through its month.
+type entry struct {
+	row      int
+	price    float64
+	category string
+	// Either it is excluded, or it has a tier in the market and one in its category.
+	excluded, tier, categoryTier string
+}
+
+// byPrice orders rows by price, and then by all else that is published, so that their order does not matter.
+func byPrice(sales *market.Sales, a, b int) int {
+	if order := cmp.Or(cmp.Compare(sales.Price.At(a), sales.Price.At(b)), cmp.Compare(sales.Date.At(a), sales.Date.At(b))); order != 0 {
+		return order
+	}
+	p, q := sales.At(a), sales.At(b)
+	return cmp.Or(cmp.Compare(p.PropertyID, q.PropertyID), cmp.Compare(p.Type, q.Type), cmp.Compare(q.YearBuilt, p.YearBuilt),
+		cmp.Compare(p.Address, q.Address), cmp.Compare(p.County, q.County), cmp.Compare(p.District, q.District),
+		cmp.Compare(p.Confirmed, q.Confirmed))
+}
+
+// categorise returns the sales of the months from one to another, each month's by price. It counts the
+// others by reason.
+func (x *index) categorise(sales *market.Sales, from, to calendar.Month) (map[calendar.Month][]entry, map[string]int) {
+	months, dropped := map[calendar.Month][]entry{}, map[string]int{}
+	selected := x.selection.In(sales)
+	var rows []int
+	for i := range sales.Len() {
+		if !selected(i) {
+			dropped["not_selected"]++
+		} else if reason := x.ineligible(sales, i); reason != "" {
+			dropped[reason]++
+		} else {
+			rows = append(rows, i)
+		}
+	}
+	slices.SortFunc(rows, func(a, b int) int {
+		if order := cmp.Compare(sales.Date.At(a), sales.Date.At(b)); order != 0 {
+			return order
+		}
+		return byPrice(sales, a, b)
+	})
+
+	latest := map[string]int{} // each property's last row so far
+	for _, i := range rows {
+		sale := sales.At(i)
+		before, resold := latest[sale.PropertyID]
+		if sale.PropertyID != "" {
+			latest[sale.PropertyID] = i
+		}
+		month, category := sale.Date.Month(), categoryOf[sale.Type]
+		if !resold && sale.YearBuilt > 0 && month.Year()-int(sale.YearBuilt) <= x.NewConstructionYears {
+			category = newConstruction
+		}
+		switch {
+		case resold && sales.Date.At(before) == sale.Date && sales.Price.At(before) == sale.Price:
+			dropped["duplicate"]++
+		case month < from:
+			dropped["earlier_month"]++
+		case month > to:
+			dropped["later_month"]++
+		case !slices.Contains(x.Categories, category):
+			dropped["category_not_listed"]++
+		default:
+			months[month] = append(months[month], entry{row: i, price: sale.Price, category: category})
+		}
+	}
+	for _, entries := range months {
+		slices.SortFunc(entries, func(a, b entry) int { return byPrice(sales, a.row, b.row) })
+	}
+	return months, dropped
+}
+
+// kept returns the entries of a category, or of all for "", that are not excluded so far.
+func kept(entries []entry, category string) (some []*entry) {
+	for i, e := range entries {
+		if e.excluded == "" && (category == "" || e.category == category) {
+			some = append(some, &entries[i])
+		}
+	}
+	return some
+}
+
+// quantile is that of entries in order of price.
+func quantile(entries []*entry, p float64) float64 {
+	prices := make([]float64, len(entries))
+	for i, e := range entries {
+		prices[i] = e.price
+	}
+	return stats.Quantile(prices, p)
+}
+
+// dropErrors excludes prices of the wrong order of magnitude, unless the contributor confirmed them.
+func (x *index) dropErrors(sales *market.Sales, entries []entry) {
+	for _, category := range categories {
+		group := kept(entries, category)
+		median := quantile(group, 0.5)
+		for _, e := range group {
+			if (e.price > x.MaxRatio*median || e.price < median/x.MaxRatio) && sales.Confirmed.At(e.row) != market.Yes {
+				e.excluded = "order_of_magnitude"
+			}
+		}
+	}
+}
+
+// fences bound prices.
+type fences struct {
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+}
+
+// fencesOf returns one month's own fences, or nil if it has no sales.
+func (x *index) fencesOf(entries []entry) *fences {
+	all := kept(entries, "")
+	if len(all) == 0 {
+		return nil
+	}
+	q1, q3 := quantile(all, 0.25), quantile(all, 0.75)
+	return &fences{q1 - x.FenceWidth*(q3-q1), q3 + x.FenceWidth*(q3-q1)}
+}
+
+// dropOutliers applies two tests side by side: the cheapest of each category, and the market's fences.
+func (x *index) dropOutliers(entries []entry, f fences) {
+	for _, category := range categories {
+		group := kept(entries, category)
+		cheapest := int(x.BottomShare*float64(len(group)) + 1e-9) // 3% of 100 is 3, though 0.03 has no exact binary form.
+		for rank, e := range group {
+			if rank < cheapest {
+				e.excluded = "bottom_share"
+			} else if e.price < f.Low || e.price > f.High {
+				e.excluded = "outside_fences"
+			}
+		}
+	}
+}
+
+// thirds cuts entries by rank, at floor(n/3 + ½) and floor(2n/3 + ½).
+func thirds(entries []*entry) [][]*entry {
+	n := len(entries)
+	first, second := (2*n+3)/6, (4*n+3)/6
+	return [][]*entry{entries[:first], entries[first:second], entries[second:]}
+}
+
+// medians gives each kept entry its tiers, and returns the median of each cell that has a sale.
+func medians(entries []entry) map[string]float64 {
+	found := map[string]float64{}
+	for _, category := range append([]string{""}, categories...) {
+		group := kept(entries, category)
+		if len(group) > 0 && category != "" {
+			found[category] = quantile(group, 0.5)
+		}
+		for t, third := range thirds(group) {
+			for _, e := range third {
+				if category == "" {
+					e.tier = tiers[t]
+				} else {
+					e.categoryTier = tiers[t]
+				}
+			}
+			if len(third) > 0 {
+				found[cell{category, tiers[t]}.name()] = quantile(third, 0.5)
+			}
+		}
+	}
+	return found
+}
