@@ -15,3 +15,7 @@ alarm_emails: []
 #     pns:
 #       principals: [arn:aws:iam::111122223333:role/uploader]
 contributors: {}
+
+# Only for definitions with x13_spec: a static Linux x86-64 build of the Census Bureau's program.
+#
+#   x13_program: x13as_html

@@ -62,7 +62,7 @@ func (l *lintel) addAccess() {
 		listFeed, objects(l.feed, "", "s3:GetObject", "s3:PutObject"), wake(l.computes),
 		allow(l.releaseTopic.TopicArn(), "sns:Publish"), allow(l.topicKey.KeyArn(), "kms:Decrypt", "kms:GenerateDataKey"),
 	})
-	l.grant(schedule, statements{definitions, wake(l.computes), wake(l.releases)})
+	l.grant(schedule, statements{definitions, readLedger, allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), wake(l.computes), wake(l.releases)})
 
 	operator := awsiam.NewManagedPolicy(l.Stack, new("Operator"), &awsiam.ManagedPolicyProps{
 		Description: new("What lintel --stack needs. It can read staged values, which are under embargo."),

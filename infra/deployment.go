@@ -23,6 +23,7 @@ type deployment struct {
 	RetentionMode string                 `yaml:"retention_mode"`
 	AlarmEmails   []string               `yaml:"alarm_emails"`
 	Contributors  map[string]contributor `yaml:"contributors"`
+	X13Program    string                 `yaml:"x13_program"` // a path, from the deployment's folder
 
 	files   []catalog.File
 	catalog *catalog.Catalog
@@ -60,6 +61,9 @@ func readDeployment(dir string) (deployment, error) {
 	if err := d.catalog.Faults(); err != nil {
 		return d, err
 	}
+	if d.X13Program != "" && !filepath.IsAbs(d.X13Program) {
+		d.X13Program = filepath.Join(dir, d.X13Program)
+	}
 	if err := d.check(); err != nil {
 		return d, fmt.Errorf("%s: %w", path, err)
 	}
@@ -74,6 +78,9 @@ func (d deployment) check() error {
 		return errors.New("retention_days must be from 1 to 36500")
 	case d.RetentionMode != "compliance" && d.RetentionMode != "governance":
 		return fmt.Errorf("retention_mode must be compliance or governance, not %q", d.RetentionMode)
+	}
+	if info, err := os.Stat(d.X13Program); d.X13Program != "" && (err != nil || !info.Mode().IsRegular()) {
+		return fmt.Errorf("x13_program: %s is no file", d.X13Program)
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Contributors)) {
 		if _, err := d.catalog.FedBy(name); err != nil {

@@ -10,8 +10,11 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/awslambda"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awslambdaeventsources"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awslogs"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awss3assets"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awssqs"
+	"github.com/aws/jsii-runtime-go"
 
+	"lintel/internal/census"
 	"lintel/internal/stack"
 )
 
@@ -57,10 +60,23 @@ func (l *lintel) addFunctions(code string) {
 		l.functions[f.name] = awslambda.NewFunction(l.Stack, &id, props)
 	}
 
+	if program := l.deployment.X13Program; program != "" {
+		l.addCensusProgram(program)
+	}
+
 	// Validations of one contributor do the same work, so more than a few only race.
 	l.trigger(validate, l.uploads, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(10.0), MaxConcurrency: new(4.0)})
 	l.trigger(compute, l.computes, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(1.0)})
 	l.trigger(publish, l.releases, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(1.0)})
+}
+
+// addCensusProgram gives compute the operator's copy of X-13ARIMA-SEATS, as a layer.
+func (l *lintel) addCensusProgram(path string) {
+	dir, name := filepath.Dir(path), filepath.Base(path)
+	l.functions[compute.name].AddLayers(awslambda.NewLayerVersion(l.Stack, new("CensusProgram"), &awslambda.LayerVersionProps{
+		Code: awslambda.Code_FromAsset(&dir, &awss3assets.AssetOptions{Exclude: jsii.Strings("*", ".*", "!"+name), FollowSymlinks: awscdk.SymlinkFollowMode_ALWAYS}),
+	}))
+	l.functions[compute.name].AddEnvironment(new(census.PathVariable), new("/opt/"+name), nil)
 }
 
 func (l *lintel) trigger(f function, queue awssqs.Queue, props *awslambdaeventsources.SqsEventSourceProps) {

@@ -16,6 +16,8 @@ import (
 	"lintel/internal/cli"
 	"lintel/internal/feed"
 	"lintel/internal/intake"
+	"lintel/internal/market"
+	"lintel/internal/simulate"
 	"lintel/internal/stack"
 	"lintel/internal/testenv"
 )
@@ -37,12 +39,7 @@ func TestFromUploadsToTheFeed(t *testing.T) {
 		t.Errorf("%d notifications", told)
 	}
 	for release := 1; release <= 3; release++ {
-		lag := s.lag("parissqm", release)
-		t.Logf("release %d was in the feed %s after its embargo", release, lag.Round(time.Millisecond))
-		// In this process the functions share the machine with every other package's tests.
-		if lag > 5*time.Second && rehearsal.RealBinaries() {
-			t.Error("that is too late")
-		}
+		s.checkLag("parissqm", release)
 	}
 
 	files := stack.S3Client(s.Config("test"))
@@ -93,7 +90,37 @@ func TestAFirstReleaseOfTenThousandValuesIsOneCommit(t *testing.T) {
 	if rows, _ := s.queried("old-fund"); len(rows) < 10_000 {
 		t.Errorf("%d values", len(rows))
 	}
-	t.Logf("it was in the feed %s after its embargo", s.lag("old-fund", 1).Round(time.Millisecond))
+	s.checkLag("old-fund", 1)
+}
+
+func TestACompositeGoesOutWithItsComponentsAndWaitsForALateOne(t *testing.T) {
+	s := newStory(t)
+	deeds := func(seed uint64, county, from, to string) *market.Records {
+		metro := simulate.Metro{Seed: seed, Start: date("2012-01-01").Month(), Counties: []string{county}, Homes: 1000, SalesPerMonth: 50}
+		return metro.Sales(date(from+"-01").Month(), date(to+"-01").Month())
+	}
+	// New York is six hours behind this clock.
+	s.send("2018-01-29 15:00", "deeds", deeds(1, "north", "2012-01", "2017-12"))
+	s.settle(nil)
+	s.send("2018-01-29 16:00", "deeds", deeds(2, "south", "2012-01", "2017-11"))
+	s.settle(nil)
+	s.fire("2018-01-29 23:00:30", "last-tuesday-cutoff")
+	s.fire("2018-01-30 14:59:56", "last-tuesday-release")
+	s.expectAlarms()
+	s.fire("2018-02-26 23:00:30", "last-tuesday-cutoff")
+	s.fire("2018-02-27 15:00", "Sweep")
+	s.send("2018-02-27 16:00", "deeds", deeds(2, "south", "2017-12", "2017-12"))
+	s.settle(nil)
+	s.fire("2018-02-27 23:00:30", "last-tuesday-cutoff")
+	s.fire("2018-02-28 14:59:56", "last-tuesday-release")
+	s.check(map[string]int{"north": 2, "south": 2, "both": 2})
+	s.expectAlarms("trial-LateContributor")
+	if notices := string(s.public(feed.NoticesPath)); !strings.Contains(notices, "It waits for the component south.") {
+		t.Error(notices)
+	}
+	for release := 1; release <= 2; release++ {
+		s.checkLag("both", release)
+	}
 }
 
 func TestRefusalsAndFailuresRaiseAlarmsAndNoDeadLetter(t *testing.T) {
@@ -143,7 +170,7 @@ func TestTheSampleEvents(t *testing.T) {
 	s.check(map[string]int{"parissqm": 1})
 
 	for name, c := range map[string]struct{ schedule, woken string }{
-		"cutoff": {"fortnightly-cutoff", "1"}, "release": {"fortnightly-release", "1"}, "sweep": {"Sweep", "4"},
+		"cutoff": {"fortnightly-cutoff", "1"}, "release": {"fortnightly-release", "1"}, "sweep": {"Sweep", "6"},
 	} {
 		var payload bytes.Buffer
 		if err := json.Compact(&payload, sample("schedule-"+name, c.woken)); err != nil || !bytes.Equal(payload.Bytes(), s.Tick(c.schedule).Payload) {

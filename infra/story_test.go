@@ -162,9 +162,13 @@ func (s *story) queried(index string) (rows, markers []string) {
 		for _, item := range testenv.Must(pages.NextPage(s.Context())).Items {
 			if strings.HasPrefix(text(item["sk"]), "#release#") {
 				markers = append(markers, text(item["release"]))
-			} else {
-				rows = append(rows, fmt.Sprintf("%s,%s,%s,%s,%s", text(item["series"]), text(item["period"]), text(item["published"]), text(item["status"]), text(item["release"])))
+				continue
 			}
+			key := text(item["series"]) + "," + text(item["period"]) + ","
+			if n := len(rows); n > 0 && strings.HasPrefix(rows[n-1], key) { // The last item of a period stands.
+				rows = rows[:n-1]
+			}
+			rows = append(rows, key+text(item["published"])+","+text(item["status"])+","+text(item["release"]))
 		}
 	}
 	return rows, markers
@@ -212,7 +216,7 @@ func (s *story) check(releases map[string]int) (told int) {
 	})
 
 	submissions := 0
-	for _, contributor := range []string{"pns", "bank", "archivist"} {
+	for _, contributor := range []string{"pns", "bank", "archivist", "deeds"} {
 		submissions += len(testenv.Must(s.stack.Ledger.Submissions(s.Context(), contributor, 0)))
 		if waiting := testenv.Must(s.stack.Inbox.Waiting(s.Context(), contributor)); len(waiting) > 0 {
 			s.Errorf("still in the inbox: %v", waiting)
@@ -250,12 +254,18 @@ func (s *story) checkWrites(m feed.Manifest) {
 	}
 }
 
-// lag returns the time from a release's embargo until latest.json had it.
-func (s *story) lag(index string, release int) time.Duration {
+// checkLag looks at the time from a release's embargo until latest.json had it.
+func (s *story) checkLag(index string, release int) {
+	s.Helper()
 	m := testenv.Must(feed.ParseManifest(s.public(feed.ReleasePath(index, release, feed.ManifestFile))))
 	at := slices.IndexFunc(s.Writes(), func(w rehearsal.Write) bool {
 		latest, err := feed.ParseLatest(w.Body)
 		return strings.HasSuffix(w.Key, feed.Path(index, feed.LatestFile)) && err == nil && latest.Release >= release
 	})
-	return s.Writes()[at].At.Sub(m.Embargo)
+	lag := s.Writes()[at].At.Sub(m.Embargo)
+	s.Logf("release %d of %s was in the feed %s after its embargo", release, index, lag.Round(time.Millisecond))
+	// In this process the functions share the machine with every other package's tests.
+	if lag > 5*time.Second && rehearsal.RealBinaries() {
+		s.Error("that is too late")
+	}
 }

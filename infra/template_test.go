@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -158,13 +159,14 @@ func TestWhoMayDoWhat(t *testing.T) {
 
 func TestSchedulesComeFromTheDefinitions(t *testing.T) {
 	var got []string
+	builtIns := regexp.MustCompile(`("(cs|rezi)-[^"]+",?)+`)
 	for _, r := range template(trial, "trial").All("Scheduler::Schedule") {
 		var s struct {
 			ScheduleExpression, ScheduleExpressionTimezone string
 			Target                                         struct{ Input string }
 		}
 		r.Decode(&s)
-		got = append(got, s.ScheduleExpression+" "+s.ScheduleExpressionTimezone+" "+s.Target.Input)
+		got = append(got, s.ScheduleExpression+" "+s.ScheduleExpressionTimezone+" "+builtIns.ReplaceAllString(s.Target.Input, "…"))
 	}
 	want := []string{
 		`rate(5 minutes) UTC {"occasion":"sweep"}`,
@@ -172,6 +174,10 @@ func TestSchedulesComeFromTheDefinitions(t *testing.T) {
 		`cron(28 20 ? * MON-FRI *) Europe/Stockholm {"occasion":"release","indices":["fund","mrxlan18","old-fund"]}`,
 		`cron(0 12 ? * MON-FRI *) Europe/Paris {"occasion":"cutoff","indices":["parissqm"]}`,
 		`cron(28 17 ? * MON-FRI *) Europe/Paris {"occasion":"release","indices":["parissqm"]}`,
+		`cron(0 17 ? * MON-FRI *) America/New_York {"occasion":"cutoff","indices":["both",…"north","south"]}`,
+		`cron(58 8 ? * MON-FRI *) America/New_York {"occasion":"release","indices":["both",…"north","south"]}`,
+		`cron(0 17 ? * MON-FRI *) America/New_York {"occasion":"cutoff","indices":[…]}`,
+		`cron(58 8 ? * MON-FRI *) America/New_York {"occasion":"release","indices":[…]}`,
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got\n%s", strings.Join(got, "\n"))
@@ -209,9 +215,28 @@ func TestEveryKindOfCalendarIsWokenForEverySlot(t *testing.T) {
 	}
 }
 
+func TestTheCensusProgramGoesToComputeAloneInALayer(t *testing.T) {
+	dir := t.TempDir()
+	for name, text := range map[string]string{"stack.yaml": "x13_program: x13as", "x13as": "a program"} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o777); err != nil {
+			t.Fatal(err)
+		}
+	}
+	built := assembly(dir)
+	tpl := template(built, "lintel")
+	has(t, tpl.Get("Compute"), `"LINTEL_X13":"/opt/x13as"`, `"Layers":["`+tpl.Get("CensusProgram").Name)
+	var layer struct{ Content struct{ S3Key string } }
+	tpl.Get("CensusProgram").Decode(&layer)
+	files := testenv.Must(os.ReadDir(filepath.Join(built(), "asset."+strings.TrimSuffix(layer.Content.S3Key, ".zip"))))
+	if len(files) != 1 || files[0].Name() != "x13as" || strings.Contains(string(tpl.Get("Publish").Properties), "X13") {
+		t.Errorf("the layer holds %v", files)
+	}
+}
+
 func TestMistakesInADeploymentAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
 		"name: a\nretention: 1":                    "line 2: field retention not found",
+		"x13_program: x13as":                       "x13as is no file",
 		"retention_days: 0":                        "retention_days must be",
 		"retention_mode: forever":                  "compliance or governance",
 		"contributors: {pms: {principals: [x]}}":   `unknown contributor "pms"`,

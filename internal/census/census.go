@@ -114,7 +114,7 @@ func (p Program) Run(spec string, start calendar.Month, series []float64) (Outpu
 	// It exits with 0 after most errors.
 	out := Output{Adjusted: parseTable(read("." + table)), Diagnostics: map[string]string{}}
 	if err != nil || len(out.Adjusted) < len(series) {
-		return Output{}, fmt.Errorf("the Census program failed: %w", errors.Join(err, complaint(read("_err.html")+read(".err")+string(console))))
+		return Output{}, fmt.Errorf("the Census program failed: %w", errors.Join(err, complaint(read("_err.html")+read(".err"), string(console))))
 	}
 	out.Adjusted = out.Adjusted[:len(series)]
 	for line := range strings.Lines(read(".udg")) {
@@ -138,12 +138,16 @@ func parseTable(text string) (values []float64) {
 
 var tag = regexp.MustCompile(`<[^>]*>`)
 
-// complaint returns the start of the program's first error.
-func complaint(messages string) error {
-	_, cause, found := strings.Cut(html.UnescapeString(tag.ReplaceAllString(messages, " ")), "ERROR:")
+// complaint returns the start of the program's first error, or else of whatever it had to say.
+func complaint(messages, console string) error {
+	messages = html.UnescapeString(tag.ReplaceAllString(messages, " "))
+	_, cause, found := strings.Cut(messages+console, "ERROR:")
 	if !found {
-		return errors.New("it wrote no adjusted series")
+		_, cause, _ = strings.Cut(messages, "job.spc:")
 	}
 	words := strings.Fields(cause)
-	return errors.New(strings.Join(words[:min(len(words), 30)], " "))
+	if len(words) == 0 {
+		return errors.New("it wrote no adjusted series")
+	}
+	return errors.New(strings.Join(words[:min(len(words), 60)], " "))
 }

@@ -15,15 +15,15 @@ const cityID, notaries = prefix + "city", prefix + "notaries"
 
 // city has two years of history and a year of live fortnights, so it passes a review of its strata.
 // One file is late, and one fortnight has too few sales.
-var city = scene{id: cityID, contributor: notaries, define: defineCity, uploads: cityUploads}
+var city = scene{ids: []string{cityID}, contributor: notaries, define: defineCity, uploads: cityUploads}
 
-func defineCity(today calendar.Date) (string, error) {
+func defineCity(today calendar.Date) ([]string, error) {
 	schedule, err := smoothedmedian.Book.Schedule.On(calendar.Business{})
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	launch := schedule.Containing(today.Add(-420))
-	return fmt.Sprintf(`id: %s
+	return []string{fmt.Sprintf(`id: %s
 name: Simulated city, price per square metre
 description: Made by lintel demo from simulated sales. It describes no real market.
 simulated: true
@@ -33,7 +33,7 @@ currency: EUR
 base: %s
 launch: %s
 contributors: [%s]
-`, cityID, launch.Last().Add(-52*14), launch, notaries), nil
+`, cityID, launch.Last().Add(-52*14), launch, notaries)}, nil
 }
 
 func cityUploads(x *catalog.Index, until time.Time) (uploads []upload) {

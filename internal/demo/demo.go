@@ -22,17 +22,18 @@ import (
 // prefix starts the name of every index and contributor that the demo makes.
 const prefix = "demo-"
 
-// scene is one simulated index.
+// scene is one simulated contributor, and its indices.
 type scene struct {
-	id, contributor string
-	// define returns a definition that leaves the index some live releases by today.
-	define func(today calendar.Date) (string, error)
-	// uploads returns the files of the index's contributor, in order, up to a time. Asked for a later
+	ids         []string // a composite after its components
+	contributor string
+	// define returns definitions, one for each id, that leave some live releases by today.
+	define func(today calendar.Date) ([]string, error)
+	// uploads returns the contributor's files, for the first index, in order, up to a time. Asked for a later
 	// time it returns the same files and more, so that a demo can go on from where it stopped.
 	uploads func(x *catalog.Index, until time.Time) []upload
 }
 
-var scenes = []scene{city, fund}
+var scenes = []scene{city, fund, metros, medians}
 
 type upload struct {
 	at      time.Time
@@ -49,7 +50,7 @@ func Play(ctx context.Context, h home.Home, now time.Time, progress func(task st
 	}
 	for _, s := range scenes {
 		if err := s.play(ctx, h, now, &summary, progress); err != nil {
-			return summary, fmt.Errorf("%s: %w", s.id, err)
+			return summary, fmt.Errorf("%s: %w", s.ids[0], err)
 		}
 	}
 	return summary, nil
@@ -61,18 +62,22 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 	if err != nil {
 		return err
 	}
-	x, err := p.Catalog.Get(s.id)
-	if err != nil {
-		return err
+	indices := make([]*catalog.Index, len(s.ids))
+	for i, id := range s.ids {
+		if indices[i], err = p.Catalog.Get(id); err != nil {
+			return err
+		}
 	}
-	var status pipeline.Status
+	var run pipeline.Summary
 	// runUntil does what a running server would do between the clock's time and t.
-	runUntil := func(t time.Time) error {
+	runUntil := func(t time.Time) (err error) {
 		for {
-			var run pipeline.Summary
-			err := p.Advance(ctx, x, &run)
-			all.Published, status = append(all.Published, run.Published...), run.Indices[0]
-			if clock = status.Wake; err != nil || clock.IsZero() || clock.After(t) {
+			run = pipeline.Summary{}
+			for _, x := range indices {
+				err = errors.Join(err, p.Advance(ctx, x, &run))
+			}
+			all.Published = append(all.Published, run.Published...)
+			if clock = run.Wake(); err != nil || clock.IsZero() || clock.After(t) {
 				clock = t
 				return err
 			}
@@ -83,7 +88,7 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 	if err != nil {
 		return err
 	}
-	uploads := s.uploads(x, now)
+	uploads := s.uploads(indices[0], now)
 	if len(sent) > 0 {
 		clock, uploads = sent[len(sent)-1].Received, uploads[min(len(sent), len(uploads)):]
 	}
@@ -96,10 +101,10 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 		if all.Receipts = append(all.Receipts, receipts...); err != nil {
 			return err
 		}
-		progress("playing "+s.id, float64(i+1)/float64(len(uploads)))
+		progress("playing "+s.contributor, float64(i+1)/float64(len(uploads)))
 	}
 	err = runUntil(now)
-	all.Indices = append(all.Indices, status)
+	all.Indices = append(all.Indices, run.Indices...)
 	return err
 }
 
@@ -119,21 +124,24 @@ func define(h home.Home, today calendar.Date) error {
 		}
 	}
 	for _, s := range scenes {
-		path := h.Path("indices", s.id+".yaml")
-		if _, err := os.Stat(path); err == nil {
-			continue
+		texts, err := s.define(today)
+		for i := 0; i < len(texts) && err == nil; i++ {
+			err = writeIfAbsent(h, h.Path("indices", s.ids[i]+".yaml"), texts[i])
 		}
-		text, err := s.define(today)
 		if err != nil {
-			return err
-		}
-		staged, err := durable.Stage(h.Path("tmp"), strings.NewReader(text))
-		if err != nil {
-			return err
-		}
-		if err := durable.Rename(staged, path); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func writeIfAbsent(h home.Home, path, text string) error {
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	staged, err := durable.Stage(h.Path("tmp"), strings.NewReader(text))
+	if err != nil {
+		return err
+	}
+	return durable.Rename(staged, path)
 }

@@ -15,14 +15,14 @@ import (
 const fundID, administrator = prefix + "fund", prefix + "fund-administrator"
 
 // fund has a year of history and a month of live days, among them one without a file.
-var fund = scene{id: fundID, contributor: administrator, define: defineFund, uploads: fundUploads}
+var fund = scene{ids: []string{fundID}, contributor: administrator, define: defineFund, uploads: fundUploads}
 
-func defineFund(today calendar.Date) (string, error) {
+func defineFund(today calendar.Date) ([]string, error) {
 	days, err := calendar.NewBusiness(riskcontrol.Book.Calendar)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	return fmt.Sprintf(`id: %s
+	return []string{fmt.Sprintf(`id: %s
 name: Simulated property fund at 18%% volatility
 description: Made by lintel demo from simulated prices. It describes no real fund.
 simulated: true
@@ -34,7 +34,7 @@ launch: %s
 contributors: [%s]
 params: {nav: %s, dividend: %s, rate: %s, withholding_tax: 0.15}
 `, fundID, days.NextOrSame(today.Add(-395)), days.NextOrSame(today.Add(-30)), administrator,
-		simulate.NAV, simulate.Dividend, simulate.Rate), nil
+		simulate.NAV, simulate.Dividend, simulate.Rate)}, nil
 }
 
 func fundUploads(x *catalog.Index, until time.Time) (uploads []upload) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"lintel/internal/stack"
 )
@@ -21,8 +22,8 @@ type Tick struct {
 	Indices  []string `json:"indices,omitempty"` // all, if there are none
 }
 
-// Schedule wakes each of a tick's indices with a message of its own, so that they run side by side.
-// It returns their number.
+// Schedule wakes each of a tick's indices that is in use with a message of its own, so that they run
+// side by side. It returns their number.
 func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 	s := h.stack
 	queues := []string{s.ComputeQueue}
@@ -33,10 +34,14 @@ func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 	default:
 		return 0, fmt.Errorf("unknown occasion %q: the occasions are %s, %s and %s", tick.Occasion, AtCutoff, BeforeRelease, Sweep)
 	}
-	if len(tick.Indices) == 0 {
-		for _, x := range s.Catalog.Indices() {
-			tick.Indices = append(tick.Indices, x.ID)
-		}
+	inUse, err := s.InUse(ctx)
+	if err != nil {
+		return 0, err
+	}
+	named := tick.Indices
+	tick.Indices = slices.DeleteFunc(inUse, func(id string) bool { return len(named) > 0 && !slices.Contains(named, id) })
+	if tick.Occasion == Sweep && len(tick.Indices) == 0 { // Some check must show that the deployment is alive.
+		tick.Indices = []string{s.Catalog.Indices()[0].ID}
 	}
 	var failures []error
 	for _, index := range tick.Indices {

@@ -79,3 +79,9 @@ func (l Ledger) nextInLog(ctx context.Context, s Submission) (Item, error) {
 func (l Ledger) Submissions(ctx context.Context, contributor string, after int) ([]Submission, error) {
 	return read[Submission](ctx, l, Range{Partition: contributorPartition(contributor), From: sequence(after + 1)}, 0)
 }
+
+// HasSubmitted reports whether a contributor's log has anything.
+func (l Ledger) HasSubmitted(ctx context.Context, contributor string) (bool, error) {
+	first, err := read[Submission](ctx, l, Range{Partition: contributorPartition(contributor)}, 1)
+	return len(first) > 0, err
+}

@@ -23,7 +23,6 @@ import (
 	"lintel/internal/inbox"
 	"lintel/internal/intake"
 	"lintel/internal/market"
-	"lintel/internal/method"
 	"lintel/internal/pipeline"
 	"lintel/internal/simulate"
 	"lintel/internal/testenv"
@@ -232,12 +231,12 @@ func (r *rig) statuses(id string) map[string]string { return column(r.public(id+
 
 // calc returns the levels of a back-test.
 func (r *rig) calc(id string, files ...*market.Records) map[string]string {
-	var in method.Input
+	var deliveries []market.Delivery
 	for _, records := range files {
-		in.Deliveries = append(in.Deliveries, market.Delivery{Records: records})
+		deliveries = append(deliveries, market.Delivery{Records: records})
 	}
-	m := r.index(id).Method
-	return column(feed.Values(testenv.Must(method.Determine(m, in)).Values, m.Decimals()), 2)
+	x := r.index(id)
+	return column(feed.Values(testenv.Must(pipeline.Backtest(r.open().Catalog, x, deliveries, nil)).Values, x.Method.Decimals()), 2)
 }
 
 func (r *rig) matchesCalc(id string, files ...*market.Records) {
@@ -256,7 +255,7 @@ func (r *rig) chainHolds(id string) {
 	for n := latest.Release; n > 0; n-- {
 		dir := fmt.Sprintf("%s/releases/%d/", id, n)
 		m := testenv.Must(feed.ParseManifest(r.public(dir + "manifest.json")))
-		if blob.Hash(r.public(dir+"manifest.json")) != hash || m.Release != n || m.ReleasedAt.Before(m.Embargo) || len(m.Files) != 2 {
+		if blob.Hash(r.public(dir+"manifest.json")) != hash || m.Release != n || m.ReleasedAt.Before(m.Embargo) || len(m.Files) < 2 {
 			r.Fatalf("release %d has the manifest %+v", n, m)
 		}
 		for name, want := range m.Files {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"lintel/internal/catalog"
@@ -78,4 +79,37 @@ func (p *Pipeline) Strays(ctx context.Context) error {
 		}
 	}
 	return errors.Join(failures...)
+}
+
+// InUse returns the ids of the indices that are worth a look. That is all but the built-in ones which
+// have no past, no component in use, and no contributor who has ever sent a file.
+func (p *Pipeline) InUse(ctx context.Context) (ids []string, err error) {
+	senders, err := p.Inbox.Senders(ctx) // first, since a file leaves the inbox only once it is in the ledger
+	if err != nil {
+		return nil, err
+	}
+	sent := map[string]bool{}
+	for _, x := range p.Catalog.InOrder() {
+		components, _ := p.Catalog.Components(x)
+		used := x.Source != catalog.BuiltIn || slices.ContainsFunc(components, func(id string) bool { return slices.Contains(ids, id) })
+		for _, contributor := range x.Contributors {
+			if _, known := sent[contributor]; !known {
+				if sent[contributor], err = p.Ledger.HasSubmitted(ctx, contributor); err != nil {
+					return nil, err
+				}
+			}
+			used = used || sent[contributor] || slices.Contains(senders, contributor)
+		}
+		if !used {
+			journal, err := p.Ledger.Journal(ctx, x.ID)
+			if err != nil {
+				return nil, err
+			}
+			used = journal.Len() > 0
+		}
+		if used {
+			ids = append(ids, x.ID)
+		}
+	}
+	return ids, nil
 }

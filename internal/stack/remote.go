@@ -61,16 +61,21 @@ func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt pipel
 	return receipt, err
 }
 
-// Run wakes every index, and waits until the functions have done what is due.
+// Run wakes every index in use, and waits until the functions have done what is due.
 func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 	summary := pipeline.Summary{Receipts: []pipeline.Receipt{}, Published: []pipeline.Publication{}}
+	inUse, err := r.InUse(ctx)
+	if err != nil {
+		return summary, err
+	}
 	before := map[string]int{}
-	for _, x := range r.Catalog.Indices() {
-		var err error
-		if before[x.ID], err = r.Ledger.Relayed(ctx, x.ID); err != nil {
+	for _, id := range inUse { // All of them first, since a component wakes its composites.
+		if before[id], err = r.Ledger.Relayed(ctx, id); err != nil {
 			return summary, err
 		}
-		if err := r.Send(ctx, r.ComputeQueue, Wake{Index: x.ID}); err != nil {
+	}
+	for _, id := range inUse {
+		if err := r.Send(ctx, r.ComputeQueue, Wake{Index: id}); err != nil {
 			return summary, err
 		}
 	}

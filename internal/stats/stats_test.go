@@ -1,9 +1,14 @@
 package stats
 
 import (
+	"bytes"
+	"encoding/json"
 	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestQuantile(t *testing.T) {
@@ -105,6 +110,29 @@ func BenchmarkHoltTwentyYears(b *testing.B) {
 	for b.Loop() {
 		if _, err := Holt(x); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+// The file has what pykalman 0.11.2 gives for simulated series, from the same starting values, after
+// em(n_iter=10) on the two covariances.
+func TestKalmanEqualsPykalman(t *testing.T) {
+	file, err := os.ReadFile("testdata/pykalman.jsonl")
+	if err != nil || len(file) == 0 {
+		t.Fatal(err)
+	}
+	for line := range bytes.Lines(file) {
+		var c struct{ Y, Filtered []float64 }
+		if err := json.Unmarshal(line, &c); err != nil {
+			t.Fatal(err)
+		}
+		if got, _ := Kalman(c.Y); floats.Distance(got, c.Filtered, math.Inf(1)) > 1e-9 {
+			t.Errorf("%d values: got %v", len(c.Y), got)
+		}
+	}
+	for _, y := range [][]float64{{}, {1, 5}, {1, 2, 3, 4}} {
+		if got, _ := Kalman(y); !floats.Equal(got, y) {
+			t.Errorf("%v became %v", y, got)
 		}
 	}
 }
