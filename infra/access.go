@@ -56,7 +56,7 @@ func (l *lintel) addAccess() {
 	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
 
 	l.grant(validate, validating, statements{wake(l.computes)})
-	l.grant(compute, validating, determining, statements{objects(l.archive, "rows/", "s3:GetObject"), wake(l.releases)})
+	l.grant(compute, validating, determining, statements{objects(l.archive, "rows/", "s3:GetObject"), wake(l.computes), wake(l.releases)})
 	l.grant(publish, determining, statements{
 		definitions, readLedger, appendTo(l.ledger, "relayed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),
 		listFeed, objects(l.feed, "", "s3:GetObject", "s3:PutObject"), wake(l.computes),

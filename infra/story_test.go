@@ -52,7 +52,6 @@ type story struct {
 	*rehearsal.Deployment
 	stack *stack.Stack // for the test's own reading
 	twin  home.Home
-	files int
 	// settle sends events and works off the queues. A story may put something less orderly here.
 	settle func(first []rehearsal.Event, skip ...string)
 }
@@ -99,7 +98,6 @@ func (s *story) send(clock, contributor string, records *market.Records) {
 	s.put(contributor, "ventes d'été.parquet", file)
 	s.SetClock(local(clock))
 	testenv.Must(s.home(local(clock)).Submit(s.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(file)}))
-	s.files++
 }
 
 // fire sends the payload of one of the template's schedules.
@@ -222,8 +220,12 @@ func (s *story) check(releases map[string]int) (told int) {
 			s.Errorf("still in the inbox: %v", waiting)
 		}
 	}
-	if submissions != s.files {
-		s.Errorf("%d files gave %d submissions", s.files, submissions)
+	// A contributor that loses S3's reply sends its file again, and that is another delivery.
+	files := len(slices.DeleteFunc(s.Writes(), func(w rehearsal.Write) bool {
+		return w.Operation != "PutObject" || !strings.HasPrefix(w.Key, s.Output("InboxBucket")+"/inbox/")
+	}))
+	if submissions != files || files == 0 {
+		s.Errorf("%d files gave %d submissions", files, submissions)
 	}
 	return len(got)
 }

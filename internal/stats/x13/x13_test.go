@@ -68,8 +68,11 @@ func TestSeriesThatCannotBeAdjustedSayWhy(t *testing.T) {
 		trend[i] = math.Exp(0.01*float64(i)) * float64(10+i%12)
 	}
 	spike[30] = 9
-	for i := range 100 {
-		spiky[len(spiky)-1-i] *= math.Exp(5 * math.Sin(float64(i*i)))
+	for i, level := 0, 1.0; i < len(spiky); i++ {
+		if i >= 580 {
+			level *= math.Exp(5 * math.Sin(float64(i*i)))
+		}
+		spiky[i] *= level
 	}
 	for _, c := range []struct {
 		series []float64

@@ -1,0 +1,140 @@
+package home_test
+
+import (
+	"archive/zip"
+	"bytes"
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/home"
+	"lintel/internal/intake"
+	"lintel/internal/market"
+	"lintel/internal/pipeline"
+	"lintel/internal/simulate"
+	"lintel/internal/testenv"
+)
+
+var keep = flag.String("keep", "", "write a home of this program's format to a new zip `file`")
+
+// A kept home stands at stoppedAt, with every method live, one release sealed and a file in the inbox.
+// Beside it, next/ has a later file of each contributor, and the vintages that they led to by endsAt.
+var (
+	stoppedAt = time.Date(2018, time.February, 2, 12, 0, 0, 0, time.UTC)
+	nextAt    = time.Date(2018, time.February, 15, 9, 0, 0, 0, time.UTC)
+	endsAt    = time.Date(2018, time.March, 1, 0, 0, 0, 0, time.UTC)
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func at(h home.Home, now time.Time) *pipeline.Pipeline {
+	return testenv.Must(h.Open(func() time.Time { return now }))
+}
+
+func run(t *testing.T, h home.Home, now time.Time) {
+	t.Helper()
+	_, err := at(h, now).Run(t.Context())
+	must(t, err)
+}
+
+// goOn sends the files in next/, and runs to the end.
+func goOn(t *testing.T, h home.Home) {
+	for _, path := range testenv.Must(filepath.Glob(h.Path("next", "*.parquet"))) {
+		file := pipeline.File{Name: "next", Body: bytes.NewReader(testenv.Must(os.ReadFile(path)))}
+		testenv.Must(at(h, nextAt).Submit(t.Context(), strings.TrimSuffix(filepath.Base(path), ".parquet"), file))
+	}
+	run(t, h, endsAt)
+}
+
+func TestAHomeOfEachFormatOpensAndGoesOn(t *testing.T) {
+	archives := testenv.Must(filepath.Glob("testdata/format-*.zip"))
+	if len(archives) == 0 {
+		t.Fatal("no home is kept")
+	}
+	for _, path := range archives {
+		kept, h := testenv.Must(zip.OpenReader(path)), home.Home(t.TempDir())
+		defer kept.Close()
+		must(t, os.CopyFS(h.Path(), kept))
+		same := func(pattern string, in func(name string) string) {
+			names := testenv.Must(fs.Glob(kept, pattern))
+			if len(names) < 5 {
+				t.Fatalf("%s has %v", path, names)
+			}
+			for _, name := range names {
+				if !bytes.Equal(testenv.Must(fs.ReadFile(kept, name)), testenv.Must(os.ReadFile(h.Path(in(name))))) {
+					t.Errorf("%s: %s differs", path, name)
+				}
+			}
+		}
+		// The ledger and the archive alone give back what was published.
+		must(t, os.RemoveAll(h.Path("feed")))
+		run(t, h, stoppedAt)
+		same("feed/v1/*/releases/*/*", func(name string) string { return name })
+		goOn(t, h)
+		same("next/*.csv", func(name string) string {
+			return "feed/v1/" + strings.TrimSuffix(filepath.Base(name), ".csv") + "/vintages.csv"
+		})
+	}
+}
+
+func TestKeepAHome(t *testing.T) {
+	if *keep == "" {
+		t.Skip("a new format is kept with -keep")
+	}
+	h := home.Home(t.TempDir())
+	write := func(name string, data []byte) {
+		must(t, os.MkdirAll(filepath.Dir(h.Path(name)), 0o777))
+		must(t, os.WriteFile(h.Path(name), data, 0o666))
+	}
+	definitions := map[string]string{
+		"city":   "method: smoothed-median, base: 2017-10-11, contributors: [notary], params: {min_sales: 20}",
+		"fund":   "method: risk-control, base: 2018-01-02, contributors: [bank], params: {nav: SIM.nav, dividend: SIM.dividend, rate: SIM.rate}",
+		"metro":  "method: repeat-sales, base: 2016-06, contributors: [deeds], params: {tiers: true, min_pairs: 30, seasonal_adjustment: true}",
+		"homes":  "method: tiered-median, contributors: [deeds], params: {categories: [one_family]}",
+		"joined": "method: composite, base: 2016-06, params: {references: [{month: 2016-06, values: {metro: 2, homes: 1}}]}",
+	}
+	for id, keys := range definitions {
+		write("indices/"+id+".yaml", fmt.Appendf(nil, "{id: %s, simulated: true, %s}\n", id, keys))
+	}
+	day := calendar.NewDate
+	city := simulate.City{Seed: 1, Start: day(2017, 10, 11), Districts: 6, SalesPerDay: 4}
+	fund := simulate.Fund{Seed: 1, Start: day(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
+	metro := simulate.Metro{Seed: 1, Start: day(2014, 9, 1).Month(), Counties: []string{"a"}, Homes: 400, SalesPerMonth: 60}
+	encode := func(records *market.Records) []byte { return testenv.Must(intake.EncodeParquet(records)) }
+	submit := func(date calendar.Date, contributor string, records *market.Records) {
+		testenv.Must(at(h, date.At(9*60, time.UTC)).Submit(t.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(encode(records))}))
+	}
+	submit(day(2018, 1, 5), "deeds", metro.Sales(metro.Start, metro.Start+38))
+	submit(day(2018, 1, 18), "notary", city.Sales(day(2017, 9, 28), day(2017, 12, 6)))
+	submit(day(2018, 1, 31), "bank", fund.Observations(fund.Start, day(2018, 1, 31)))
+	submit(day(2018, 2, 1), "notary", city.Sales(day(2017, 12, 7), day(2017, 12, 20)))
+	run(t, h, stoppedAt)
+	testenv.Must(at(h, stoppedAt).Inbox.Put(t.Context(), "bank", "waiting", bytes.NewReader(encode(fund.Observations(day(2018, 2, 1), day(2018, 2, 2))))))
+	write("next/deeds.parquet", encode(metro.Sales(metro.Start+39, metro.Start+39)))
+	write("next/notary.parquet", encode(city.Sales(day(2017, 12, 21), day(2018, 1, 3))))
+	write("next/bank.parquet", encode(fund.Observations(day(2018, 2, 5), day(2018, 2, 28))))
+
+	later := home.Home(t.TempDir())
+	must(t, os.RemoveAll(h.Path("tmp")))
+	must(t, os.CopyFS(later.Path(), os.DirFS(h.Path())))
+	goOn(t, later)
+	for id := range definitions {
+		write("next/"+id+".csv", testenv.Must(os.ReadFile(later.Path("feed", "v1", id, "vintages.csv"))))
+	}
+	file := testenv.Must(os.OpenFile(*keep, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666))
+	archive := zip.NewWriter(file)
+	must(t, archive.AddFS(os.DirFS(h.Path())))
+	must(t, archive.Close())
+	must(t, file.Close())
+}
