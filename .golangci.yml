@@ -19,6 +19,10 @@ linters:
         - (io.ReadCloser).Close
         - (*os.Root).Close
         - os.Remove
+  exclusions:
+    rules:
+      # The methods' tests read best in this one package's words.
+      - {path: _test\.go, linters: [revive], source: methodtest}
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -81,6 +81,7 @@ func synthesize(d deployment, code, outdir string) error {
 
 	awscdk.Aspects_Of(app).Add(cdknag.NewAwsSolutionsChecks(nil), nil)
 	var findings []error
+	//nolint:staticcheck // The type is deprecated, and is still the only one that Messages returns.
 	for _, m := range *app.Synth(nil).GetStackByName(&d.Name).Messages() {
 		if m.Level != cxapi.SynthesisMessageLevel_INFO {
 			findings = append(findings, fmt.Errorf("%s: %v", *m.Id, m.Entry.Data))

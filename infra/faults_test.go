@@ -167,8 +167,8 @@ func TestAFunctionKilledAfterEachOfItsWrites(t *testing.T) {
 		if !strings.Contains(c.Key, "/records/") {
 			write += c.Request.URL.RequestURI()
 		}
-		if strings.Contains(write, "attempt") { // So does each claim to announce a release.
-			write, _, _ = strings.Cut(write[strings.Index(write, "relayed/"):], "]")
+		if _, claim, ok := strings.Cut(write, "relayed/"); ok && strings.Contains(write, "attempt") { // So does each claim to announce a release.
+			write, _, _ = strings.Cut(claim, "]")
 		}
 		mu.Lock()
 		first := !seen[write]

@@ -184,16 +184,16 @@ func TestTheSampleEvents(t *testing.T) {
 
 func TestTheCommandLineOnAStack(t *testing.T) {
 	s := newStory(t)
-	s.MakeOutputs()
+	name := s.MakeOutputs()
 	lintel := func(clock string, code int, want string, args ...string) {
 		t.Helper()
 		s.SetClock(local(clock))
-		for name, value := range s.Environment("Operator") {
-			t.Setenv(name, value)
+		for variable, value := range s.Environment("Operator") {
+			t.Setenv(variable, value)
 		}
 		var out bytes.Buffer
 		exit := make(chan int, 1)
-		go func() { exit <- cli.Main(append(args, "--stack", s.Deployment.Name), &out, &out) }()
+		go func() { exit <- cli.Main(append(args, "--stack", name), &out, &out) }()
 		for len(exit) == 0 {
 			s.Settle(nil)
 			time.Sleep(20 * time.Millisecond)

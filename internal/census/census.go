@@ -83,7 +83,7 @@ func (p Program) Run(spec string, start calendar.Month, series []float64) (Outpu
 	if err != nil {
 		return Output{}, err
 	}
-	defer os.RemoveAll(dir)
+	defer func() { _ = os.RemoveAll(dir) }()
 	read := func(suffix string) string { // A file that is missing shows as what it should have held.
 		text, _ := os.ReadFile(filepath.Join(dir, "job"+suffix))
 		return string(text)

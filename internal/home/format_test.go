@@ -64,7 +64,7 @@ func TestAHomeOfEachFormatOpensAndGoesOn(t *testing.T) {
 	}
 	for _, path := range archives {
 		kept, h := testenv.Must(zip.OpenReader(path)), home.Home(t.TempDir())
-		defer kept.Close()
+		t.Cleanup(func() { must(t, kept.Close()) })
 		must(t, os.CopyFS(h.Path(), kept))
 		same := func(pattern string, in func(name string) string) {
 			names := testenv.Must(fs.Glob(kept, pattern))

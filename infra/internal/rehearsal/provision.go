@@ -53,10 +53,10 @@ func (d *Deployment) provision() {
 	testenv.Must(files.PutObject(ctx, &s3.PutObjectInput{Bucket: &bucket, Key: &key, Body: bytes.NewReader(asset)}))
 }
 
-// MakeOutputs makes a CloudFormation stack that has the template's outputs and little else.
-func (d *Deployment) MakeOutputs() {
+// MakeOutputs makes a CloudFormation stack that has the template's outputs and little else. It returns its name.
+func (d *Deployment) MakeOutputs() string {
 	if !External() {
-		return // See describeStack.
+		return d.Name // See describeStack.
 	}
 	body := testenv.Must(json.Marshal(map[string]any{
 		"Resources": map[string]any{"Placeholder": map[string]any{"Type": "AWS::SNS::Topic"}}, "Outputs": d.Outputs,
@@ -66,6 +66,7 @@ func (d *Deployment) MakeOutputs() {
 	d.Eventually("the stack's outputs", func() bool {
 		return len(testenv.Must(client.DescribeStacks(d.t.Context(), &cloudformation.DescribeStacksInput{StackName: &d.Name})).Stacks[0].Outputs) > 0
 	})
+	return d.Name
 }
 
 // describeStack answers in place of kumo, whose stacks have no outputs.
