@@ -16,7 +16,7 @@ import (
 	"lintel/internal/catalog"
 )
 
-// deployment is an operator's configuration: stack.yaml, and the definitions in indices/ beside it.
+// deployment is an operator's configuration: stack.yaml, and indices/ and contributors/ beside it.
 type deployment struct {
 	Name          string                 `yaml:"name"`
 	RetentionDays int                    `yaml:"retention_days"`
@@ -54,7 +54,7 @@ func readDeployment(dir string) (deployment, error) {
 	if err := decoder.Decode(&d); err != nil && !errors.Is(err, io.EOF) {
 		return d, fmt.Errorf("%s: %w", path, err)
 	}
-	if d.files, err = catalog.Files(os.DirFS(dir), "indices", "indices/"); err != nil {
+	if d.files, err = catalog.Folder(os.DirFS(dir), ""); err != nil {
 		return d, err
 	}
 	d.catalog = catalog.New(d.files...)

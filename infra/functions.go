@@ -27,8 +27,8 @@ type function struct {
 
 // 3008 MB is the most that a new account may ask for. Validate and compute download uploads to disk.
 var (
-	validate = function{"validate", 15 * time.Minute, 3008, 6144}
-	compute  = function{"compute", 15 * time.Minute, 3008, 6144}
+	validate = function{"validate", 15 * time.Minute, 3008, 10240}
+	compute  = function{"compute", 15 * time.Minute, 3008, 10240}
 	publish  = function{"publish", 5 * time.Minute, 1024, 512}
 	schedule = function{"schedule", time.Minute, 256, 512}
 

@@ -37,20 +37,23 @@ const BuiltIn = "built-in"
 type File struct {
 	Source string `json:"source"`
 	Text   []byte `json:"text"`
+	// Contributor is set if the text is no definition, but the mapping of that contributor's files.
+	Contributor string `json:"contributor,omitempty"`
 }
 
 // Catalog is the built-in indices, with an operator's own added or put in their place.
 type Catalog struct {
-	files   map[string]File
-	indices map[string]*Index
-	broken  map[string]error
+	files    map[string]File
+	indices  map[string]*Index
+	broken   map[string]error
+	mappings map[string][]File
 
 	depth      map[string]int      // of composites over their components
 	composites map[string][]string // by component
 }
 
 func newCatalog() *Catalog {
-	return &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}}
+	return &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}, mappings: map[string][]File{}}
 }
 
 // New returns the catalog for an operator's files. A faulty file takes only its own index out of
@@ -75,6 +78,10 @@ func New(own ...File) *Catalog {
 }
 
 func (c *Catalog) add(f File) {
+	if f.Contributor != "" {
+		c.mappings[f.Contributor] = append(c.mappings[f.Contributor], f)
+		return
+	}
 	id := idOf(f)
 	index, err := Parse(f.Source, f.Text)
 	if first, twice := c.files[id]; twice {
@@ -144,11 +151,14 @@ func (c *Catalog) Get(id string, overrides ...string) (*Index, error) {
 	return Parse(f.Source, f.Text, overrides...)
 }
 
-// Faults returns what is wrong with the definitions that are out of service, or nil.
+// Faults returns what is wrong with the definitions and mappings that are out of service, or nil.
 func (c *Catalog) Faults() error {
 	var faults []error
 	for _, id := range slices.Sorted(maps.Keys(c.broken)) {
 		faults = append(faults, c.broken[id])
+	}
+	for _, contributor := range slices.Sorted(maps.Keys(c.mappings)) {
+		faults = append(faults, c.mappingFaults(contributor))
 	}
 	return errors.Join(faults...)
 }

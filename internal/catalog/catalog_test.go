@@ -27,6 +27,14 @@ func TestBuiltInsLoadAndTheirJSONIsADefinition(t *testing.T) {
 	}
 }
 
+func TestADefinitionFromAnyEditor(t *testing.T) {
+	for _, text := range []string{lyon + "name: Rh\xf4ne", "\ufeff" + strings.ReplaceAll(lyon, "\n", "\r\n") + "name: Rhône"} {
+		if x := testenv.Must(catalog.Parse("x", []byte(text))); x.Name != "Rhône" {
+			t.Errorf("%q names %q", text, x.Name)
+		}
+	}
+}
+
 func TestAnotherCityNeedsNoCode(t *testing.T) {
 	x := testenv.Must(catalog.Parse("x", []byte(`
 id: lisbon
@@ -80,7 +88,7 @@ func TestMistypedDefinitionsNameTheLineAndCause(t *testing.T) {
 		"id: a\nmethod: smoothed-median\nbase: 2021":                      `line 3: base: "2021" is not a date`,
 		"id: ../a\nmethod: smoothed-median":                               "line 1: id:",
 		"id: [":                                                           "not valid YAML",
-		"name: \xe9":                                                      "save the definition as UTF-8",
+		"name: é\xe9":                                                     "save the definition as UTF-8",
 		fund:                                                              "must name the series nav and rate",
 		fund + "params: {nav: a, rate: b, target_volatility: 18}":         "a fraction",
 		fund + "params: {nav: a, rate: b, component_base: 2013-01-03}":    "component_base must be 2013-01-02 or earlier",
@@ -99,7 +107,7 @@ func TestOverridesAndRuleChanges(t *testing.T) {
 	if got := testenv.Must(x.RuleChanges(old.Definition)); !slices.Equal(got, want) || x.Base.Last() != calendar.NewDate(2021, 1, 27) {
 		t.Errorf("got %q", got)
 	}
-	if _, err := c.Get("parissqm", "min_sales=50"); err == nil || !strings.Contains(err.Error(), `--set: unknown key "min_sales"`) {
+	if _, err := c.Get("parissqm", "min_sales=50"); err == nil || !strings.Contains(err.Error(), `on the command line: unknown key "min_sales"`) {
 		t.Errorf("got %v", err)
 	}
 }

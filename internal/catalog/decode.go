@@ -113,7 +113,7 @@ func isBlank(node *yaml.Node) bool {
 // at returns an error that says where node was written.
 func at(node *yaml.Node, format string, args ...any) error {
 	if node.Line == 0 {
-		return fmt.Errorf("--set: %w", fmt.Errorf(format, args...))
+		return fmt.Errorf("on the command line: %w", fmt.Errorf(format, args...))
 	}
 	return fmt.Errorf("line %d: %w", node.Line, fmt.Errorf(format, args...))
 }

@@ -7,8 +7,10 @@ import (
 	"io"
 	"reflect"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding/charmap"
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
@@ -61,6 +63,10 @@ func parse(text []byte, overrides []string) (*Index, error) {
 
 // document returns the top-level mapping of the only document in text.
 func document(text []byte) (*yaml.Node, error) {
+	// Text with no character of UTF-8 beyond ASCII, and no mark of UTF-16, comes from an older Windows editor.
+	if ascii := bytes.ToValidUTF8(text, nil); utf8.RuneCount(ascii) == len(ascii) && !bytes.Contains(text, []byte{0}) {
+		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // Every byte has a meaning.
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var first, second yaml.Node
 	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
@@ -76,7 +82,7 @@ func document(text []byte) (*yaml.Node, error) {
 	if root := first.Content[0]; root.Kind == yaml.MappingNode {
 		return root, nil
 	}
-	return nil, errors.New("a definition is a YAML mapping, with keys such as id, method and base")
+	return nil, errors.New("it must be YAML with keys and values, such as id, method and base in a definition")
 }
 
 func bookOf(root *yaml.Node) (method.Book, error) {
@@ -121,12 +127,12 @@ func set(root *yaml.Node, override string) error {
 	path, text, ok := strings.Cut(override, "=")
 	var value yaml.Node
 	if !ok || yaml.Unmarshal([]byte(text), &value) != nil || len(value.Content) == 0 {
-		return fmt.Errorf("--set %s: write KEY=VALUE, such as params.min_sales=50", override)
+		return fmt.Errorf("%s: write KEY=VALUE", override)
 	}
 	node := root
 	for key := range strings.SplitSeq(path, ".") {
 		if node.Kind != yaml.MappingNode {
-			return fmt.Errorf("--set %s: %s is not inside a mapping", override, key)
+			return fmt.Errorf("%s: %s is not inside a mapping", override, key)
 		}
 		next := child(node, key)
 		if next == nil {

@@ -2,16 +2,12 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/calendar"
 	"lintel/internal/catalog"
 	"lintel/internal/feed"
-	"lintel/internal/intake"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/pipeline"
@@ -33,7 +29,7 @@ func (a *app) calc() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			deliveries, err := a.readNamed(args[1:])
+			deliveries, err := a.readNamed(c.Context(), args[1:])
 			if err != nil {
 				return err
 			}
@@ -69,39 +65,8 @@ func (a *app) calc() *cobra.Command {
 	}
 	c.Flags().BoolVar(&precise, "precise", false, "do not round the levels")
 	c.Flags().StringArrayVar(&overrides, "set", nil, "override a `KEY=VALUE` of the definition, such as params.min_sales=50")
+	a.mappingFlags(c)
 	a.siteFlags(c)
 	a.jsonFlag(c)
 	return c
-}
-
-// readNamed is read for arguments that may be CONTRIBUTOR=FILE.
-func (a *app) readNamed(args []string) ([]market.Delivery, error) {
-	paths, contributors := slices.Clone(args), make([]string, len(args))
-	for i, arg := range args {
-		if _, err := os.Stat(arg); err != nil && strings.Contains(arg, "=") {
-			contributors[i], paths[i], _ = strings.Cut(arg, "=")
-		}
-	}
-	deliveries, err := a.read(paths)
-	for i := range deliveries {
-		deliveries[i].Contributor = contributors[i]
-	}
-	return deliveries, err
-}
-
-// read takes files as one contributor's deliveries, and remarks on their excluded rows.
-func (a *app) read(paths []string) (deliveries []market.Delivery, err error) {
-	err = withFiles(paths, func(files []pipeline.File) error {
-		for _, f := range files {
-			records, receipt, err := intake.Read(f.Body, a.meter.task("reading "+f.Name))
-			if err != nil {
-				return fmt.Errorf("%s is refused: %w", f.Name, err)
-			}
-			receipt.WarnOfFuture(calendar.DateOf(a.clock()))
-			a.err.remarks(f.Name, receipt)
-			deliveries = append(deliveries, market.Delivery{Records: records})
-		}
-		return nil
-	})
-	return deliveries, err
 }

@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -13,7 +16,7 @@ import (
 
 func (a *app) check() *cobra.Command {
 	var rows bool
-	var contributor string
+	var contributor, excludedPath string
 	c := &cobra.Command{
 		Use:     "check FILE...",
 		Short:   "Show the receipt that an upload would get",
@@ -21,32 +24,54 @@ func (a *app) check() *cobra.Command {
 		Args:    needs("FILE..."),
 		RunE: func(c *cobra.Command, paths []string) error {
 			if rows {
-				return a.printRows(paths)
+				return a.printRows(c.Context(), contributor, paths)
 			}
-			p, err := a.open(c.Context())
+			if excludedPath == "" {
+				return a.checkFiles(c.Context(), contributor, paths, nil)
+			}
+			if len(paths) > 1 {
+				return errors.New("--excluded takes the rows of one file")
+			}
+			// A slip must not overwrite the file that is checked.
+			out, err := os.OpenFile(excludedPath, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 			if err != nil {
 				return err
 			}
-			return withFiles(paths, func(files []pipeline.File) error {
-				var receipts []pipeline.Receipt
-				var refusals []error
-				for _, f := range files {
-					receipt, err := p.Check(contributor, f)
-					if err != nil {
-						return err
-					}
-					receipts, refusals = append(receipts, receipt), append(refusals, receipt.Err())
-				}
-				return errors.Join(append(refusals, a.printReceipts(receipts))...)
-			})
+			return errors.Join(a.checkFiles(c.Context(), contributor, paths, out), out.Close())
 		},
 	}
+	c.Flags().StringVar(&excludedPath, "excluded", "", "write the excluded rows to a new CSV `file`")
+	a.mappingFlags(c)
 	c.Flags().BoolVar(&rows, "rows", false, "print the records that stand after changes, deletions and overlaps, as canonical CSV")
-	c.Flags().StringVar(&contributor, "contributor", "", "also show what the files hold for the indices of this `name`")
+	c.Flags().StringVar(&contributor, "contributor", "", "read by the mapping of this `name`, and show what the files hold for its indices")
 	a.stateFlags(c)
 	a.jsonFlag(c)
 	c.MarkFlagsMutuallyExclusive("rows", "json")
+	c.MarkFlagsMutuallyExclusive("rows", "excluded")
 	return c
+}
+
+func (a *app) checkFiles(ctx context.Context, contributor string, paths []string, excluded io.Writer) error {
+	p, err := a.open(ctx)
+	if err != nil {
+		return err
+	}
+	mapping, err := a.mapping(ctx, contributor)
+	if err != nil {
+		return err
+	}
+	return withFiles(paths, func(files []pipeline.File) error {
+		var receipts []pipeline.Receipt
+		var refusals []error
+		for _, f := range files {
+			receipt, err := p.Check(ctx, contributor, f, mapping, excluded)
+			if err != nil {
+				return err
+			}
+			receipts, refusals = append(receipts, receipt), append(refusals, receipt.Err())
+		}
+		return errors.Join(append(refusals, a.printReceipts(receipts))...)
+	})
 }
 
 func (a *app) printReceipts(receipts []pipeline.Receipt) error {
@@ -59,8 +84,8 @@ func (a *app) printReceipts(receipts []pipeline.Receipt) error {
 	return nil
 }
 
-func (a *app) printRows(paths []string) error {
-	deliveries, err := a.read(paths)
+func (a *app) printRows(ctx context.Context, contributor string, paths []string) error {
+	deliveries, err := a.read(ctx, contributor, paths...)
 	if err != nil {
 		return err
 	}

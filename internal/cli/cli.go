@@ -13,6 +13,7 @@ import (
 
 	"lintel/internal/build"
 	"lintel/internal/inbox"
+	"lintel/internal/intake"
 	"lintel/internal/pipeline"
 )
 
@@ -25,13 +26,15 @@ const (
 
 // app is the streams, and the flags that commands share.
 type app struct {
-	out, err *stream
-	meter    *meter
-	home     string
-	stack    string
-	now      timeFlag
-	json     bool
-	started  bool // the arguments were in order, and the command's work has begun
+	out, err    *stream
+	meter       *meter
+	home        string
+	stack       string
+	mappingFile string
+	settings    []string // of a mapping
+	now         timeFlag
+	json        bool
+	started     bool // the arguments were in order, and the command's work has begun
 }
 
 // Main runs one command and returns its exit code.
@@ -75,8 +78,8 @@ func Main(args []string, stdout, stderr io.Writer) int {
 }
 
 func (a *app) complain(err error) {
-	for line := range strings.Lines(err.Error()) {
-		a.err.printf("lintel: %s\n", strings.TrimRight(line, "\n"))
+	for line := range strings.Lines(advise(err).Error()) {
+		a.err.printf("lintel: %s\n", intake.Printable(strings.TrimRight(line, "\n")))
 	}
 }
 

@@ -15,10 +15,10 @@ func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
 func (s *stream) receipt(r pipeline.Receipt) {
 	if r.Refusal != "" {
-		s.printf("%s: refused\n", r.File)
+		s.printf("%s: refused\n", intake.Printable(r.File))
 		return
 	}
-	s.printf("%s: accepted, %s in %s\n", r.File, r.Kind, r.Receipt.Format)
+	s.printf("%s: accepted, %s in %s\n", intake.Printable(r.File), r.Kind, r.Receipt.Format)
 	var rows [][]string
 	line := func(label, format string, args ...any) {
 		rows = append(rows, []string{"", label, fmt.Sprintf(format, args...)})
@@ -26,17 +26,26 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	if r.Upload != "" {
 		line("received", "%s from %s", stamp(r.Received), r.Contributor)
 	}
+	if r.Layout != "canonical" {
+		line("layout", "%s", r.Layout)
+	}
+	if r.Sheet != "" {
+		line("sheet", "%s", r.Sheet)
+	}
 	line("rows", "%s", counts(r.Receipt))
 	if r.First != 0 {
 		line("dates", "%s to %s", r.First, r.Last)
 	}
 	for _, reason := range slices.Sorted(maps.Keys(r.Excluded)) {
 		line("excluded", "%d as %s", r.Excluded[reason], reason)
-		for _, e := range r.Examples {
-			if e.Reason == reason {
-				line("", "  %s", e)
-			}
+		const shown = 3
+		examples := slices.DeleteFunc(slices.Clone(r.Examples), func(e intake.Exclusion) bool { return e.Reason != reason })
+		for _, e := range examples[:min(len(examples), shown)] {
+			line("", "  %s", e)
 		}
+	}
+	if r.ExcludedRows != "" {
+		line("excluded", "all are in receipts/%s/%s", r.Contributor, r.ExcludedRows)
 	}
 	if len(r.Ignored) > 0 {
 		line("ignored", "columns %q", r.Ignored)

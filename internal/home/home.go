@@ -28,10 +28,9 @@ func (h Home) Path(parts ...string) string {
 
 // Open returns the home's pipeline, with the definitions as they are now. It writes nothing.
 func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
-	dir := h.Path("indices")
-	files, err := catalog.Files(os.DirFS(dir), ".", dir+string(filepath.Separator))
+	files, err := catalog.Folder(os.DirFS(h.Path()), h.Path()+string(filepath.Separator))
 	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", dir, err)
+		return nil, fmt.Errorf("reading %s: %w", h, err)
 	}
 	scratch := h.Path("tmp")
 	return &pipeline.Pipeline{

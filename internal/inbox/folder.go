@@ -61,6 +61,7 @@ func (f Folder) Put(ctx context.Context, contributor, name string, body blob.Bod
 		return Upload{}, err
 	}
 	u := newUpload(contributor, name, f.Now())
+	u.Size = body.Size()
 	return u, durable.Rename(staged, f.path(u))
 }
 
@@ -94,7 +95,11 @@ func (f Folder) Waiting(ctx context.Context, contributor string) ([]Upload, erro
 		version, name, _ := strings.Cut(taken, "/")
 		stamp, _, _ := strings.Cut(version, "-")
 		if received, err := time.Parse(timeLayout, stamp); err == nil && name != "" {
-			uploads = append(uploads, Upload{Contributor: contributor, Name: name, Version: version, Received: received})
+			u := Upload{Contributor: contributor, Name: name, Version: version, Received: received}
+			if info, err := os.Stat(f.path(u)); err == nil { // If it has gone, opening it says so.
+				u.Size = info.Size()
+			}
+			uploads = append(uploads, u)
 		}
 	}
 	slices.SortStableFunc(uploads, byArrival)

@@ -23,6 +23,7 @@ type Upload struct {
 	Name        string // below the contributor's folder
 	Version     string // tells arrivals under one name apart
 	Received    time.Time
+	Size        int64
 }
 
 // ID names the upload in the ledger.

@@ -51,7 +51,7 @@ func (s S3) received(modified *time.Time) time.Time {
 
 // Put implements [Inbox]. The time of receipt is zero if the upload was validated before it was read.
 func (s S3) Put(ctx context.Context, contributor, name string, body blob.Body) (Upload, error) {
-	u := Upload{Contributor: contributor, Name: name}
+	u := Upload{Contributor: contributor, Name: name, Size: body.Size()}
 	if _, _, ok := Split(*keyOf(u)); !ok {
 		return u, fmt.Errorf("%q is the name of a hidden or unfinished file: rename it", name)
 	}
@@ -90,7 +90,9 @@ func (s S3) list(ctx context.Context, prefix string) (uploads []Upload, err erro
 		}
 		for _, v := range page.Versions {
 			if contributor, name, ok := Split(aws.ToString(v.Key)); ok {
-				uploads = append(uploads, Upload{Contributor: contributor, Name: name, Version: aws.ToString(v.VersionId), Received: s.received(v.LastModified)})
+				uploads = append(uploads, Upload{
+					Contributor: contributor, Name: name, Version: aws.ToString(v.VersionId), Received: s.received(v.LastModified), Size: aws.ToInt64(v.Size),
+				})
 			}
 		}
 	}

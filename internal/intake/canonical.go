@@ -12,21 +12,45 @@ import (
 	"lintel/internal/table"
 )
 
+var formatMark = [2]string{"lintel.format", "1"}
+
 // EncodeParquet returns records as canonical Parquet.
 func EncodeParquet(records *market.Records) ([]byte, error) {
-	columns, rows := canonicalColumns(records)
-	return table.WriteParquet(columns, rows, [2]string{"lintel.format", "1"})
+	columns, rows := canonicalColumns(records, filledColumns(records))
+	return table.WriteParquet(columns, rows, formatMark)
 }
+
+// Encoder writes canonical Parquet batch by batch.
+type Encoder struct {
+	Out    io.Writer
+	writer *table.ParquetWriter
+}
+
+// Append is a [Sink]'s Records.
+func (e *Encoder) Append(batch *market.Records, names []string) error {
+	columns, rows := canonicalColumns(batch, names)
+	if e.writer == nil {
+		writer, err := table.NewParquetWriter(e.Out, columns, formatMark)
+		if err != nil {
+			return err
+		}
+		e.writer = &writer
+	}
+	return e.writer.Append(columns, rows)
+}
+
+// Close ends the file, which must have had a batch.
+func (e *Encoder) Close() error { return e.writer.Close() }
 
 // WriteCSV writes records as canonical CSV.
 func WriteCSV(w io.Writer, records *market.Records) error {
-	columns, rows := canonicalColumns(records)
+	columns, rows := canonicalColumns(records, filledColumns(records))
 	out := csv.NewWriter(w)
 	line := make([]string, len(columns))
 	for row := -1; row < rows; row++ {
 		for c, column := range columns {
 			if line[c] = column.Name; row >= 0 {
-				line[c] = column.At(row).String()
+				line[c] = market.Inert(column.At(row).String())
 			}
 		}
 		if err := out.Write(line); err != nil {
@@ -37,68 +61,61 @@ func WriteCSV(w io.Writer, records *market.Records) error {
 	return out.Error()
 }
 
-// canonicalColumns returns the required columns, and the optional ones that hold a value.
-func canonicalColumns(records *market.Records) (columns []table.Column, rows int) {
-	if o := records.Observations; records.Kind == market.KindObservations {
-		return []table.Column{
-			{Name: "series", Kind: table.Text, At: func(i int) table.Cell { return table.Cell{Kind: table.Text, Text: o[i].Series} }},
-			{Name: "date", Kind: table.Date, At: func(i int) table.Cell { return table.DateCell(o[i].Date) }},
-			{Name: "value", Kind: table.Number, At: func(i int) table.Cell { return table.Cell{Kind: table.Number, Number: o[i].Value} }},
-		}, len(o)
-	}
-	var sale market.Sale
-	fields := fieldsOf(&sale, saleColumns)
-	kinds := map[string]table.Kind{"sale_date": table.Date, "price": table.Number}
-	found := make([]bool, len(fields))
-	for i := range records.Sales.Len() {
-		sale = records.Sales.At(i)
-		for c, field := range fields {
-			if cell := cellOf(field); !found[c] && cell.Kind != table.Null {
-				found[c], kinds[saleColumns[c]] = true, cell.Kind
-			}
+// filledColumns returns the required columns of sales, and the optional ones that hold a value.
+func filledColumns(records *market.Records) (names []string) {
+	for _, f := range saleFields {
+		if f.name == "sale_date" || f.name == "price" || !f.in(&records.Sales).(interface{ Empty() bool }).Empty() {
+			names = append(names, f.name)
 		}
 	}
-	for c, name := range saleColumns {
-		if kind, ok := kinds[name]; ok {
-			columns = append(columns, table.Column{Name: name, Kind: kind, At: func(i int) table.Cell {
-				sale = records.Sales.At(i)
-				return cellOf(fields[c])
-			}})
+	return names
+}
+
+// canonicalColumns returns the three columns of observations, or the named ones of sales.
+func canonicalColumns(records *market.Records, names []string) (columns []table.Column, rows int) {
+	if o := records.Observations; records.Kind == market.KindObservations {
+		return []table.Column{
+			{Name: "series", Kind: table.Text, At: func(i int) table.Cell { return word(o[i].Series) }},
+			{Name: "date", Kind: table.Date, At: func(i int) table.Cell { return table.DateCell(o[i].Date) }},
+			{Name: "value", Kind: table.Number, At: func(i int) table.Cell { return number(o[i].Value) }},
+		}, len(o)
+	}
+	for _, f := range saleFields {
+		if slices.Contains(names, f.name) {
+			columns = append(columns, columnOf(f.name, f.in(&records.Sales)))
 		}
 	}
 	return columns, records.Sales.Len()
 }
 
-// cellOf returns the canonical cell for a field of a sale.
-func cellOf(field any) table.Cell {
-	word := func(s string) table.Cell { return table.Cell{Kind: table.Text, Text: s} }
-	switch v := field.(type) {
-	case *string:
-		if *v != "" {
-			return word(*v)
-		}
-	case *calendar.Date:
-		if *v != 0 {
-			return table.DateCell(*v)
-		}
-	case *float64:
-		if *v != 0 {
-			return table.Cell{Kind: table.Number, Number: *v}
-		}
-	case *int32:
-		if *v != 0 {
-			return table.Cell{Kind: table.Integer, Integer: int64(*v)}
-		}
-	case *market.Flag:
-		if *v != market.Unsaid {
-			return word(flagWords[*v])
-		}
-	case *bool:
-		if *v {
-			return word("delete")
-		}
+func word(s string) table.Cell    { return table.Cell{Kind: table.Text, Text: s} }
+func number(v float64) table.Cell { return table.Cell{Kind: table.Number, Number: v} }
+
+func columnOf(name string, column any) table.Column {
+	switch c := column.(type) {
+	case *market.Column[string]:
+		return cellsOf(name, c, word)
+	case *market.Column[calendar.Date]:
+		return cellsOf(name, c, table.DateCell)
+	case *market.Column[float64]:
+		return cellsOf(name, c, number)
+	case *market.Column[int32]:
+		return cellsOf(name, c, func(v int32) table.Cell { return table.Cell{Kind: table.Integer, Integer: int64(v)} })
+	case *market.Column[market.Flag]:
+		return cellsOf(name, c, func(v market.Flag) table.Cell { return word(flagWords[v]) })
 	}
-	return table.Cell{}
+	return cellsOf(name, column.(*market.Column[bool]), func(bool) table.Cell { return word("delete") })
+}
+
+// cellsOf has a null for each field that is zero.
+func cellsOf[T comparable](name string, column *market.Column[T], cell func(T) table.Cell) table.Column {
+	var zero T
+	return table.Column{Name: name, Kind: cell(zero).Kind, At: func(i int) table.Cell {
+		if v := column.At(i); v != zero {
+			return cell(v)
+		}
+		return table.Cell{}
+	}}
 }
 
 var flagWords = []string{market.Unsaid: "", market.Yes: "true", market.No: "false"}
@@ -143,7 +160,7 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 	})
 }
 
-// restore is the inverse of cellOf.
+// restore is the inverse of columnOf.
 func restore(field any, cell table.Cell) {
 	switch v := field.(type) {
 	case *string:

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -15,30 +16,10 @@ import (
 var earliest, latest = calendar.NewDate(1901, 1, 1), calendar.NewDate(2199, 12, 31)
 
 // date reads the cell in column c as a day. A time of day after it is dropped.
-func (r *reader) date(c int, cell table.Cell) (calendar.Date, error) {
-	date := cell.Date()
-	if cell.Kind != table.Date {
-		s := text(cell)
-		if s == "" {
-			return 0, bad("missing_date", "the date is missing")
-		}
-		dayFirst, monthFirst := readDate(s)
-		if dayFirst == 0 && monthFirst == 0 {
-			return 0, bad("invalid_date", "not a date with a four-digit year: write YYYY-MM-DD")
-		}
-		// Once a date can be read two ways, the whole column must keep to one of them.
-		if date = dayFirst; dayFirst != monthFirst {
-			h, _, err := r.habitOf(c)
-			switch {
-			case err != nil:
-				return 0, err
-			case h.dayFirst && h.monthFirst:
-				return 0, fmt.Errorf("%q is in a column that mixes day-first and month-first dates: write YYYY-MM-DD", s)
-			case !h.dayFirst && !h.monthFirst:
-				return 0, fmt.Errorf("%q is ambiguous, since every date fits both day-first and month-first: write YYYY-MM-DD", s)
-			case h.monthFirst:
-				date = monthFirst
-			}
+func (r *reader) date(c int, cell table.Cell) (date calendar.Date, err error) {
+	if date = cell.Date(); cell.Kind != table.Date {
+		if date, err = r.writtenDate(c, text(cell)); err != nil {
+			return 0, err
 		}
 	}
 	if date < earliest || date > latest {
@@ -47,46 +28,118 @@ func (r *reader) date(c int, cell table.Cell) (calendar.Date, error) {
 	return date, nil
 }
 
-const timeOfDay = `(?:(?:T|,? +)\d{1,2}:\d\d[\d:.,]* ?(?:[AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d:?(?:\d\d)?)?)?$`
-
 var (
-	threeParts = regexp.MustCompile(`^(\d{1,4}|\pL+)[-/., ]+(\d{1,2}|\pL+)[-/., ]+(\d{1,4})` + timeOfDay)
-	compact    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)` + timeOfDay)
+	serial     = regexp.MustCompile(`^(\d{5})(?:[.,]\d+)?$`)
+	wholeMonth = regexp.MustCompile(`^(\d{4})[-/M](\d\d)$`)
 )
 
-// readDate reads s once as day-first and once as month-first. A reading that s does not allow is the
-// zero Date. A date that starts with its year, or names its month, reads alike both ways.
-func readDate(s string) (dayFirst, monthFirst calendar.Date) {
+func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
+	if s == "" {
+		return 0, bad("missing_date", "the date is missing")
+	}
+	d := readDate(s)
+	if d.shortYear {
+		r.receipt.warnOnce("years of two digits were taken to lie between 1969 and 2068")
+	}
+	switch {
+	case d.dayFirst == 0 && d.monthFirst == 0 && d.yearFirst == 0:
+		return r.otherDate(s)
+	case d.dayFirst == d.monthFirst && (d.yearFirst == 0 || d.yearFirst == d.dayFirst):
+		return d.dayFirst, nil
+	}
+	// Once a date can be read in several ways, the whole column must keep to one of them.
+	order := r.mapping.Dates
+	if order == "" {
+		h, _, err := r.habitOf(c)
+		if err != nil {
+			return 0, err
+		}
+		if order, err = h.order(r.layout.dates); err != nil {
+			return 0, fmt.Errorf("%q %w: write YYYY-MM-DD, or give the setting dates as %s, %s or %s", s, err, dayFirst, monthFirst, yearFirst)
+		}
+	}
+	if date := map[string]calendar.Date{dayFirst: d.dayFirst, monthFirst: d.monthFirst, yearFirst: d.yearFirst}[order]; date != 0 {
+		return date, nil
+	}
+	return 0, bad("invalid_date", "not a date when it is read %s", order)
+}
+
+// otherDate reads a spreadsheet's serial number, or for an observation a month.
+func (r *reader) otherDate(s string) (calendar.Date, error) {
+	format := r.table.Format()
+	// In these years no count of days since 1970 looks like one, and Parquet has dates of its own.
+	const from1982, to2064 = 30000, 60000
+	if p := serial.FindStringSubmatch(s); p != nil && format.Name != "parquet" {
+		if days, _ := strconv.Atoi(p[1]); format.Epoch != 0 || from1982 <= days && days <= to2064 {
+			epoch := cmp.Or(format.Epoch, table.Epoch1900)
+			r.receipt.warnOnce("numbers in the column of dates were taken as a spreadsheet's, in days since " + epoch.String())
+			return epoch.Add(days), nil
+		}
+	}
+	if p := wholeMonth.FindStringSubmatch(s); p != nil && r.layout.outputs == nil && dateOf(p[1], p[2], "1") != 0 {
+		return dateOf(p[1], p[2], "1"), nil
+	}
+	return 0, bad("invalid_date", "not a date: write YYYY-MM-DD")
+}
+
+const timeOfDay = `(?:(?:T|,? +)\d{1,2}:\d\d[\d:.,]*[ \x{202f}]?(?:[AaPp][Mm])? ?(?:Z|[A-Z]{3,4}|[-+]\d\d:?(?:\d\d)?)?)?$`
+
+var (
+	// A weekday may come first, and a day may be an ordinal.
+	threeParts = regexp.MustCompile(`^(?:\pL+\.?,? )??(\d{1,4}|\pL+)(?:st|nd|rd|th|er)?[-/., ]+(\d{1,2}|\pL+)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?` + timeOfDay)
+	compact    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)` + timeOfDay)
+	sasDate    = regexp.MustCompile(`^(\d\d)([A-Za-z]{3})(\d{4})$`)
+)
+
+// readings are the dates that a text could be. One that it cannot be is zero. A date that starts with
+// a whole year, or names its month, reads alike day-first and month-first.
+type readings struct {
+	dayFirst, monthFirst, yearFirst calendar.Date
+	shortYear                       bool
+}
+
+func readDate(s string) readings {
 	if len(s) == len(time.DateOnly) && s[4] == '-' && s[7] == '-' {
 		d := dateOf(s[:4], s[5:7], s[8:])
-		return d, d
+		return readings{dayFirst: d, monthFirst: d}
 	}
-	p := threeParts.FindStringSubmatch(s)
+	var p []string
+	for _, pattern := range []*regexp.Regexp{threeParts, compact, sasDate} {
+		if p = pattern.FindStringSubmatch(s); p != nil {
+			break
+		}
+	}
 	if p == nil {
-		p = compact.FindStringSubmatch(s)
+		return readings{}
 	}
-	var d calendar.Date
+	r := readings{shortYear: len(p[3]) == 2 && (len(p[1]) != 4 || !isDigits(p[1]))}
 	switch {
-	case p == nil:
 	case !isDigits(p[1]):
-		d = dateOf(p[3], p[1], p[2])
+		r.dayFirst = dateOf(p[3], p[1], p[2])
 	case len(p[1]) == 4:
-		d = dateOf(p[1], p[2], p[3])
+		r.dayFirst = dateOf(p[1], p[2], p[3])
 	case !isDigits(p[2]):
-		d = dateOf(p[3], p[2], p[1])
+		r.dayFirst = dateOf(p[3], p[2], p[1])
 	default:
-		return dateOf(p[3], p[2], p[1]), dateOf(p[3], p[1], p[2])
+		if r.dayFirst, r.monthFirst = dateOf(p[3], p[2], p[1]), dateOf(p[3], p[1], p[2]); r.shortYear {
+			r.yearFirst = dateOf(p[1], p[2], p[3])
+		}
+		return r
 	}
-	return d, d
+	r.monthFirst = r.dayFirst
+	return r
 }
 
 // dateOf returns the zero Date unless the parts name a real day.
 func dateOf(year, month, day string) calendar.Date {
-	if len(year) != 4 || !isDigits(year) || !isDigits(day) {
+	if len(year) != 4 && len(year) != 2 || !isDigits(year) || !isDigits(day) {
 		return 0
 	}
 	y, _ := strconv.Atoi(year)
 	d, _ := strconv.Atoi(day)
+	if len(year) == 2 {
+		y = 1969 + (y+31)%100
+	}
 	m := monthOf(month)
 	t := time.Date(y, m, d, 0, 0, 0, 0, time.UTC)
 	if y < 1 || t.Month() != m || t.Day() != d {
@@ -95,16 +148,27 @@ func dateOf(year, month, day string) calendar.Date {
 	return calendar.DateOf(t)
 }
 
-// monthOf reads a month's number, or three letters or more of its English name. It returns 0 for anything else.
-func monthOf(s string) time.Month {
+// monthNames are in English, French, German, Swedish and Spanish, without accents.
+var monthNames = [...]string{
+	"january janvier januar januari enero", "february fevrier februar februari febrero", "march mars marz mrz marzo", "april avril abril",
+	"may mai maj mayo", "june juin juni junio", "july juillet juli julio", "august aout augusti agosto", "september septembre septiembre",
+	"october octobre oktober octubre", "november novembre noviembre", "december decembre dezember diciembre",
+}
+
+// monthOf reads a month's number, or three letters or more of its name. It returns 0 for anything else.
+func monthOf(s string) (found time.Month) {
 	if isDigits(s) {
 		n, _ := strconv.Atoi(s)
 		return time.Month(n)
 	}
-	for m := time.January; m <= time.December && len(s) >= 3; m++ {
-		if strings.HasPrefix(strings.ToLower(m.String()), strings.ToLower(s)) {
-			return m
+	s = fold(s)
+	for m, names := range monthNames {
+		if len(s) >= 3 && strings.Contains(" "+names, " "+s) {
+			if found != 0 { // "jui"
+				return 0
+			}
+			found = time.Month(m + 1)
 		}
 	}
-	return 0
+	return found
 }

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -11,6 +12,40 @@ import (
 type habit struct {
 	point, comma         bool // the decimal mark
 	dayFirst, monthFirst bool
+	// With years of two digits the first number may be the year, unless a cell rules that out. These are
+	// the sets of years that the column spans if the year is first, and if it is last.
+	notYearFirst          bool
+	firstYears, lastYears map[int]bool
+}
+
+// order returns the order of a column's dates. Usual is a register's own, for a column that shows none.
+func (h habit) order(usual string) (string, error) {
+	switch {
+	case h.dayFirst && h.monthFirst:
+		return "", errors.New("is in a column that mixes day-first and month-first dates")
+	case usual == "" && !h.notYearFirst && len(h.firstYears) <= len(h.lastYears): // Days vary more than years do.
+		return "", errors.New("is ambiguous, since its year may be first or last")
+	case h.dayFirst:
+		return dayFirst, nil
+	case h.monthFirst:
+		return monthFirst, nil
+	case usual == "":
+		return "", errors.New("is ambiguous, since every date fits both day-first and month-first")
+	}
+	return usual, nil
+}
+
+func (h *habit) addDate(d readings) {
+	h.dayFirst = h.dayFirst || d.dayFirst != 0 && d.monthFirst == 0
+	h.monthFirst = h.monthFirst || d.monthFirst != 0 && d.dayFirst == 0
+	if d.yearFirst == 0 {
+		h.notYearFirst = h.notYearFirst || d.dayFirst != d.monthFirst
+		return
+	}
+	if h.firstYears == nil {
+		h.firstYears, h.lastYears = map[int]bool{}, map[int]bool{}
+	}
+	h.firstYears[d.yearFirst.Year()], h.lastYears[max(d.dayFirst, d.monthFirst).Year()] = true, true
 }
 
 var (
@@ -23,7 +58,7 @@ var (
 func (r *reader) habitOf(c int) (column, file habit, err error) {
 	if r.habits == nil {
 		r.habits = make([]habit, len(r.layout.names))
-		if err := r.table.Scan(r.layout.positions, r.survey); err != nil {
+		if err := r.rows(r.survey); err != nil {
 			return column, file, err
 		}
 	}
@@ -39,9 +74,7 @@ func (r *reader) survey(row table.Row) error {
 		switch {
 		case cell.Kind != table.Text:
 		case slices.Contains(dateColumns, name):
-			dayFirst, monthFirst := readDate(text(cell))
-			h.dayFirst = h.dayFirst || dayFirst != 0 && monthFirst == 0
-			h.monthFirst = h.monthFirst || monthFirst != 0 && dayFirst == 0
+			h.addDate(readDate(text(cell)))
 		case r.layout.wide || slices.Contains(numberColumns, name):
 			point, comma := readNumber(text(cell), true)
 			h.point = h.point || !math.IsNaN(point) && math.IsNaN(comma)

@@ -3,51 +3,98 @@
 package intake
 
 import (
+	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
+	"math"
+	"strconv"
 
 	"lintel/internal/market"
 	"lintel/internal/table"
 )
 
-// Read reads a file of sales or observations. A bad row is excluded and counted on the receipt; an
-// error means that the file is refused whole, and says what to change. If progress is not nil it is
-// told, now and then, what share of the file is done.
+// Read is [Mapping.Read] for a file that needs no mapping.
 func Read(f table.File, progress func(done float64)) (*market.Records, Receipt, error) {
-	t, err := table.Open(f, headerScore)
+	return Mapping{}.Read(f, progress)
+}
+
+// Read reads a whole file of sales or observations into memory; see [Mapping.Stream].
+func (m Mapping) Read(f table.File, progress func(done float64)) (records *market.Records, receipt Receipt, err error) {
+	receipt, err = m.stream(f, math.MaxInt, Sink{Progress: progress, Records: func(all *market.Records, _ []string) error {
+		records = all
+		return nil
+	}})
+	return records, receipt, err
+}
+
+// Sink takes what is read from a file. Any part may be nil.
+type Sink struct {
+	// Records gets the accepted rows batch by batch, with the canonical columns that the file can fill.
+	Records  func(batch *market.Records, columns []string) error
+	Excluded io.Writer          // gets a CSV of the excluded rows, if there are any
+	Progress func(done float64) // is told now and then what share of the file is done
+}
+
+// Stream reads a file in bounded memory. A bad row is excluded and counted on the receipt. An error
+// means that the file is refused whole, with any batches so far, and says what to change.
+func (m Mapping) Stream(f table.File, sink Sink) (Receipt, error) { return m.stream(f, 32<<20, sink) }
+
+func (m Mapping) stream(f table.File, batchBytes int, sink Sink) (Receipt, error) {
+	t, err := table.Open(f, table.Options{Score: m.headerScore, Sheet: m.Sheet, Encoding: m.Encoding})
 	if err != nil {
-		return nil, Receipt{}, err
+		return Receipt{}, err
 	}
-	r := &reader{table: t, progress: progress, receipt: newReceipt(t.Format())}
-	if r.layout, err = recognise(t.Header()); err != nil {
-		return nil, r.receipt, err
+	defer func() { _ = t.Close() }() // It was only read.
+	r := &reader{table: t, mapping: m, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format()), common: map[string]string{}}
+	if r.layout, err = m.recognise(t.Header()); err != nil {
+		return r.receipt, err
 	}
-	r.records.Kind, r.receipt.Kind, r.receipt.Ignored = r.layout.kind, r.layout.kind, r.layout.ignored
-	switch {
-	case r.layout.kind == market.KindSales:
-		err = r.readSales()
-	case r.layout.wide:
-		err = r.readWide()
-	default:
-		err = r.readLong()
+	r.records = &market.Records{Kind: r.layout.kind}
+	r.receipt.Kind, r.receipt.Layout, r.receipt.Ignored = r.layout.kind, r.layout.name, r.layout.ignored
+	if err = r.layout.read(r); r.excluded != nil {
+		r.excluded.Flush()
+		err = errors.Join(err, r.excluded.Error())
 	}
 	if err == nil && r.receipt.Accepted == 0 {
 		err = r.receipt.nothingAccepted()
 	}
-	if err != nil {
-		return nil, r.receipt, err
+	if err == nil {
+		err = r.flush()
 	}
-	return &r.records, r.receipt, nil
+	return r.receipt, err
 }
 
-// reader is the state of one call to Read.
+// reader is the state of one reading of a file.
 type reader struct {
-	table    table.Table
-	layout   layout
-	progress func(float64)
-	records  market.Records
-	receipt  Receipt
-	habits   []habit // by column; surveyed when the first ambiguous cell is met
+	table   table.Table
+	mapping Mapping
+	layout  layout
+	sink    Sink
+	receipt Receipt
+	habits  []habit           // by column; surveyed when the first ambiguous cell is met
+	common  map[string]string // one copy of each short text that comes again and again
+
+	records          *market.Records
+	held, batchBytes int // roughly
+	excluded         *csv.Writer
+}
+
+// hold notes that a row was added to the records, and passes them on if they are enough.
+func (r *reader) hold(textBytes int) error {
+	const rowBytes = 128
+	if r.held += rowBytes + textBytes; r.held < r.batchBytes {
+		return nil
+	}
+	return r.flush()
+}
+
+func (r *reader) flush() error {
+	batch, empty := r.records, r.held == 0
+	if r.records, r.held = (&market.Records{Kind: batch.Kind}), 0; empty || r.sink.Records == nil {
+		return nil
+	}
+	return r.sink.Records(batch, r.layout.outputs)
 }
 
 // badCell is the reason for which a row is excluded. Any other error refuses the file.
@@ -59,15 +106,36 @@ func bad(reason, format string, args ...any) error {
 	return &badCell{reason: reason, detail: fmt.Sprintf(format, args...)}
 }
 
+// rows visits each row, with the layout's cells as the mapping makes them. It counts nothing.
+func (r *reader) rows(visit func(table.Row) error) error {
+	translate, n, isText := r.mapping.translator(r.layout), 0, r.table.Format().Separator != 0
+	return r.table.Scan(r.layout.positions, func(row table.Row) error {
+		if n++; n > table.MaxRows {
+			return fmt.Errorf("the file has more than %d rows, which is the limit: send it in parts", table.MaxRows)
+		}
+		for c, cell := range row.Cells {
+			if len(cell.Text) > table.MaxCell {
+				return fmt.Errorf("row %d, column %s: the cell has more than %d bytes, which is the limit", row.Number, clip(r.layout.names[c]), table.MaxCell)
+			}
+			if isText && len(cell.Text) > 1 && cell.Text[0] == '\'' { // as Lintel's own CSV has it
+				row.Cells[c].Text = market.Uninert(cell.Text)
+			}
+		}
+		if row.Fault == "" {
+			row.Cells = translate(row.Cells)
+		}
+		return visit(row)
+	})
+}
+
 // scan visits the rows that could be split into cells, and excludes the others.
 func (r *reader) scan(visit func(table.Row) error) error {
-	return r.table.Scan(r.layout.positions, func(row table.Row) error {
-		if r.progress != nil && row.Number%4096 == 0 {
-			r.progress(row.Done)
+	return r.rows(func(row table.Row) error {
+		if r.sink.Progress != nil && row.Number%4096 == 0 {
+			r.sink.Progress(row.Done)
 		}
 		if row.Fault != "" {
-			r.receipt.exclude(Exclusion{Row: row.Number, Reason: "malformed_row", Detail: row.Fault})
-			return nil
+			return r.exclude(row, Exclusion{Reason: "malformed_row", Detail: row.Fault})
 		}
 		return visit(row)
 	})
@@ -76,12 +144,39 @@ func (r *reader) scan(visit func(table.Row) error) error {
 // reject deals with the error that column c of a row gave: it excludes the row, or returns the
 // file's refusal.
 func (r *reader) reject(row table.Row, c int, err error) error {
-	e := Exclusion{Row: row.Number, Column: r.layout.names[c], Value: clip(row.Cells[c].String())}
+	e := Exclusion{Column: r.layout.names[c], Value: clip(row.Cells[c].String())}
 	cause, ok := errors.AsType[*badCell](err)
 	if !ok {
-		return fmt.Errorf("row %d, column %s: %w", e.Row, e.Column, err)
+		return fmt.Errorf("row %d, column %s: %w", row.Number, e.Column, err)
 	}
-	e.Reason, e.Detail = cause.reason, cause.detail
-	r.receipt.exclude(e)
-	return nil
+	if e.Reason, e.Detail = cause.reason, cause.detail; (e.Reason == "invalid_date" || e.Reason == "missing_date") && isTotal(row) {
+		e.Reason, e.Detail = "total_row", "a total is no record"
+	}
+	return r.exclude(row, e)
+}
+
+// exclude counts a row, and adds it to the file of excluded ones. That has the file's own names for the
+// columns that were read, so it can be mended and sent as it is.
+func (r *reader) exclude(row table.Row, e Exclusion) error {
+	e.Row = row.Number
+	if r.receipt.exclude(e); r.sink.Excluded == nil {
+		return nil
+	}
+	line := []string{strconv.Itoa(e.Row), e.Reason, market.Inert(e.Column), e.Detail}
+	if r.excluded == nil {
+		r.excluded = csv.NewWriter(r.sink.Excluded)
+		header := []string{"excluded_row", "excluded_reason", "excluded_column", "excluded_detail"}
+		for _, title := range r.layout.titles {
+			header = append(header, market.Inert(Printable(title)))
+		}
+		if err := r.excluded.Write(header); err != nil {
+			return err
+		}
+	}
+	for c := range r.layout.titles {
+		if line = append(line, ""); c < len(row.Cells) {
+			line[len(line)-1] = market.Inert(Printable(row.Cells[c].String()))
+		}
+	}
+	return r.excluded.Write(line)
 }

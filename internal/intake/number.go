@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"lintel/internal/table"
 )
 
@@ -14,7 +16,7 @@ import (
 func (r *reader) number(name string, c int, cell table.Cell) (v float64, given bool, err error) {
 	switch cell.Kind {
 	case table.Integer:
-		return float64(cell.Integer), true, nil
+		v = float64(cell.Integer)
 	case table.Number:
 		if math.IsNaN(cell.Number) { // pandas' "no value"
 			return 0, false, nil
@@ -27,10 +29,11 @@ func (r *reader) number(name string, c int, cell table.Cell) (v float64, given b
 		}
 		point, comma := readNumber(s, name == "value")
 		switch v = point; {
-		case math.IsNaN(point):
+		case r.mapping.Decimal == decimalPoint:
+		case r.mapping.Decimal == decimalComma || math.IsNaN(point):
 			v = comma
 		case !math.IsNaN(comma) && comma != point:
-			usesComma, err := r.decimalComma(name, c, s)
+			usesComma, err := r.usesComma(name, c, s)
 			if err != nil {
 				return 0, true, err
 			}
@@ -39,14 +42,17 @@ func (r *reader) number(name string, c int, cell table.Cell) (v float64, given b
 			}
 		}
 	}
+	if len(r.mapping.Scale) > 0 && r.mapping.Scale[name] != 0 { // At 15 digits, so that 1.1 thousand is 1100.
+		v = parseFloat(strconv.FormatFloat(v*r.mapping.Scale[name], 'e', 14, 64))
+	}
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return 0, true, bad("invalid_"+name, "not a number")
 	}
 	return v, true, nil
 }
 
-// decimalComma settles a number such as 1,234 or 1.234, which reads both ways.
-func (r *reader) decimalComma(name string, c int, s string) (bool, error) {
+// usesComma settles a number such as 1,234 or 1.234, which reads both ways.
+func (r *reader) usesComma(name string, c int, s string) (bool, error) {
 	column, file, err := r.habitOf(c)
 	if err != nil {
 		return false, err
@@ -60,15 +66,15 @@ func (r *reader) decimalComma(name string, c int, s string) (bool, error) {
 	// canonical: the point is decimal. That would make a price of 250.000 a mere 250, and a value of
 	// 1,234 may well be a rate, so those two stay in doubt.
 	separator := r.table.Format().Separator
-	doubt := name == "price" && strings.Contains(s, ".") || name != "price" && strings.Contains(s, ",")
+	doubt := name == "price" && strings.Contains(s, ".") || name != "price" && !r.layout.grouped && strings.Contains(s, ",")
 	if (separator == ',' || separator == 0) && !file.point && !doubt {
 		return false, nil
 	}
 	return false, fmt.Errorf("%q is ambiguous, since its mark may be for decimals or for thousands: "+
-		"write numbers without a thousands mark, with a decimal point, and not with exactly three decimals", s)
+		"give the setting decimal as %s or %s", s, decimalPoint, decimalComma)
 }
 
-const currency = `(?:[$€£]|US\$|USD|EUR|GBP|SEK|kr)`
+const currency = `(?:\p{Sc}|(?:US|CA?|AU?)\$|USD|EUR|GBP|SEK|NOK|DKK|CHF|CAD|AUD|kr\.?|m²)`
 
 var (
 	// A sign and a currency, in either order, around the digits.
@@ -91,7 +97,7 @@ func readNumber(s string, percent bool) (point, comma float64) {
 		}
 		return point, point
 	}
-	s = plainMarks.Replace(s)
+	s = plainMarks.Replace(width.Narrow.String(s))
 	if percent {
 		s = strings.TrimSpace(strings.TrimSuffix(s, "%"))
 	}

@@ -1,15 +1,17 @@
 package intake
 
 import (
+	"slices"
+
 	"lintel/internal/market"
 	"lintel/internal/table"
 )
 
 // readLong reads rows of series, date and value.
 func (r *reader) readLong() error {
-	const series, date, value = 0, 1, 2
+	series, date, value := slices.Index(r.layout.names, "series"), slices.Index(r.layout.names, "date"), slices.Index(r.layout.names, "value")
 	return r.scan(func(row table.Row) error {
-		name := text(row.Cells[series])
+		name := r.share(text(row.Cells[series]))
 		if name == "" {
 			return r.reject(row, series, bad("missing_series", "an observation needs the name of its series"))
 		}
@@ -46,5 +48,5 @@ func (r *reader) observe(row table.Row, series string, dateColumn, valueColumn i
 	}
 	r.records.Observations = append(r.records.Observations, market.Observation{Series: series, Date: date, Value: value})
 	r.receipt.accept(date)
-	return nil
+	return r.hold(len(series))
 }

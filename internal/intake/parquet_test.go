@@ -14,13 +14,14 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/intake"
 	"lintel/internal/market"
+	"lintel/internal/table"
 	"lintel/internal/testenv"
 )
 
-func fixtures(t *testing.T, prefix string) map[string][]byte {
+func fixtures(t testing.TB, prefix string) map[string][]byte {
 	files := map[string][]byte{}
-	for _, path := range testenv.Must(filepath.Glob("testdata/" + prefix + "*.parquet")) {
-		files[strings.TrimSuffix(strings.TrimPrefix(filepath.Base(path), prefix), ".parquet")] = testenv.Must(os.ReadFile(path))
+	for _, path := range testenv.Must(filepath.Glob("testdata/" + prefix + "*")) {
+		files[strings.TrimSuffix(strings.TrimPrefix(filepath.Base(path), prefix), filepath.Ext(path))] = testenv.Must(os.ReadFile(path))
 	}
 	if len(files) == 0 {
 		t.Fatal("no fixtures")
@@ -28,8 +29,8 @@ func fixtures(t *testing.T, prefix string) map[string][]byte {
 	return files
 }
 
-// The fixtures are one made-up table, written by pyarrow, Polars and DuckDB; see testdata/README.md.
-func TestParquetFromOtherTools(t *testing.T) {
+// The fixtures are one made-up table, written by other tools; see testdata/README.md.
+func TestFilesFromOtherTools(t *testing.T) {
 	want := &market.Records{Kind: market.KindSales}
 	for i := range 300 {
 		sale := market.Sale{ID: fmt.Sprintf("S%04d", i), Date: calendar.NewDate(2021, 1, 1+i), Price: 100000 + 250.5*float64(i)}
@@ -56,9 +57,12 @@ func TestParquetThatCannotBeReadIsRefusedByName(t *testing.T) {
 	}
 }
 
-// Parquet has no checksum here, so a changed value cannot be told from a true one. Lost rows can.
+// Without a checksum a changed value cannot be told from a true one. Lost rows can.
 func TestDamagedParquetNeverCrashesHangsOrLosesRows(t *testing.T) {
 	for name, file := range fixtures(t, "read-") {
+		if !bytes.HasPrefix(file, []byte("PAR1")) {
+			continue
+		}
 		random := rand.New(rand.NewPCG(1, uint64(len(file))))
 		refused := 0
 		for range 150 {
@@ -75,4 +79,27 @@ func TestDamagedParquetNeverCrashesHangsOrLosesRows(t *testing.T) {
 			t.Errorf("%s: no damage was noticed", name)
 		}
 	}
+}
+
+func TestAPagesChecksumIsChecked(t *testing.T) {
+	file := fixtures(t, "read-")["checksums"]
+	_, _, err := intake.Read(bytes.NewReader(bytes.Replace(file, []byte("S0123"), []byte("S0124"), 1)), nil)
+	refused(t, err, "does not match its checksum")
+}
+
+// A newer writer's type is a field of the union LogicalType that Arrow v17 does not know.
+func TestAnUnknownTypeMattersOnlyInAColumnThatIsRead(t *testing.T) {
+	file := testenv.Must(table.WriteParquet([]table.Column{
+		{Name: "sale_date", Kind: table.Date, At: func(int) table.Cell { return table.DateCell(calendar.NewDate(2021, 1, 4)) }},
+		{Name: "price", Kind: table.Number, At: func(int) table.Cell { return table.Cell{Kind: table.Number, Number: 1} }},
+		{Name: "outline", Kind: table.Text, At: func(int) table.Cell { return table.Cell{} }},
+	}, 1))
+	const asString, asUnknown = "\x1c\x00\x00", "\x9c\x00\x00"
+	at := bytes.Index(file, []byte("\x07outline\x25"))
+	file = append(file[:at:at], bytes.Replace(file[at:], []byte(asString), []byte(asUnknown), 1)...)
+	if _, receipt, err := intake.Read(bytes.NewReader(file), nil); err != nil || receipt.Accepted != 1 {
+		t.Error(receipt, err)
+	}
+	_, _, err := intake.Read(bytes.NewReader(bytes.ReplaceAll(file, []byte("outline"), []byte("address"))), nil)
+	refused(t, err, `column "address": its type is unknown`)
 }

@@ -3,6 +3,7 @@ package intake
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"lintel/internal/calendar"
@@ -17,6 +18,8 @@ const examplesPerReason = 10
 // accepted or excluded for one reason. In a file with a column per series, each value is a row.
 type Receipt struct {
 	Format   string         `json:"file_format,omitempty"`
+	Sheet    string         `json:"sheet,omitempty"` // or the file in a zip archive
+	Layout   string         `json:"layout,omitempty"`
 	Kind     market.Kind    `json:"kind,omitempty"`
 	Read     int            `json:"rows_read"`
 	Accepted int            `json:"rows_accepted"`
@@ -45,9 +48,12 @@ func (e Exclusion) String() string {
 }
 
 func newReceipt(format table.Format) Receipt {
-	r := Receipt{Format: format.Name, Excluded: map[string]int{}}
-	if format.Encoding == table.Windows1252 {
-		r.warn("the text is not Unicode and was read as %s: save it as UTF-8 if names look wrong", format.Encoding)
+	r := Receipt{Format: strings.TrimSuffix(format.Name+" in "+format.Packing, " in "), Sheet: clip(format.Sheet), Excluded: map[string]int{}}
+	if format.Encoding == table.AssumedCodePage {
+		r.warn("the text is not Unicode and was read as Windows-1252: if names look wrong, save it as UTF-8 or give the setting encoding")
+	}
+	if len(format.Skipped) > 0 {
+		r.warn("these hold no table that is recognised, and were passed over: %s", quoted(format.Skipped))
 	}
 	return r
 }
@@ -74,6 +80,12 @@ func (r *Receipt) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
+func (r *Receipt) warnOnce(warning string) {
+	if !slices.Contains(r.Warnings, warning) {
+		r.Warnings = append(r.Warnings, warning)
+	}
+}
+
 // WarnOfFuture adds a warning if the file has rows dated after the day on which it was received.
 // They still count: a dividend, for one, is known ahead.
 func (r *Receipt) WarnOfFuture(received calendar.Date) {
@@ -95,5 +107,5 @@ func clip(s string) string {
 	if len(s) > most {
 		s = s[:most] + "…"
 	}
-	return strings.ToValidUTF8(s, "")
+	return strings.Clone(Printable(strings.ToValidUTF8(s, "")))
 }

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"hash/maphash"
 	"math"
 	"slices"
 	"strings"
@@ -13,29 +14,30 @@ import (
 // saleField ties a canonical column to its field of a sale.
 type saleField struct {
 	name string
-	of   func(*market.Sale) any // a pointer to the field
+	of   func(*market.Sale) any  // a pointer to the field
+	in   func(*market.Sales) any // a pointer to the column
 }
 
 // saleFields are in canonical order.
 var saleFields = []saleField{
-	{"sale_id", func(s *market.Sale) any { return &s.ID }},
-	{"property_id", func(s *market.Sale) any { return &s.PropertyID }},
-	{"sale_date", func(s *market.Sale) any { return &s.Date }},
-	{"price", func(s *market.Sale) any { return &s.Price }},
-	{"property_type", func(s *market.Sale) any { return &s.Type }},
-	{"county", func(s *market.Sale) any { return &s.County }},
-	{"district", func(s *market.Sale) any { return &s.District }},
-	{"area_sqm", func(s *market.Sale) any { return &s.Area }},
-	{"price_per_sqm", func(s *market.Sale) any { return &s.PricePerSqm }},
-	{"year_built", func(s *market.Sale) any { return &s.YearBuilt }},
-	{"address", func(s *market.Sale) any { return &s.Address }},
-	{"buyer", func(s *market.Sale) any { return &s.Buyer }},
-	{"seller", func(s *market.Sale) any { return &s.Seller }},
-	{"arms_length", func(s *market.Sale) any { return &s.ArmsLength }},
-	{"land_only", func(s *market.Sale) any { return &s.LandOnly }},
-	{"parcels", func(s *market.Sale) any { return &s.Parcels }},
-	{"confirmed", func(s *market.Sale) any { return &s.Confirmed }},
-	{"action", func(s *market.Sale) any { return &s.Delete }},
+	{"sale_id", func(s *market.Sale) any { return &s.ID }, func(s *market.Sales) any { return &s.ID }},
+	{"property_id", func(s *market.Sale) any { return &s.PropertyID }, func(s *market.Sales) any { return &s.PropertyID }},
+	{"sale_date", func(s *market.Sale) any { return &s.Date }, func(s *market.Sales) any { return &s.Date }},
+	{"price", func(s *market.Sale) any { return &s.Price }, func(s *market.Sales) any { return &s.Price }},
+	{"property_type", func(s *market.Sale) any { return &s.Type }, func(s *market.Sales) any { return &s.Type }},
+	{"county", func(s *market.Sale) any { return &s.County }, func(s *market.Sales) any { return &s.County }},
+	{"district", func(s *market.Sale) any { return &s.District }, func(s *market.Sales) any { return &s.District }},
+	{"area_sqm", func(s *market.Sale) any { return &s.Area }, func(s *market.Sales) any { return &s.Area }},
+	{"price_per_sqm", func(s *market.Sale) any { return &s.PricePerSqm }, func(s *market.Sales) any { return &s.PricePerSqm }},
+	{"year_built", func(s *market.Sale) any { return &s.YearBuilt }, func(s *market.Sales) any { return &s.YearBuilt }},
+	{"address", func(s *market.Sale) any { return &s.Address }, func(s *market.Sales) any { return &s.Address }},
+	{"buyer", func(s *market.Sale) any { return &s.Buyer }, func(s *market.Sales) any { return &s.Buyer }},
+	{"seller", func(s *market.Sale) any { return &s.Seller }, func(s *market.Sales) any { return &s.Seller }},
+	{"arms_length", func(s *market.Sale) any { return &s.ArmsLength }, func(s *market.Sales) any { return &s.ArmsLength }},
+	{"land_only", func(s *market.Sale) any { return &s.LandOnly }, func(s *market.Sales) any { return &s.LandOnly }},
+	{"parcels", func(s *market.Sale) any { return &s.Parcels }, func(s *market.Sales) any { return &s.Parcels }},
+	{"confirmed", func(s *market.Sale) any { return &s.Confirmed }, func(s *market.Sales) any { return &s.Confirmed }},
+	{"action", func(s *market.Sale) any { return &s.Delete }, func(s *market.Sales) any { return &s.Delete }},
 }
 
 var saleColumns = func() (names []string) {
@@ -58,7 +60,7 @@ func (r *reader) readSales() error {
 	var sale market.Sale
 	fields := fieldsOf(&sale, r.layout.names)
 	action, id := slices.Index(r.layout.names, "action"), slices.Index(r.layout.names, "sale_id")
-	ids, repeats := map[string]struct{}{}, 0
+	ids, seed, repeats := map[uint64]struct{}{}, maphash.MakeSeed(), 0
 
 	err := r.scan(func(row table.Row) error {
 		sale = market.Sale{}
@@ -81,15 +83,13 @@ func (r *reader) readSales() error {
 				return r.reject(row, c, err)
 			}
 		}
-		if sale.ID != "" {
-			before := len(ids)
-			if ids[sale.ID] = struct{}{}; len(ids) == before && verb != "change" && verb != "delete" {
+		const watched = 1 << 21 // A warning is not worth memory in line with a huge file.
+		if before := len(ids); sale.ID != "" && before < watched {
+			if ids[maphash.String(seed, sale.ID)] = struct{}{}; len(ids) == before && verb != "change" && verb != "delete" {
 				repeats++
 			}
 		}
-		r.records.Sales.Append(sale)
-		r.receipt.accept(sale.Date)
-		return nil
+		return r.accept(sale)
 	})
 	if repeats > 0 {
 		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", repeats)
@@ -97,12 +97,18 @@ func (r *reader) readSales() error {
 	return err
 }
 
+func (r *reader) accept(s market.Sale) error {
+	r.records.Sales.Append(s)
+	r.receipt.accept(s.Date)
+	return r.hold(len(s.ID) + len(s.PropertyID) + len(s.County) + len(s.District) + len(s.Address) + len(s.Buyer) + len(s.Seller))
+}
+
 // setField reads the cell in column c into a field of a sale.
 func (r *reader) setField(field any, c int, cell table.Cell) (err error) {
 	name := r.layout.names[c]
 	switch field := field.(type) {
 	case *string:
-		*field, err = saleText(name, cell)
+		*field, err = r.saleText(name, cell)
 	case *calendar.Date:
 		*field, err = r.date(c, cell)
 	case *market.Flag:
@@ -133,11 +139,14 @@ func (r *reader) amount(name string, c int, cell table.Cell) (float64, error) {
 	return v, nil
 }
 
-func saleText(name string, cell table.Cell) (string, error) {
+func (r *reader) saleText(name string, cell table.Cell) (string, error) {
 	s := text(cell)
+	if strings.HasPrefix(s, "#") && spreadsheetError.MatchString(s) { // Different sales would share it.
+		return "", bad("invalid_"+name, "the cell holds a spreadsheet's error")
+	}
 	switch name {
 	case "address", "buyer", "seller":
-		return s, nil
+		return strings.Clone(s), nil
 	case "property_type":
 		if s == "" {
 			return "", nil
@@ -147,7 +156,7 @@ func saleText(name string, cell table.Cell) (string, error) {
 			at = among(market.PropertyTypes, s)
 		}
 		if at < 0 {
-			return "", bad("invalid_property_type", "not one of %s", strings.Join(market.PropertyTypes, ", "))
+			return "", bad("invalid_property_type", "not one of %s", strings.Join(market.PropertyTypes, ", ")+": map the file's own by the setting codes")
 		}
 		return market.PropertyTypes[at], nil
 	}
@@ -156,20 +165,20 @@ func saleText(name string, cell table.Cell) (string, error) {
 	}
 	switch name {
 	case "county":
-		return market.County(s), nil
+		return r.share(market.County(s)), nil
 	case "district":
-		return market.District(s), nil
+		return r.share(market.District(s)), nil
 	}
-	return market.Code(s), nil
+	return strings.Clone(market.Code(s)), nil
 }
 
 func flag(name string, cell table.Cell) (market.Flag, error) {
 	switch strings.ToLower(market.Code(text(cell))) {
 	case "":
 		return market.Unsaid, nil
-	case "true", "t", "yes", "y", "1":
+	case "true", "t", "yes", "y", "1", "vrai", "oui", "wahr", "sant", "ja":
 		return market.Yes, nil
-	case "false", "f", "no", "n", "0":
+	case "false", "f", "no", "n", "0", "faux", "non", "falsch", "falskt", "nein", "nej":
 		return market.No, nil
 	}
 	return 0, bad("invalid_"+name, "neither true nor false")

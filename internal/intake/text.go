@@ -3,6 +3,7 @@ package intake
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -12,17 +13,65 @@ import (
 )
 
 // text returns a cell as trimmed text, and "" for each of the ways in which tools write "no value".
-func text(cell table.Cell) string {
-	s := strings.TrimFunc(cell.String(), func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
-	// ="0123" is how a spreadsheet is made to keep a leading zero.
-	if inner, ok := strings.CutPrefix(s, `="`); ok && strings.HasSuffix(inner, `"`) {
-		s = inner[:len(inner)-1]
+func text(cell table.Cell) string { return textOf(cell.String()) }
+
+func textOf(s string) string {
+	if !isPlain(s) {
+		s = strings.TrimFunc(Printable(s), func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
+		// ="0123" is how a spreadsheet is made to keep a leading zero.
+		if inner, ok := strings.CutPrefix(s, `="`); ok && strings.HasSuffix(inner, `"`) {
+			s = inner[:len(inner)-1]
+		}
+		s = norm.NFC.String(s)
 	}
 	switch s {
-	case "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", "NaN", "nan", "NaT", `\N`, "-":
+	case "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", "NaN", "nan", "NaT", `\N`, "-", "$ -", "$-":
 		return ""
 	}
-	return norm.NFC.String(strings.ToValidUTF8(s, "\ufffd"))
+	return s
+}
+
+// isPlain is the quick test for text that needs nothing done: ASCII that starts with a letter or digit.
+func isPlain(s string) bool {
+	for i := range len(s) {
+		if s[i] < ' ' || s[i] > '~' {
+			return false
+		}
+	}
+	return s == "" || s[0] >= '0' && s[0] != '=' && s[len(s)-1] != ' '
+}
+
+// Printable turns control characters into spaces, so that no text can steer a terminal.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+// share returns one copy of a text that many rows have, such as a county. It holds no row in memory.
+func (r *reader) share(s string) string {
+	const most = 1 << 14
+	shared, known := r.common[s]
+	if !known {
+		if shared = strings.Clone(s); len(r.common) < most {
+			r.common[shared] = shared
+		}
+	}
+	return shared
+}
+
+var (
+	totalWords       = regexp.MustCompile(`^(?:sub|grand)?(?:total|totals|totalt|totaux|sum|summa|summe|average|mean)\b`)
+	spreadsheetError = regexp.MustCompile(`^#(?:[A-Z/0]+[!?]|#+)$`)
+)
+
+func isTotal(row table.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(cell table.Cell) bool {
+		return totalWords.MatchString(strings.Replace(strings.ToLower(text(cell)), "grand ", "grand", 1))
+	})
 }
 
 var rounded = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)

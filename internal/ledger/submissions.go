@@ -12,15 +12,16 @@ import (
 
 // Submission is an accepted file, as its contributor's log has it.
 type Submission struct {
-	Contributor string        `json:"contributor"`
-	Seq         int           `json:"seq"` // its place in the log, from 1, in order of validation
-	Upload      string        `json:"upload"`
-	Received    time.Time     `json:"received"`
-	Kind        market.Kind   `json:"kind"`
-	Original    string        `json:"original"`      // hash of the file as sent
-	Rows        string        `json:"rows"`          // hash of the accepted rows
-	Last        calendar.Date `json:"last,omitzero"` // the latest date among them
-	Indices     []string      `json:"indices"`       // those that listed the contributor at the time
+	Contributor string         `json:"contributor"`
+	Seq         int            `json:"seq"` // its place in the log, from 1, in order of validation
+	Upload      string         `json:"upload"`
+	Received    time.Time      `json:"received"`
+	Kind        market.Kind    `json:"kind"`
+	Original    string         `json:"original"`      // hash of the file as sent
+	Rows        string         `json:"rows"`          // hash of the accepted rows
+	Last        calendar.Date  `json:"last,omitzero"` // the latest date among them
+	Indices     []string       `json:"indices"`       // those that listed the contributor at the time
+	Profile     market.Profile `json:"profile,omitzero"`
 	// Idle has the start of the hash of each definition for which it holds nothing, so that an index
 	// without data need not read it to know.
 	Idle []string `json:"idle,omitempty"`
@@ -65,7 +66,7 @@ func (l Ledger) Record(ctx context.Context, upload string, receipt json.RawMessa
 
 func (l Ledger) nextInLog(ctx context.Context, s Submission) (Item, error) {
 	partition := contributorPartition(s.Contributor)
-	latest, err := read[Submission](ctx, l, Range{Partition: partition, Backward: true}, 1)
+	latest, err := l.LatestSubmissions(ctx, s.Contributor, 1)
 	if err != nil {
 		return Item{}, err
 	}
@@ -80,8 +81,7 @@ func (l Ledger) Submissions(ctx context.Context, contributor string, after int) 
 	return read[Submission](ctx, l, Range{Partition: contributorPartition(contributor), From: sequence(after + 1)}, 0)
 }
 
-// HasSubmitted reports whether a contributor's log has anything.
-func (l Ledger) HasSubmitted(ctx context.Context, contributor string) (bool, error) {
-	first, err := read[Submission](ctx, l, Range{Partition: contributorPartition(contributor)}, 1)
-	return len(first) > 0, err
+// LatestSubmissions returns up to n of a contributor's log, the latest first.
+func (l Ledger) LatestSubmissions(ctx context.Context, contributor string, n int) ([]Submission, error) {
+	return read[Submission](ctx, l, Range{Partition: contributorPartition(contributor), Backward: true}, n)
 }

@@ -94,9 +94,11 @@ func (p *Pipeline) InUse(ctx context.Context) (ids []string, err error) {
 		used := x.Source != catalog.BuiltIn || slices.ContainsFunc(components, func(id string) bool { return slices.Contains(ids, id) })
 		for _, contributor := range x.Contributors {
 			if _, known := sent[contributor]; !known {
-				if sent[contributor], err = p.Ledger.HasSubmitted(ctx, contributor); err != nil {
+				latest, err := p.Ledger.LatestSubmissions(ctx, contributor, 1)
+				if err != nil {
 					return nil, err
 				}
+				sent[contributor] = len(latest) > 0
 			}
 			used = used || sent[contributor] || slices.Contains(senders, contributor)
 		}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"lintel/internal/blob"
@@ -13,6 +14,7 @@ import (
 	"lintel/internal/inbox"
 	"lintel/internal/intake"
 	"lintel/internal/ledger"
+	"lintel/internal/table"
 )
 
 // Validate archives an upload, records its accepted rows and its receipt, and takes it out of the
@@ -36,61 +38,113 @@ func (p *Pipeline) Validate(ctx context.Context, u inbox.Upload) (Receipt, error
 	if err := errors.Join(json.Unmarshal(recorded, &receipt), json.Indent(&file, append(recorded, '\n'), "", "  ")); err != nil {
 		return Receipt{}, err
 	}
-	if err := p.Receipts.Put(ctx, receipt.key(), bytes.NewReader(file.Bytes()), ""); err != nil && !errors.Is(err, blob.ErrConflict) {
+	if err := p.putReceipt(ctx, receipt, ".json", bytes.NewReader(file.Bytes())); err != nil {
 		return Receipt{}, err
+	}
+	if receipt.SHA256 == "" { // It was too large to archive, so it stays.
+		return receipt, nil
 	}
 	return receipt, p.Inbox.Remove(ctx, u)
 }
 
+func (p *Pipeline) putReceipt(ctx context.Context, r Receipt, ending string, body blob.Body) error {
+	if err := p.Receipts.Put(ctx, r.Contributor+"/"+r.name(ending), body, ""); !errors.Is(err, blob.ErrConflict) {
+		return err
+	}
+	return nil
+}
+
 // record reads an upload into the archive, and then makes it count with one write to the ledger.
-func (p *Pipeline) record(ctx context.Context, u inbox.Upload) (json.RawMessage, error) {
-	indices, err := p.fedBy(u.Contributor)
+func (p *Pipeline) record(ctx context.Context, u inbox.Upload) (_ json.RawMessage, err error) {
+	in := &inspection{Receipt: Receipt{Upload: u.ID(), Contributor: u.Contributor, File: u.Name, Received: u.Received.UTC()}}
+	if in.indices, err = p.fedBy(u.Contributor); err != nil {
+		return nil, err
+	}
+	if in.mapping, err = p.Catalog.Mapping(u.Contributor); err != nil {
+		return nil, Blocked(err.Error())
+	}
+	in.Mapping = in.mapping
+	var submission *ledger.Submission
+	if refusal := table.CheckSize(u.Size); refusal != nil {
+		in.refuse(fmt.Errorf("%w; it stays in the inbox until the administrator removes it", refusal))
+	} else if submission, err = p.archive(ctx, u, in); err != nil {
+		return nil, err
+	}
+	data, err := json.Marshal(in.Receipt)
 	if err != nil {
 		return nil, err
 	}
+	return p.Ledger.Record(ctx, in.Upload, data, submission)
+}
+
+// archive stores an upload as it was sent, its accepted rows and its excluded ones. It returns no
+// submission for a file that is refused.
+func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) (*ledger.Submission, error) {
 	file, err := p.Inbox.Open(ctx, u)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	receipt := Receipt{Upload: u.ID(), Contributor: u.Contributor, File: u.Name, Received: u.Received.UTC()}
-	if receipt.SHA256, err = p.originals().SaveBody(ctx, file); err != nil {
+	if in.SHA256, err = p.originals().SaveBody(ctx, file); err != nil {
 		return nil, err
 	}
-	receipt, records, err := p.inspect(receipt, file, indices)
-	if err != nil {
+	var rows, excluded *table.Scratch
+	for _, scratch := range []**table.Scratch{&rows, &excluded} {
+		if *scratch, err = table.NewScratch(); err != nil {
+			return nil, err
+		}
+		defer io.Closer(*scratch).Close()
+	}
+	in.rows, in.excluded = &intake.Encoder{Out: rows}, &capped{excluded}
+	if err := p.inspect(ctx, in, file); err != nil {
 		return nil, err
 	}
+	if excluded.Size() > 0 {
+		const ending = "-excluded.csv"
+		if in.ExcludedRows = in.name(ending); excluded.Size() > excludedBytes {
+			in.Warnings = append(in.Warnings, "the file of excluded rows is cut short, at a gigabyte")
+		}
+		if err := p.putReceipt(ctx, in.Receipt, ending, excluded); err != nil {
+			return nil, err
+		}
+	}
+	if in.Refusal != "" {
+		return nil, nil
+	}
+	s, err := in.submission()
+	if err = errors.Join(err, in.rows.Close()); err == nil {
+		s.Rows, err = p.rows().SaveBody(ctx, rows)
+	}
+	return s, err
+}
 
-	var submission *ledger.Submission
-	if records != nil {
-		submission = &ledger.Submission{
-			Contributor: u.Contributor, Upload: receipt.Upload, Received: receipt.Received,
-			Kind: records.Kind, Original: receipt.SHA256, Last: receipt.Last,
-		}
-		for _, x := range indices {
-			submission.Indices = append(submission.Indices, x.ID)
-			if !slices.ContainsFunc(receipt.Indices, func(f Fed) bool { return f.Index == x.ID && f.Records > 0 }) {
-				definition, err := json.Marshal(x.Definition)
-				if err != nil {
-					return nil, err
-				}
-				submission.Idle = append(submission.Idle, digest(definition))
+const excludedBytes = 1e9
+
+// capped drops what is written past excludedBytes.
+type capped struct{ *table.Scratch }
+
+func (c *capped) Write(p []byte) (int, error) {
+	if c.Size() > excludedBytes {
+		return len(p), nil
+	}
+	return c.Scratch.Write(p)
+}
+
+func (in *inspection) submission() (*ledger.Submission, error) {
+	s := &ledger.Submission{
+		Contributor: in.Contributor, Upload: in.Upload, Received: in.Received, Kind: in.Kind, Original: in.SHA256, Last: in.Last, Profile: in.survey.Profile(),
+	}
+	for _, x := range in.indices {
+		s.Indices = append(s.Indices, x.ID)
+		if !slices.ContainsFunc(in.Indices, func(f Fed) bool { return f.Index == x.ID && f.Records > 0 }) {
+			definition, err := json.Marshal(x.Definition)
+			if err != nil {
+				return nil, err
 			}
-		}
-		rows, err := intake.EncodeParquet(records)
-		if err != nil {
-			return nil, err
-		}
-		if submission.Rows, err = p.rows().Save(ctx, rows); err != nil {
-			return nil, err
+			s.Idle = append(s.Idle, digest(definition))
 		}
 	}
-	data, err := json.Marshal(receipt)
-	if err != nil {
-		return nil, err
-	}
-	return p.Ledger.Record(ctx, receipt.Upload, data, submission)
+	return s, nil
 }
 
 // fedBy returns a contributor's indices. If it has none, a faulty definition may be the cause.
@@ -129,11 +183,12 @@ func (p *Pipeline) Submit(ctx context.Context, contributor string, files ...File
 func (p *Pipeline) SubmitTo(
 	ctx context.Context, validate func(context.Context, inbox.Upload) (Receipt, error), contributor string, files ...File,
 ) ([]Receipt, error) {
-	if _, err := p.fedBy(contributor); err != nil {
+	mapping, err := p.Catalog.Mapping(contributor)
+	if err != nil {
 		return nil, err
 	}
 	for _, f := range files {
-		receipt, err := p.Check(contributor, f)
+		receipt, err := p.Check(ctx, contributor, f, mapping, nil)
 		if err = errors.Join(err, receipt.Err()); err != nil {
 			return nil, err
 		}

@@ -14,6 +14,7 @@ import (
 	"lintel/internal/catalog"
 	"lintel/internal/inbox"
 	"lintel/internal/pipeline"
+	"lintel/internal/table"
 )
 
 // patience is how long an operator's command waits for the functions: a little over one's time limit.
@@ -98,9 +99,11 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 // awaitIdle waits until an index has no upload waiting, no release due, and none on its way to the feed.
 func (r Remote) awaitIdle(ctx context.Context, x *catalog.Index) (status pipeline.Status, err error) {
 	ok, err := Poll(ctx, patience, func() (bool, error) {
-		senders, err := r.Inbox.Senders(ctx)
-		if err != nil || slices.ContainsFunc(senders, func(s string) bool { return slices.Contains(x.Contributors, s) }) {
-			return false, err
+		for _, contributor := range x.Contributors {
+			waiting, err := r.Inbox.Waiting(ctx, contributor)
+			if err != nil || slices.ContainsFunc(waiting, func(u inbox.Upload) bool { return u.Size <= table.MaxBytes }) { // A larger one stays.
+				return false, err
+			}
 		}
 		if status = r.Status(ctx, x); status.Due || status.Last == nil {
 			return !status.Due, nil

@@ -87,7 +87,10 @@ func backoff(attempt int, _ error) (time.Duration, error) {
 	return rand.N(25 * time.Millisecond << attempt), nil
 }
 
-func receiptHeaders(string) (contentType, cacheControl string) { return "application/json", "no-cache" }
+func receiptHeaders(key string) (contentType, cacheControl string) {
+	contentType, _ = feed.Headers(key)
+	return contentType, "no-cache"
+}
 
 // S3Client returns a client that also works on an emulator, where a bucket has no host name.
 func S3Client(cfg aws.Config) *s3.Client {

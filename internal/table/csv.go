@@ -2,7 +2,6 @@ package table
 
 import (
 	"bufio"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -12,97 +11,90 @@ import (
 	"golang.org/x/text/encoding"
 )
 
-// headerSearch is how many rows from the top may be the header.
-const headerSearch = 50
-
 type csvTable struct {
-	file       File
-	encoding   encoding.Encoding
-	format     Format
-	header     []string
-	headerLine int
+	file      File
+	encoding  encoding.Encoding
+	format    Format
+	header    []string
+	firstLine int // of the data
 }
 
-func openCSV(f File, head []byte, score func([]string) int) (Table, error) {
-	enc, name, err := detectEncoding(f, head)
+func openCSV(f File, head []byte, o Options) (Table, error) {
+	enc, name, err := detectEncoding(f, head, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
 	t := &csvTable{file: f, encoding: enc, format: Format{Name: "csv", Encoding: name}}
 	best := -1
+	var failure error
 	for _, separator := range ",;\t|" {
-		reader, _, _ := t.open(separator)
+		records, _, _ := t.open(separator)
 		for i := range headerSearch {
-			record, err := reader.Read()
-			if errors.Is(err, io.EOF) {
+			// An error may be the wrong separator's. If it is not, the scan meets it again.
+			if err := records.next(); err != nil {
+				if _, unclosed := errors.AsType[errUnclosed](err); i == 0 && !unclosed && !errors.Is(err, io.EOF) {
+					failure = err
+				}
 				break
 			}
-			if _, malformed := errors.AsType[*csv.ParseError](err); malformed {
-				continue // This is the wrong separator, or a title.
-			}
-			if err != nil {
-				return nil, err
+			if records.stray || filled(records.cells) == 0 {
+				continue
 			}
 			// Where nothing is recognised, the widest reading of the first row names the columns in the refusal.
-			if s := score(record); s > best || s == 0 && best == 0 && i == 0 && len(record) > len(t.header) {
-				best, t.header, t.format.Separator = s, slices.Clone(record), separator
-				t.headerLine, _ = reader.FieldPos(0)
+			if s, isData := o.Score(records.cells); s > best || s == 0 && best == 0 && i == 0 && len(records.cells) > len(t.header) {
+				best, t.header, t.format.Separator = s, slices.Clone(records.cells), separator
+				if t.firstLine = records.line + 1; isData {
+					t.firstLine = 1
+				}
 			}
 		}
 	}
-	if t.header == nil {
+	switch {
+	case best <= 0 && failure != nil:
+		return nil, failure
+	case best < 0:
 		return nil, errors.New("the file has no header row")
 	}
 	return t, nil
 }
 
-func (t *csvTable) open(separator rune) (*csv.Reader, *lines, *io.SectionReader) {
+func (t *csvTable) open(separator rune) (*splitter, *lines, *io.SectionReader) {
 	raw := io.NewSectionReader(t.file, 0, t.file.Size())
-	text := &lines{text: t.encoding.NewDecoder().Reader(bufio.NewReaderSize(raw, 1<<16))}
-	reader := csv.NewReader(text)
-	reader.Comma = separator
-	reader.FieldsPerRecord = -1
-	reader.ReuseRecord = true
-	reader.TrimLeadingSpace = separator != '\t'
-	return reader, text, raw
+	text := &lines{text: raw}
+	if t.encoding != nil {
+		text.text = t.encoding.NewDecoder().Reader(bufio.NewReaderSize(raw, 1<<16))
+	}
+	return &splitter{source: text, separator: byte(separator)}, text, raw
 }
 
 func (t *csvTable) Format() Format   { return t.format }
 func (t *csvTable) Header() []string { return t.header }
+func (t *csvTable) Close() error     { return nil }
 
 func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
-	reader, text, raw := t.open(t.format.Separator)
+	records, text, raw := t.open(t.format.Separator)
 	cells := make([]Cell, len(columns))
-	width := filled(t.header)
+	width := max(filled(t.header), slices.Max(append([]int{0}, columns...))+1)
 	shortLine := 0 // of the latest row, if it is neither whole nor a one-cell footnote
 	for {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
+		if err := records.next(); errors.Is(err, io.EOF) {
 			if shortLine > 0 && !text.complete() {
 				return fmt.Errorf("the file is damaged: it stops in the middle of line %d", shortLine)
 			}
 			return nil
-		}
-		var row Row
-		malformed, isMalformed := errors.AsType[*csv.ParseError](err)
-		switch {
-		case isMalformed:
-			row = Row{Number: malformed.StartLine, Fault: "a quotation mark is out of place: quote the cell and double the mark"}
-		case err != nil:
+		} else if err != nil {
 			return err
-		default:
-			row.Number, _ = reader.FieldPos(0)
 		}
-		if row.Number <= t.headerLine || !isMalformed && filled(record) == 0 {
+		row, record := Row{Number: records.line}, records.cells
+		used := filled(record)
+		if row.Number < t.firstLine || used == 0 {
 			continue
 		}
 		shortLine = 0
 		switch {
-		case isMalformed && malformed.Line > malformed.StartLine:
-			return fmt.Errorf("the file is damaged: the quotation that opens on line %d does not close", row.Number)
-		case isMalformed:
-			shortLine = row.Number
-		case len(record) < width || filled(record) > len(t.header):
+		case records.stray:
+			row.Fault, shortLine = "a quotation mark is out of place: quote the cell and double the mark", row.Number
+		case len(record) < width || used > len(t.header):
 			row.Fault = fmt.Sprintf("the row has %d cells and the header %d", len(record), width)
 			if len(record) > 1 && len(record) < width {
 				shortLine = row.Number

@@ -3,14 +3,14 @@ package table
 import (
 	"encoding/binary"
 	"fmt"
+	"math"
 	"math/big"
-	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
 
@@ -20,31 +20,15 @@ import (
 // columnReader fills cells with the next values of a column, or fails if there are too few.
 type columnReader func(cells []Cell) error
 
-// byteStreamSplit is an encoding of which Arrow v17 reads no rows, without an error.
-const byteStreamSplit parquet.Encoding = 9
+var buffers = sync.Pool{New: func() any { return memory.NewResizableBuffer(memory.DefaultAllocator) }}
 
-func (t *parquetTable) openColumn(group *file.RowGroupReader, leaf int) (columnReader, error) {
-	chunk, err := group.MetaData().ColumnChunk(leaf)
+// openColumn returns the reader of a column in one row group. It must be guarded.
+func (t *parquetTable) openColumn(column *schema.Column, chunk thrift, rows int64) (columnReader, error) {
+	pages, err := newPages(t.file, column, chunk, rows)
 	if err != nil {
-		return nil, damaged("%v", err)
+		return nil, err
 	}
-	if chunk.NumValues() != group.NumRows() || chunk.TotalCompressedSize() > t.size {
-		return nil, damaged("the column's size does not fit its row group")
-	}
-	if slices.Contains(chunk.Encodings(), byteStreamSplit) {
-		return nil, fmt.Errorf("the BYTE_STREAM_SPLIT encoding cannot be read: write the column as PLAIN")
-	}
-	if _, err := compress.GetCodec(chunk.Compression()); err != nil {
-		return nil, fmt.Errorf("%s compression cannot be read: use Snappy, gzip, Brotli or Zstandard", chunk.Compression())
-	}
-	pages, err := group.GetColumnPageReader(leaf)
-	if err != nil {
-		return nil, damaged("%v", err)
-	}
-	column := t.reader.MetaData().Schema.Column(leaf)
-	checked := &checkedPages{PageReader: pages, nullable: column.MaxDefinitionLevel() > 0}
-
-	switch r := file.NewColumnReader(column, checked, memory.DefaultAllocator, t.reader.BufferPool()).(type) {
+	switch r := file.NewColumnReader(column, pages, memory.DefaultAllocator, &buffers).(type) {
 	case *file.BooleanColumnChunkReader:
 		return batched(r, func(v bool) Cell { return Cell{Kind: Text, Text: strconv.FormatBool(v)} }), nil
 	case *file.Int32ColumnChunkReader:
@@ -55,6 +39,9 @@ func (t *parquetTable) openColumn(group *file.RowGroupReader, leaf int) (columnR
 		return batched(r, func(v int32) Cell { return convert(int64(v)) }), err
 	case *file.Int64ColumnChunkReader:
 		convert, err := t.integers(column)
+		if logical, ok := column.LogicalType().(*schema.IntLogicalType); ok && !logical.IsSigned() {
+			convert = func(v int64) Cell { return Cell{Kind: Text, Text: strconv.FormatUint(uint64(v), 10)} }
+		}
 		return batched(r, convert), err
 	case *file.Int96ColumnChunkReader:
 		zone, err := t.zoneOf(column.Name())
@@ -66,10 +53,10 @@ func (t *parquetTable) openColumn(group *file.RowGroupReader, leaf int) (columnR
 		return batched(r, func(v float64) Cell { return Cell{Kind: Number, Number: v} }), nil
 	case *file.ByteArrayColumnChunkReader:
 		convert, err := byteStrings(column)
-		return batched(r, func(v parquet.ByteArray) Cell { return convert(v) }), err
+		return batched(r, func(v parquet.ByteArray) Cell { return convert(v[:min(len(v), MaxCell+1)]) }), err
 	case *file.FixedLenByteArrayColumnChunkReader:
 		convert, err := byteStrings(column)
-		return batched(r, func(v parquet.FixedLenByteArray) Cell { return convert(v) }), err
+		return batched(r, func(v parquet.FixedLenByteArray) Cell { return convert(v[:min(len(v), MaxCell+1)]) }), err
 	}
 	return nil, unreadable(column)
 }
@@ -92,7 +79,7 @@ func batched[T any](r batchReader[T], convert func(T) Cell) columnReader {
 			err = r.Err()
 		}
 		if err != nil {
-			return damaged("%v", err)
+			return asDamage(err)
 		}
 		if rows != int64(len(cells)) {
 			return damaged("rows are missing")
@@ -149,10 +136,30 @@ func byteStrings(column *schema.Column) (func([]byte) Cell, error) {
 		return func(v []byte) Cell {
 			return Cell{Kind: Text, Text: fmt.Sprintf("%x-%x-%x-%x-%x", v[:4], v[4:6], v[6:8], v[8:10], v[10:])}
 		}, nil
-	case schema.StringLogicalType, schema.EnumLogicalType, schema.NoLogicalType, schema.NullLogicalType:
-		return func(v []byte) Cell { return Cell{Kind: Text, Text: string(v)} }, nil
+	case schema.Float16LogicalType:
+		return func(v []byte) Cell { return Cell{Kind: Number, Number: halfFloat(binary.LittleEndian.Uint16(v))} }, nil
+	case schema.StringLogicalType, schema.EnumLogicalType, schema.JSONLogicalType, schema.NoLogicalType, schema.NullLogicalType:
+		var last string // A sorted or repetitive column then allocates little.
+		return func(v []byte) Cell {
+			if last != string(v) {
+				last = string(v)
+			}
+			return Cell{Kind: Text, Text: last}
+		}, nil
 	}
 	return nil, unreadable(column)
+}
+
+// halfFloat reads IEEE 754's binary16, of which Arrow v17 misreads the smallest numbers.
+func halfFloat(bits uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	switch exponent {
+	case 0:
+		return sign * math.Ldexp(fraction, -24)
+	case 31:
+		return math.NaN()
+	}
+	return sign * math.Ldexp(1024+fraction, exponent-25)
 }
 
 func unreadable(column *schema.Column) error {

@@ -3,131 +3,174 @@ package table
 import (
 	"encoding/binary"
 	"errors"
-	"iter"
+	"hash/crc32"
+	"slices"
 
+	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
+	"github.com/apache/arrow/go/v17/parquet/schema"
 )
 
-// checkedPages stops at two kinds of damage that Arrow v17 does not survive. Definition levels that
-// cover too few rows put it in an endless loop, and a wild dictionary index makes it allocate a
-// dictionary of that size.
-type checkedPages struct {
-	file.PageReader
-	nullable bool
-	entries  uint64 // of the dictionary
-	err      error
+// The ids of fields in parquet.thrift, and the kinds of page.
+const (
+	chunkCodec, chunkValues, chunkDataOffset, chunkDictionaryOffset = 4, 5, 9, 11
+
+	pageKind, pageUnpacked, pagePacked, pageChecksum = 1, 2, 3, 4
+	pageV1, pageDictionary, pageV2                   = 5, 7, 8
+
+	kindV1, kindDictionary, kindV2 = 0, 2, 3
+)
+
+// pages reads one column chunk a page at a time, checks each, and hands it to Arrow in an encoding
+// that Arrow reads safely.
+type pages struct {
+	file    File
+	offset  int64
+	codec   int64
+	column  *schema.Column
+	left    int64  // rows
+	entries uint64 // of the dictionary
+	page    file.Page
+	err     error
 }
 
-func (p *checkedPages) Next() bool {
-	if p.err != nil || !p.PageReader.Next() {
-		return false
+func newPages(f File, column *schema.Column, chunk thrift, rows int64) (*pages, error) {
+	if chunk.kind != thriftStruct {
+		return nil, errors.New("it is encrypted, or lies in another file")
 	}
-	page := p.Page()
-	if _, ok := page.(*file.DictionaryPage); ok {
-		p.entries = uint64(min(int(page.NumValues()), len(page.Data())))
-		return true
+	if chunk.field(chunkValues).number != rows {
+		return nil, damaged("the column's size does not fit its row group")
 	}
-	values, complete := page.Data(), true
-	if p.nullable {
-		values, complete = skipLevels(page)
+	p := &pages{file: f, offset: chunk.field(chunkDataOffset).number, codec: chunk.field(chunkCodec).number, column: column, left: rows}
+	if dictionary := chunk.field(chunkDictionaryOffset).number; 0 < dictionary && dictionary < p.offset {
+		p.offset = dictionary
 	}
-	encoding := parquet.Encoding(page.Encoding())
-	indexed := encoding == parquet.Encodings.RLEDict || encoding == parquet.Encodings.PlainDict
+	return p, nil
+}
+
+func (p *pages) Page() file.Page                                                                { return p.page }
+func (p *pages) Err() error                                                                     { return p.err }
+func (p *pages) SetMaxPageHeaderSize(int)                                                       {}
+func (p *pages) Reset(parquet.BufferedReader, int64, compress.Compression, *file.CryptoContext) {}
+
+func (p *pages) Next() bool {
+	for p.page = nil; p.page == nil && p.err == nil && p.left > 0; {
+		p.page, p.err = p.next()
+	}
+	return p.page != nil
+}
+
+func (p *pages) read(size int64) ([]byte, error) {
+	if p.offset < 0 || size < 0 || size > p.file.Size()-p.offset {
+		return nil, damaged("a page lies outside the file")
+	}
+	data := make([]byte, size)
+	if n, err := p.file.ReadAt(data, p.offset); n < len(data) {
+		return nil, err
+	}
+	return data, nil
+}
+
+// stored returns the next page's header and its bytes as they are stored.
+func (p *pages) stored() (header thrift, data []byte, err error) {
+	for window, n := int64(256), -1; n < 0; window *= 16 { // Statistics can make a header long.
+		if data, err = p.read(min(window, p.file.Size()-p.offset)); err != nil {
+			return header, nil, err
+		}
+		if header, n = readThrift(data, thriftStruct, thriftDepth); n < 0 && window >= maxRow {
+			return header, nil, damaged("a page's header is malformed")
+		}
+		p.offset += int64(max(n, 0))
+	}
+	packed := header.field(pagePacked).number
+	if max(packed, header.field(pageUnpacked).number) > maxHeld {
+		return header, nil, refusal{tooMany(maxHeld, "bytes in one page")}
+	}
+	if data, err = p.read(packed); err != nil {
+		return header, nil, err
+	}
+	p.offset += packed
+	if sum := header.field(pageChecksum); sum.kind != 0 && uint32(sum.number) != crc32.ChecksumIEEE(data) {
+		return header, nil, damaged("a page does not match its checksum")
+	}
+	return header, data, nil
+}
+
+// next returns nil for a page that holds no values.
+func (p *pages) next() (file.Page, error) {
+	header, data, err := p.stored()
+	if err != nil {
+		return nil, err
+	}
+	size := header.field(pageUnpacked).number
+	switch header.field(pageKind).number {
+	case kindDictionary:
+		about := header.field(pageDictionary)
+		if data, err = unpackPage(p.codec, data, size); err != nil {
+			return nil, err
+		}
+		p.entries = uint64(max(min(about.field(1).number, 8*size), 0))
+		return file.NewDictionaryPage(memory.NewBufferBytes(data), int32(p.entries), parquet.Encoding(about.field(2).number)), nil
+	case kindV1:
+		about := header.field(pageV1)
+		if data, err = unpackPage(p.codec, data, size); err != nil {
+			return nil, err
+		}
+		var levels []byte
+		if p.column.MaxDefinitionLevel() > 0 {
+			if about.field(3).number != int64(parquet.Encodings.RLE) {
+				return nil, refusal{errors.New("its nulls are in the obsolete BIT_PACKED encoding: export it with a newer tool")}
+			}
+			if len(data) < 4 || int(binary.LittleEndian.Uint32(data)) > len(data)-4 {
+				return nil, damaged("a page's levels are cut short")
+			}
+			end := 4 + binary.LittleEndian.Uint32(data)
+			levels, data = data[4:end], data[end:]
+		}
+		return p.dataPage(about.field(1).number, about.field(2).number, levels, data)
+	case kindV2:
+		about := header.field(pageV2)
+		start, length := about.field(6).number, about.field(5).number
+		if start < 0 || length < 0 || start > int64(len(data))-length {
+			return nil, damaged("a page's levels are cut short")
+		}
+		values := data[start+length:]
+		if about.field(7).kind != thriftFalse {
+			if values, err = unpackPage(p.codec, values, size-start-length); err != nil {
+				return nil, err
+			}
+		}
+		return p.dataPage(about.field(1).number, about.field(4).number, data[start:start+length], values)
+	}
+	return nil, nil
+}
+
+func (p *pages) dataPage(rows, code int64, levels, values []byte) (_ file.Page, err error) {
+	nullable, encoding := p.column.MaxDefinitionLevel() > 0, parquet.Encoding(code)
 	switch {
-	case !complete:
-		p.err = errors.New("a page has fewer rows than it claims")
-	case indexed && !indicesBelow(values, max(2*p.entries, 1<<16)): // The padding of a run may be anything of its width.
-		p.err = errors.New("a page refers to values that its dictionary lacks")
-	}
-	return p.err == nil
-}
-
-func (p *checkedPages) Err() error {
-	if p.err != nil {
-		return p.err
-	}
-	return p.PageReader.Err()
-}
-
-// skipLevels returns what follows a flat column's definition levels, and whether they cover the page.
-func skipLevels(page file.Page) (values []byte, complete bool) {
-	data, length, packed := page.Data(), int64(0), false
-	switch page := page.(type) {
-	case *file.DataPageV1:
-		if packed = page.DefinitionLevelEncoding() != parquet.Encodings.RLE; packed {
-			length = (int64(page.NumValues()) + 7) / 8
-		} else if len(data) >= 4 {
-			length, data = int64(binary.LittleEndian.Uint32(data)), data[4:]
+	case rows == 0:
+		return nil, nil
+	case rows < 0 || rows > p.left:
+		return nil, damaged("a page has more rows than its column")
+	case nullable && !levelsCover(levels, rows):
+		return nil, damaged("a page has fewer rows than it claims")
+	case encoding == parquet.Encodings.RLEDict || encoding == parquet.Encodings.PlainDict:
+		if len(values) > 0 && values[0] == 0 { // Arrow panics on indices of no bits, which are all 0. This is one run of them.
+			values = append(binary.AppendUvarint([]byte{1}, uint64(rows)<<1), 0)
 		}
-	case *file.DataPageV2:
-		length = int64(page.DefinitionLevelByteLen())
-	}
-	if length < 0 || length > int64(len(data)) {
-		return nil, false
-	}
-	rows := int64(0)
-	for r := range runs(data[:length], 1) {
-		rows += r.count
-	}
-	return data[length:], packed || rows >= int64(page.NumValues())
-}
-
-// indicesBelow reports whether all of a page's dictionary indices are below limit.
-func indicesBelow(data []byte, limit uint64) bool {
-	if len(data) == 0 {
-		return true
-	}
-	width := int(data[0])
-	if width > 32 {
-		return false
-	}
-	for r := range runs(data[1:], width) {
-		size := width
-		if !r.packed {
-			size = 8 * len(r.data)
+		if !indicesBelow(values, max(2*p.entries, 1<<16)) { // The padding of a run may be anything of its width.
+			return nil, damaged("a page refers to values that its dictionary lacks")
 		}
-		if 1<<size <= limit {
-			continue
+	case encoding != parquet.Encodings.Plain && encoding != parquet.Encodings.RLE:
+		if values, err = toPlain(encoding, p.column, values, rows); err != nil {
+			return nil, err
 		}
-		for bit := 0; bit+size <= 8*len(r.data); bit += size {
-			var window [8]byte
-			copy(window[:], r.data[bit/8:])
-			if binary.LittleEndian.Uint64(window[:])>>(bit%8)&(1<<size-1) >= limit {
-				return false
-			}
-		}
+		encoding = parquet.Encodings.Plain
 	}
-	return true
-}
-
-// run is part of Parquet's hybrid encoding: one value repeated, or values packed end to end.
-type run struct {
-	count  int64
-	packed bool
-	data   []byte
-}
-
-// runs yields the runs of values of the given width in bits, up to the first that is malformed.
-func runs(data []byte, width int) iter.Seq[run] {
-	return func(yield func(run) bool) {
-		for width > 0 {
-			header, n := binary.Uvarint(data)
-			if n <= 0 || header>>1 == 0 || header >= 1<<32 {
-				return
-			}
-			data = data[n:]
-			r, size := run{count: int64(header >> 1), packed: header&1 == 1}, int64(width+7)/8
-			if r.packed { // The last group of eight may be cut short.
-				size = min(r.count*int64(width), int64(len(data)))
-				r.count = size * 8 / int64(width)
-			}
-			if size > int64(len(data)) || header>>1 >= 1<<28 && r.packed {
-				return
-			}
-			if r.data, data = data[:size], data[size:]; !yield(r) {
-				return
-			}
-		}
+	if p.left -= rows; nullable {
+		values = slices.Concat(binary.LittleEndian.AppendUint32(nil, uint32(len(levels))), levels, values)
 	}
+	return file.NewDataPageV1(memory.NewBufferBytes(values), int32(rows), encoding, parquet.Encodings.RLE, parquet.Encodings.RLE, int32(len(values))), nil
 }

@@ -16,11 +16,11 @@ import (
 // The zone is in the Arrow schema that writers put in the footer. Arrow's own reader allocates
 // whatever sizes a damaged one claims, so this goes straight to the one string, and must be guarded.
 func (t *parquetTable) zoneOf(name string) (*time.Location, error) {
-	stored := t.reader.MetaData().KeyValueMetadata().FindValue("ARROW:schema")
-	if stored == nil {
+	stored := t.metadata("ARROW:schema")
+	if stored == "" {
 		return time.UTC, nil
 	}
-	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(*stored, "="))
+	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(stored, "="))
 	if err != nil {
 		return nil, damaged("its Arrow schema is not base64")
 	}

@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
+	"strings"
 
 	"lintel/internal/calendar"
 )
@@ -55,9 +57,10 @@ func (c Cell) String() string {
 	}
 }
 
-// Row is the requested cells of one row. It is valid until the next row is read.
+// Row is the requested cells of one row. It is valid until the next row is read, and its texts may
+// hold on to much more memory than their own.
 type Row struct {
-	Number int     // the line of a text file, or the row of a Parquet file, from 1
+	Number int     // the line of a text file, or the row of any other, from 1
 	Cells  []Cell  // nil if the row has a Fault
 	Fault  string  // why the row could not be split into the header's columns
 	Done   float64 // the share of the file read so far
@@ -65,9 +68,13 @@ type Row struct {
 
 // Format says how a file is written.
 type Format struct {
-	Name      string // csv or parquet
-	Encoding  string // of a text file
-	Separator rune   // of a text file
+	Name      string        // csv, parquet, xlsx or xls
+	Packing   string        // gzip or zip
+	Sheet     string        // the sheet, or the file in a zip archive, that is read
+	Skipped   []string      // the others
+	Encoding  string        // of a text file
+	Separator rune          // of a text file
+	Epoch     calendar.Date // of a workbook: the day whose serial number is 0
 }
 
 // Table is an open file.
@@ -77,6 +84,7 @@ type Table interface {
 	// Scan calls visit with the given columns of each row, from the top. It may be called again,
 	// also from within visit.
 	Scan(columns []int, visit func(Row) error) error
+	Close() error
 }
 
 // File is what a table is read from.
@@ -85,28 +93,107 @@ type File interface {
 	Size() int64
 }
 
-// Open tells the format of f from its bytes. In a text file the header is the first of the rows
-// near the top that score highest, so that titles above it are passed over.
-func Open(f File, score func(header []string) int) (Table, error) {
+// Options say how to find the table in a file.
+type Options struct {
+	// Score says how much a row looks like a header, or 0. The header is the first of the rows near the
+	// top that score highest, so that titles above it are passed over. A row that is data, in a layout
+	// without a header, may stand for one: it is then scanned too.
+	Score    func(row []string) (score int, isData bool)
+	Sheet    string // the sheet, or the file in a zip archive, to read
+	Encoding string // of text that is not Unicode; Windows-1252 by default
+}
+
+// headerSearch is how many rows from the top may be the header.
+const headerSearch = 50
+
+// Open tells the format of f from its bytes.
+func Open(f File, o Options) (Table, error) { return open(f, o, 2) }
+
+// open unpacks at most the given number of layers.
+func open(f File, o Options, layers int) (t Table, err error) {
 	if f.Size() == 0 {
 		return nil, errors.New("the file is empty")
+	}
+	if err := CheckSize(f.Size()); err != nil {
+		return nil, err
 	}
 	head := make([]byte, min(f.Size(), 512))
 	if n, err := f.ReadAt(head, 0); n < len(head) {
 		return nil, err
 	}
-	if bytes.HasPrefix(head, []byte(parquetMagic)) {
-		return OpenParquet(f)
+	starts := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+	switch {
+	case starts(parquetMagic):
+		t, err = OpenParquet(f)
+	case starts("\xd0\xcf\x11\xe0"):
+		t, err = openXLS(f, o)
+	case starts("PK\x03\x04"), starts("PK\x05\x06"):
+		t, err = openZip(f, o, layers)
+	case starts("\x1f\x8b"):
+		t, err = openGzip(f, o, layers)
+	default:
+		if what := foreign(head); what != "" {
+			return nil, fmt.Errorf("the file is %s: send the table as CSV, Parquet or an .xlsx workbook, packed by gzip or zip if at all", what)
+		}
+		t, err = openCSV(f, head, o)
 	}
-	for magic, what := range map[string]string{
-		"PK\x03\x04":       "a zip archive or an .xlsx workbook",
-		"\xd0\xcf\x11\xe0": "an .xls workbook",
-		"\x1f\x8b":         "compressed with gzip",
-		"%PDF":             "a PDF document",
+	if err == nil && len(t.Header()) > MaxColumns {
+		return nil, errors.Join(tooMany(MaxColumns, "columns"), t.Close())
+	}
+	return t, err
+}
+
+// foreign names the kinds of file that people send by mistake.
+func foreign(head []byte) string {
+	head = bytes.ToLower(bytes.TrimLeft(head, "\ufeff \t\r\n"))
+	for what, magics := range map[string][]string{
+		"a PDF document": {"%pdf"}, "a web page or XML": {"<?xml", "<html", "<!doctype", "<table"}, "JSON": {`{"`, "[{", "{\n", "[\n"},
+		"an encrypted Parquet file": {"pare\x15"}, "an Arrow or Feather file": {"arrow1"},
+		"packed by another tool": {"7z\ufffd", "rar!", "bzh91ay", "\ufffd7zxz", "(\ufffd/\ufffd"},
 	} {
-		if bytes.HasPrefix(head, []byte(magic)) {
-			return nil, fmt.Errorf("the file is %s: send the table as CSV or Parquet", what)
+		for _, magic := range magics {
+			if bytes.HasPrefix(head, []byte(magic)) {
+				return what
+			}
 		}
 	}
-	return openCSV(f, head, score)
+	return ""
+}
+
+// choose returns the one of several sheets or files that holds a table: the one that is named, or else
+// the only one with a header. Try opens one, and says how much it looks like a table.
+func choose(names []string, wanted string, try func(i int) (Table, int, error)) (Table, []string, error) {
+	const most = 100
+	if wanted != "" {
+		at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), wanted) })
+		if at < 0 {
+			return nil, nil, fmt.Errorf("there is no sheet %q: the file has %.60q", wanted, names[:min(len(names), most)])
+		}
+		t, _, err := try(at)
+		return t, nil, err
+	}
+	if len(names) == 0 || len(names) > most {
+		return nil, nil, fmt.Errorf("the file holds %d sheets or files: send one table in it", len(names))
+	}
+	var found, skipped []string
+	at := 0
+	for i := 0; i < len(names) && len(names) > 1; i++ {
+		t, score, err := try(i)
+		if _, local := errors.AsType[Local](err); local {
+			return nil, nil, err
+		}
+		if err == nil {
+			_ = t.Close() // It was only read.
+		}
+		if score > 0 {
+			found, at = append(found, names[i]), i
+		} else {
+			skipped = append(skipped, names[i])
+		}
+	}
+	if len(found) > 1 {
+		return nil, nil, fmt.Errorf("the file is ambiguous, since %.60q all hold tables: send each alone, or name one by the setting sheet", found)
+	}
+	t, _, err := try(at)
+	return t, skipped, err
 }

@@ -11,16 +11,16 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
-// Windows1252 names the encoding assumed for text that is not Unicode.
-const Windows1252 = "Windows-1252"
+// AssumedCodePage is the Encoding of text that is not Unicode, if the options name none.
+const AssumedCodePage = "Windows-1252, assumed"
 
 // detectEncoding goes by the byte-order mark, then by where the zero bytes of UTF-16 fall, then by
-// whether the whole file is valid UTF-8.
-func detectEncoding(f File, head []byte) (encoding.Encoding, string, error) {
+// whether the whole file is valid UTF-8, which needs no decoding and is nil.
+func detectEncoding(f File, head []byte, codePage string) (encoding.Encoding, string, error) {
 	var zeros [2]int
 	for i, b := range head {
 		if b == 0 {
@@ -34,12 +34,50 @@ func detectEncoding(f File, head []byte) (encoding.Encoding, string, error) {
 	case bytes.HasPrefix(head, []byte{0xfe, 0xff}) || mostly(zeros[0], zeros[1]):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-16", nil
 	}
-	whole := func() *bufio.Reader { return bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16) }
-	_, err := io.Copy(io.Discard, transform.NewReader(whole(), encoding.UTF8Validator))
-	if !errors.Is(err, encoding.ErrInvalidUTF8) {
-		return unicode.UTF8BOM, "UTF-8", err
+	if valid, err := surveyText(f); valid || err != nil {
+		return nil, "UTF-8", err
 	}
-	return charmap.Windows1252, Windows1252, notMostlyUTF8(whole())
+	if codePage != "" {
+		page, err := CodePage(codePage)
+		return page, codePage, err
+	}
+	return charmap.Windows1252, AssumedCodePage, notMostlyUTF8(bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16))
+}
+
+// CodePage returns an encoding by one of the names that browsers know.
+func CodePage(name string) (encoding.Encoding, error) {
+	page, err := htmlindex.Get(name)
+	if err != nil {
+		return nil, fmt.Errorf("unknown encoding %q: write a name such as windows-1250, iso-8859-15 or macintosh", name)
+	}
+	return page, nil
+}
+
+// surveyText reports whether a file is valid UTF-8, and refuses one that has too many lines.
+func surveyText(f File) (valid bool, err error) {
+	buffer, lines := make([]byte, min(f.Size(), 1<<20)), 0
+	valid = true
+	for offset := int64(0); offset < f.Size(); {
+		chunk := buffer[:min(int64(len(buffer)), f.Size()-offset)]
+		if n, err := f.ReadAt(chunk, offset); n < len(chunk) {
+			return false, err
+		}
+		// A character that the chunk cuts is left for the next.
+		for back := 1; back <= utf8.UTFMax && offset+int64(len(chunk)) < f.Size(); back++ {
+			if utf8.RuneStart(chunk[len(chunk)-back]) {
+				chunk = chunk[:len(chunk)-back]
+				break
+			}
+		}
+		if lines += bytes.Count(chunk, []byte{'\n'}); lines > MaxRows+headerSearch {
+			return false, tooMany(MaxRows, "rows")
+		}
+		if bytes.IndexByte(chunk, 0) >= 0 {
+			return false, errNotText
+		}
+		valid, offset = valid && utf8.Valid(chunk), offset+int64(len(chunk))
+	}
+	return valid, nil
 }
 
 // notMostlyUTF8 refuses UTF-8 with stray bytes in it: to read that as a code page would garble every
@@ -50,7 +88,7 @@ func notMostlyUTF8(text *bufio.Reader) error {
 		r, size, err := text.ReadRune()
 		switch {
 		case errors.Is(err, io.EOF) && valid >= invalid:
-			return fmt.Errorf("the file is UTF-8 but for some bytes, the first on line %d: save all of it as UTF-8", firstLine)
+			return fmt.Errorf("the file is UTF-8 but for some bytes, the first on line %d: save all of it as UTF-8, or give the setting encoding", firstLine)
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -66,7 +104,7 @@ func notMostlyUTF8(text *bufio.Reader) error {
 	}
 }
 
-var errNotText = errors.New("the file is damaged, or is neither CSV nor Parquet: it holds zero bytes, which text does not")
+var errNotText = errors.New("the file is damaged, or is of no kind that can be read: it holds zero bytes, which text does not")
 
 // lines passes decoded text on with every kind of line end turned into \n.
 type lines struct {
@@ -76,6 +114,10 @@ type lines struct {
 
 func (l *lines) Read(p []byte) (int, error) {
 	n, err := l.text.Read(p)
+	if n > 0 && l.last != '\r' && bytes.IndexByte(p[:n], '\r') < 0 && bytes.IndexByte(p[:n], 0) < 0 {
+		l.last = p[n-1]
+		return n, err
+	}
 	kept := 0
 	for _, b := range p[:n] {
 		afterCR := l.last == '\r'

@@ -2,7 +2,9 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io"
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/compress"
@@ -25,41 +27,74 @@ const groupRows = 1 << 18
 
 // WriteParquet returns a Parquet file of the given columns, with metadata in its footer.
 func WriteParquet(columns []Column, rows int, metadata ...[2]string) ([]byte, error) {
-	fields := make(schema.FieldList, len(columns))
-	for i, c := range columns {
-		logical, physical := c.types()
-		node, err := schema.NewPrimitiveNodeLogical(c.Name, parquet.Repetitions.Optional, logical, physical, -1, -1)
-		if err != nil {
-			return nil, fmt.Errorf("column %s: %w", c.Name, err)
-		}
-		fields[i] = node
-	}
-	root, err := schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1)
+	var out bytes.Buffer
+	w, err := NewParquetWriter(&out, columns, metadata...)
 	if err != nil {
 		return nil, err
 	}
-	var out bytes.Buffer
-	properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy))
-	writer := file.NewParquetWriter(&out, root, file.WithWriterProps(properties))
-	for _, pair := range metadata {
-		if err := writer.AppendKeyValueMetadata(pair[0], pair[1]); err != nil {
-			return nil, err
-		}
-	}
-	for from := 0; from < rows; from += groupRows {
-		group := writer.AppendRowGroup()
-		for _, c := range columns {
-			if err := c.write(group, from, min(from+groupRows, rows)); err != nil {
-				return nil, fmt.Errorf("column %s: %w", c.Name, err)
-			}
-		}
-		if err := group.Close(); err != nil {
-			return nil, err
-		}
-	}
-	err = writer.Close()
+	err = errors.Join(w.Append(columns, rows), w.Close())
 	return out.Bytes(), err
 }
+
+// ParquetWriter writes a file part by part.
+type ParquetWriter struct{ writer *file.Writer }
+
+// NewParquetWriter starts a file with the names and types of the given columns.
+func NewParquetWriter(out io.Writer, columns []Column, metadata ...[2]string) (w ParquetWriter, err error) {
+	fields := make(schema.FieldList, len(columns))
+	for i, c := range columns {
+		logical, physical := c.types()
+		if fields[i], err = schema.NewPrimitiveNodeLogical(c.Name, parquet.Repetitions.Optional, logical, physical, -1, -1); err != nil {
+			return w, fmt.Errorf("column %s: %w", c.Name, err)
+		}
+	}
+	root, err := schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1)
+	if err != nil {
+		return w, err
+	}
+	err = writing(func() error {
+		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy))
+		w.writer = file.NewParquetWriter(struct{ io.Writer }{out}, root, file.WithWriterProps(properties)) // It would close out.
+		for _, pair := range metadata {
+			if err := w.writer.AppendKeyValueMetadata(pair[0], pair[1]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return w, err
+}
+
+// writing runs a call into Arrow, which reports a failed write by panicking.
+func writing(call func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("writing Parquet: %v", cause)
+		}
+	}()
+	return call()
+}
+
+// Append adds rows, in columns like those that the file was started with.
+func (w ParquetWriter) Append(columns []Column, rows int) error {
+	return writing(func() error {
+		for from := 0; from < rows; from += groupRows {
+			group := w.writer.AppendRowGroup()
+			for _, c := range columns {
+				if err := c.write(group, from, min(from+groupRows, rows)); err != nil {
+					return fmt.Errorf("column %s: %w", c.Name, err)
+				}
+			}
+			if err := group.Close(); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Close writes the footer.
+func (w ParquetWriter) Close() error { return writing(w.writer.Close) }
 
 func (c Column) types() (schema.LogicalType, parquet.Type) {
 	switch {

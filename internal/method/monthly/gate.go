@@ -117,3 +117,18 @@ func WhyNone(sales *market.Sales, selection market.Selection, ineligible func(*m
 	}
 	return selection.Mismatch(sales)
 }
+
+// VolumeNotes is [method.VolumeNotes] for a month.
+func (g Gate) VolumeNotes(sales *market.Sales, month calendar.Month) []string {
+	byMonth, counts := make([]float64, 13), g.Counts(sales)
+	from, to := (month - 12).First(), month.Last()
+	for i := range sales.Len() {
+		if day := sales.Date.At(i); from <= day && day <= to && counts(i) {
+			byMonth[day.Month()-month+12]++
+		}
+	}
+	for len(byMonth) > 1 && byMonth[0] == 0 { // The data start later.
+		byMonth = byMonth[1:]
+	}
+	return method.VolumeNotes(month, byMonth)
+}

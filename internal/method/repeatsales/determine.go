@@ -92,6 +92,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		}
 	}
 	in.Report(0.8)
+	r.notes = append(r.notes, x.gate.VolumeNotes(sales[x.sourceOf(last)], last)...)
 	return r.finish()
 }
 

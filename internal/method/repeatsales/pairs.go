@@ -122,7 +122,7 @@ func (x *index) tryPair(s *sample, sales *market.Sales, i, j int) bool {
 	case day2 < day1.AddMonths(x.MinMonths):
 		s.tally.PairsExcluded["resold_too_soon"]++
 	default:
-		if a, b := sales.County.At(i), sales.County.At(j); a != b && a != "" && b != "" {
+		if a, b := sales.County.At(i), sales.County.At(j); a != b && market.State(a) != "" && market.State(b) != "" { // Names change, and codes seldom.
 			s.tally.acrossCounties++
 		}
 		s.pairs = append(s.pairs, pair{first: day1.Month(), second: day2.Month(), p1: p1, p2: p2})

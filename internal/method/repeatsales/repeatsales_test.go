@@ -97,6 +97,24 @@ func TestRobustWeightsComeCloserToTheTruth(t *testing.T) {
 	}
 }
 
+// Quick resales are the noisy ones here, so a straight line through the variance would cross zero.
+func TestVarianceThatFallsWithTheIntervalGivesEqualWeights(t *testing.T) {
+	var rows []market.Sale
+	random := rand.New(rand.NewPCG(1, 1))
+	for n := range 2000 {
+		first, months := Month("2000-01")+calendar.Month(random.IntN(60)), 6+random.IntN(100)
+		noise := 2 / float64(months) * random.NormFloat64()
+		rows = append(rows, sale(fmt.Sprint(n), first.First().String(), 1e5), sale(fmt.Sprint(n), first.First().AddMonths(months).String(), 1e5*math.Exp(noise)))
+	}
+	levels := func(weights string) method.Result {
+		return testenv.Must(Calc(Define("method: repeat-sales, base: 2010-01, params: {weights: "+weights+"}"), File(rows...)))
+	}
+	weighted := levels("interval")
+	if Reports(t, weighted, `"variance_slope":0,`); Distance(Values(weighted), Values(levels("none"))) > 1e-12 {
+		t.Error("the weights differ")
+	}
+}
+
 func TestOrderScaleAndLaterSalesChangeNothing(t *testing.T) {
 	m := Define(tiered)
 	rows := Rows(sales(1, "2000-01", "2006-06").Records)

@@ -209,6 +209,14 @@ func (r *run) outside(in method.Input, sales sorted, first, last calendar.Period
 
 // remark adds the notes and notices that the determination calls for.
 func (r *run) remark(in method.Input, disrupted []string) {
+	var counts []float64
+	for _, set := range r.state.Sets[max(len(r.state.Sets)-13, 0):] {
+		if set.Period != r.state.Period {
+			counts = append(counts, float64(len(set.Prices.all())))
+		}
+	}
+	newest := r.report.Fortnights[len(r.report.Fortnights)-1]
+	r.result.Notes = append(r.result.Notes, method.VolumeNotes(newest.Period, append(counts, float64(newest.FinalSet)))...)
 	if len(disrupted) > 0 {
 		r.result.Notes = append(r.result.Notes, fmt.Sprintf("disrupted, with fewer than %d usable sales: %s", r.MinSales, market.Sample(disrupted)))
 	}

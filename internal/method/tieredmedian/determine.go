@@ -65,6 +65,7 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 		in.Report(float64(month-first+1) / float64(last-first+1))
 	}
 	r.remark()
+	r.result.Notes = append(r.result.Notes, x.gate.VolumeNotes(r.sales, last)...)
 	if !in.Period.IsZero() {
 		r.result.Files = map[string][]byte{salesFile: download(r.sales, months, first, last)}
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/csv"
 	"strconv"
-	"strings"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
@@ -30,19 +29,11 @@ func download(sales *market.Sales, months map[calendar.Month][]entry, from, to c
 			}
 			_ = w.Write([]string{
 				month.String(), s.Date.String(), strconv.FormatFloat(s.Price, 'f', -1, 64),
-				inert(s.PropertyID), inert(s.Address), inert(s.County), inert(s.District), s.Type, built,
+				market.Inert(s.PropertyID), market.Inert(s.Address), market.Inert(s.County), market.Inert(s.District), s.Type, built,
 				e.category, e.tier, e.categoryTier, e.excluded,
 			})
 		}
 	}
 	w.Flush()
 	return file.Bytes()
-}
-
-// inert keeps a spreadsheet from taking a contributor's text for a formula.
-func inert(text string) string {
-	if text != "" && strings.ContainsAny(text[:1], "=+-@\t\r") {
-		return "'" + text
-	}
-	return text
 }

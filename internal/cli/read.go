@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/intake"
+	"lintel/internal/market"
+	"lintel/internal/pipeline"
+)
+
+func (a *app) mappingFlags(c *cobra.Command) {
+	c.Flags().StringVar(&a.mappingFile, "mapping", "", "a YAML `file` that maps columns and codes, and settles what is ambiguous")
+	c.Flags().StringArrayVar(&a.settings, "read", nil, "one `SETTING=VALUE` of a mapping, such as dates=day-first or columns.price=Amount")
+}
+
+// mapping returns the one in the file that the flags name, or else the contributor's, with the flags' settings.
+func (a *app) mapping(ctx context.Context, contributor string) (intake.Mapping, error) {
+	if a.mappingFile == "" && contributor != "" {
+		s, err := a.open(ctx)
+		if err != nil {
+			return intake.Mapping{}, err
+		}
+		return s.Catalog.Mapping(contributor, a.settings...)
+	}
+	var text []byte
+	if a.mappingFile != "" {
+		var err error
+		if text, err = os.ReadFile(a.mappingFile); err != nil {
+			return intake.Mapping{}, err
+		}
+	}
+	return catalog.ParseMapping(cmp.Or(a.mappingFile, "--read"), text, a.settings...)
+}
+
+// advise adds to a refusal that names a setting how to give one.
+func advise(err error) error {
+	if strings.Contains(err.Error(), "the setting ") {
+		return fmt.Errorf("%w (in contributors/NAME.yaml, or to calc and check as --read SETTING=VALUE)", err)
+	}
+	return err
+}
+
+// readNamed reads arguments that are each FILE or CONTRIBUTOR=FILE.
+func (a *app) readNamed(ctx context.Context, args []string) (deliveries []market.Delivery, err error) {
+	for _, path := range args {
+		contributor := ""
+		if _, err := os.Stat(path); err != nil && strings.Contains(path, "=") {
+			contributor, path, _ = strings.Cut(path, "=")
+		}
+		one, err := a.read(ctx, contributor, path)
+		if err != nil {
+			return nil, err
+		}
+		deliveries = append(deliveries, one...)
+	}
+	return deliveries, nil
+}
+
+// read takes files as one contributor's deliveries, and remarks on their excluded rows.
+func (a *app) read(ctx context.Context, contributor string, paths ...string) (deliveries []market.Delivery, err error) {
+	mapping, err := a.mapping(ctx, contributor)
+	if err != nil {
+		return nil, err
+	}
+	err = withFiles(paths, func(files []pipeline.File) error {
+		for _, f := range files {
+			records, receipt, err := mapping.Read(f.Body, a.meter.task("reading "+f.Name))
+			if err != nil {
+				return fmt.Errorf("%s is refused: %w", f.Name, err)
+			}
+			receipt.WarnOfFuture(calendar.DateOf(a.clock()))
+			a.err.remarks(f.Name, receipt)
+			deliveries = append(deliveries, market.Delivery{Contributor: contributor, Records: records})
+		}
+		return nil
+	})
+	return deliveries, err
+}
