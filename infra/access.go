@@ -13,6 +13,7 @@ import (
 	"github.com/aws/jsii-runtime-go"
 
 	"lintel/internal/inbox"
+	"lintel/internal/ledger"
 	"lintel/internal/stack"
 )
 
@@ -46,7 +47,7 @@ func (l *lintel) addAccess() {
 	readLedger := allow(l.ledger.TableArn(), "dynamodb:Query")
 	// Compute validates too: it must empty the inbox before it seals.
 	validating := statements{
-		definitions, readLedger, appendTo(l.ledger, "upload/*", "contributor/*"),
+		definitions, readLedger, appendTo(l.ledger, "upload/*", "contributor/*", "refusals"),
 		allow(l.inbox.BucketArn(), "s3:ListBucket", "s3:ListBucketVersions"),
 		objects(l.inbox, inbox.Prefix, "s3:GetObjectVersion", "s3:DeleteObjectVersion"),
 		objects(l.inbox, stack.ReceiptPrefix, "s3:PutObject"),
@@ -56,7 +57,9 @@ func (l *lintel) addAccess() {
 	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
 
 	l.grant(validate, validating, statements{wake(l.computes)})
-	l.grant(compute, validating, determining, statements{objects(l.archive, "rows/", "s3:GetObject"), wake(l.computes), wake(l.releases)})
+	l.grant(compute, validating, determining, statements{
+		objects(l.archive, "rows/", "s3:GetObject"), appendTo(l.ledger, ledger.AnswerPrefix+"*"), wake(l.computes), wake(l.releases),
+	})
 	l.grant(publish, determining, statements{
 		definitions, readLedger, appendTo(l.ledger, "relayed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),
 		listFeed, objects(l.feed, "", "s3:GetObject", "s3:PutObject"), wake(l.computes),
@@ -64,21 +67,27 @@ func (l *lintel) addAccess() {
 	})
 	l.grant(schedule, statements{definitions, readLedger, allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), wake(l.computes), wake(l.releases)})
 
-	operator := awsiam.NewManagedPolicy(l.Stack, new("Operator"), &awsiam.ManagedPolicyProps{
-		Description: new("What lintel --stack needs. It can read staged values, which are under embargo."),
-		Statements: &statements{
+	operating := func() statements {
+		return statements{
 			allow(l.StackId(), "cloudformation:DescribeStacks"), definitions, readLedger, allow(l.levels.TableArn(), "dynamodb:Query"),
 			allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), objects(l.inbox, inbox.Prefix, "s3:PutObject"),
 			objects(l.archive, "", "s3:GetObject"), listFeed, objects(l.feed, "", "s3:GetObject"), wake(l.computes),
-		},
-	})
-	suppress(operator, "IAM5", prefixes)
-	l.output("OperatorPolicy", operator.ManagedPolicyArn())
+		}
+	}
+	l.addPolicy("Operator", "What lintel --stack needs. It can read staged values, which are under embargo.", operating())
+	// Each person can write only under their own identity, so none can sign for another.
+	l.addPolicy("Committee", "What an operator may, and lintel decide.", append(operating(), appendTo(l.ledger, ledger.MotionPrefix+"${aws:userid}")))
 
 	for _, name := range slices.Sorted(maps.Keys(l.deployment.Contributors)) {
 		l.addContributor(name)
 	}
 	l.guardBuckets()
+}
+
+func (l *lintel) addPolicy(id, description string, grants statements) {
+	policy := awsiam.NewManagedPolicy(l.Stack, &id, &awsiam.ManagedPolicyProps{Description: &description, Statements: &grants})
+	suppress(policy, "IAM5", prefixes)
+	l.output(id+"Policy", policy.ManagedPolicyArn())
 }
 
 func (l *lintel) grant(f function, groups ...statements) {

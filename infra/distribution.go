@@ -7,6 +7,8 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudfront"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudfrontorigins"
 	"github.com/aws/jsii-runtime-go"
+
+	"lintel/internal/feed"
 )
 
 func duration(d time.Duration) awscdk.Duration { return awscdk.Duration_Seconds(new(d.Seconds())) }
@@ -21,8 +23,8 @@ func (l *lintel) addDistribution() string {
 	headers := awscloudfront.NewResponseHeadersPolicy(l.Stack, new("FeedHeaders"), &awscloudfront.ResponseHeadersPolicyProps{
 		ResponseHeadersPolicyName: new(l.deployment.Name + "-feed-" + *l.Region()),
 		CorsBehavior: &awscloudfront.ResponseHeadersCorsBehavior{
-			AccessControlAllowOrigins: jsii.Strings("*"), AccessControlAllowMethods: jsii.Strings("GET", "HEAD", "OPTIONS"),
-			AccessControlAllowHeaders: jsii.Strings("*"), AccessControlExposeHeaders: jsii.Strings("ETag", "Content-Range"),
+			AccessControlAllowOrigins: jsii.Strings("*"), AccessControlAllowMethods: jsii.Strings(feed.CORSMethods...),
+			AccessControlAllowHeaders: jsii.Strings("*"), AccessControlExposeHeaders: jsii.Strings(feed.CORSExposed...),
 			AccessControlAllowCredentials: new(false), OriginOverride: new(true),
 		},
 		SecurityHeadersBehavior: &awscloudfront.ResponseSecurityHeadersBehavior{
@@ -36,7 +38,7 @@ func (l *lintel) addDistribution() string {
 		uncached = append(uncached, &awscloudfront.ErrorResponse{HttpStatus: &status, Ttl: duration(0)})
 	}
 	distribution := awscloudfront.NewDistribution(l.Stack, new("Distribution"), &awscloudfront.DistributionProps{
-		Comment: new(l.deployment.Name + " feed"),
+		Comment: new(l.deployment.Name + " feed"), DefaultRootObject: new(feed.FrontPath),
 		DefaultBehavior: &awscloudfront.BehaviorOptions{
 			Origin:               awscloudfrontorigins.S3BucketOrigin_WithOriginAccessControl(l.feed, nil),
 			ViewerProtocolPolicy: awscloudfront.ViewerProtocolPolicy_HTTPS_ONLY,

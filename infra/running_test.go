@@ -182,14 +182,14 @@ func TestTheSampleEvents(t *testing.T) {
 	}
 }
 
-func TestTheCommandLineOnAStack(t *testing.T) {
-	s := newStory(t)
+// commandLine returns a function that runs a command on the stack as *caller, while the queues are worked off.
+func (s *story) commandLine(caller *string) func(clock string, code int, want string, args ...string) {
 	name := s.MakeOutputs()
-	lintel := func(clock string, code int, want string, args ...string) {
-		t.Helper()
+	return func(clock string, code int, want string, args ...string) {
+		s.Helper()
 		s.SetClock(local(clock))
-		for variable, value := range s.Environment("Operator") {
-			t.Setenv(variable, value)
+		for variable, value := range s.Environment(*caller) {
+			s.Setenv(variable, value)
 		}
 		var out bytes.Buffer
 		exit := make(chan int, 1)
@@ -200,9 +200,50 @@ func TestTheCommandLineOnAStack(t *testing.T) {
 		}
 		s.Settle(nil)
 		if got := <-exit; got != code || !strings.Contains(out.String(), want) {
-			t.Fatalf("%v exits with %d, and says\n%s", args, got, &out)
+			s.Fatalf("%v exits with %d, and says\n%s", args, got, &out)
 		}
 	}
+}
+
+func TestDecisionsAndAuditOnAStack(t *testing.T) {
+	s, caller := newStory(t), "Committee.first"
+	lintel := s.commandLine(&caller)
+	s.launch()
+	lintel("2018-02-05 09:00", 1, "no accepted file has the sale", "decide", "exclude", "parissqm", "--sale", "none", "--why", "x")
+	lintel("2018-02-05 09:00", 0, "Decision 1 is recorded", "decide", "change", "parissqm", "--set", "governance.approval=true", "--exceptional", "--why", "Four eyes")
+	lintel("2018-02-05 10:00", 0, "Decision 2 is proposed", "decide", "correct", "parissqm", "--period", "2017-12-20", "--level", "12345", "--why", "A wrong level")
+	lintel("2018-02-05 10:00", 1, "another person must approve it", "decide", "approve", "parissqm", "--decision", "2")
+	caller = "Committee.second"
+	lintel("2018-02-05 11:00", 0, "Decision 3 is recorded", "decide", "approve", "parissqm", "--decision", "2")
+	if rows, _ := s.queried("parissqm"); !slices.Contains(rows, "parissqm,2017-12-20,12345.00,corrected,2") || !bytes.Contains(s.public(feed.NoticesPath), []byte("A wrong level")) {
+		t.Errorf("%v", rows)
+	}
+	caller = "Operator"
+	lintel("2018-02-05 12:00", 0, "user/Committee.first, approved by arn:aws:iam::", "explain", "parissqm", "2017-12-20")
+	lintel("2018-02-05 12:00", 0, "parissqm: 2 releases", "verify")
+
+	path := feed.ReleasePath("parissqm", 1, feed.ValuesFile)
+	if err := s.stack.Feed.Put(t.Context(), path, strings.NewReader("changed"), testenv.Must(s.stack.Feed.Get(t.Context(), path)).Tag); err != nil {
+		t.Fatal(err)
+	}
+	lintel("2018-02-05 13:00", 1, path, "verify")
+	lintel("2018-02-05 13:00", 0, "", "run", "--restore-feed")
+	lintel("2018-02-05 13:00", 0, "parissqm: 2 releases", "verify", "parissqm")
+
+	for _, c := range []struct {
+		policy, partition string
+		allowed           bool
+	}{{"Committee", "motion/me", true}, {"Committee", "motion/you", false}, {"Committee", "index/parissqm", false}, {"Operator", "motion/me", false}} {
+		need := rehearsal.Need{Action: "dynamodb:PutItem", Resource: s.Get("Ledger").ARN, Signer: "me", Context: map[string]string{"dynamodb:LeadingKeys": c.partition}}
+		if s.Allows(s.Get(c.policy), need) != c.allowed {
+			t.Errorf("%+v", c)
+		}
+	}
+}
+
+func TestTheCommandLineOnAStack(t *testing.T) {
+	s := newStory(t)
+	lintel := s.commandLine(new("Operator"))
 	file := filepath.Join(t.TempDir(), "sales.parquet")
 	if err := os.WriteFile(file, testenv.Must(intake.EncodeParquet(sales("2017-09-28", "2017-12-20"))), 0o666); err != nil {
 		t.Fatal(err)

@@ -251,7 +251,7 @@ func (s *story) checkWrites(m feed.Manifest) {
 			files++
 		}
 	}
-	if commits != 1 || files != 3 {
+	if commits != 1 || files != len(m.Files)+1 {
 		s.Errorf("release %d of %s has %d commits and %d writes of files", m.Release, m.Index, commits, files)
 	}
 }

@@ -25,10 +25,17 @@ type Object struct {
 	Tag  string
 }
 
-// Store holds objects under slash-separated keys. A reader sees an object whole or not at all.
-type Store interface {
+// Source has objects under slash-separated keys. A reader sees an object whole or not at all.
+type Source interface {
 	// Get returns what key holds, or ErrNotFound.
 	Get(ctx context.Context, key string) (Object, error)
+}
+
+// Store is a Source that can be written.
+type Store interface {
+	Source
+	// Open is Get for an object that may be too large for memory.
+	Open(ctx context.Context, key string) (io.ReadCloser, error)
 	// Put writes key if its tag is still the given one; the empty tag means that key must hold
 	// nothing. Otherwise it returns ErrConflict.
 	Put(ctx context.Context, key string, body Body, tag string) error

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -44,6 +45,19 @@ func (f Folder) Get(ctx context.Context, key string) (Object, error) {
 		return Object{}, err
 	}
 	return Object{Data: data, Tag: Hash(data)}, nil
+}
+
+// Open implements [Store].
+func (f Folder) Open(ctx context.Context, key string) (io.ReadCloser, error) {
+	path, err := f.path(key)
+	if err = errors.Join(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrNotFound
+	}
+	return file, err
 }
 
 // Put implements [Store].

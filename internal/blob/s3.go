@@ -23,14 +23,31 @@ type S3 struct {
 	Headers func(key string) (contentType, cacheControl string)
 }
 
-// Get implements [Store].
-func (s S3) Get(ctx context.Context, key string) (Object, error) {
+func (s S3) get(ctx context.Context, key string) (*s3.GetObjectOutput, error) {
 	out, err := s.Client.GetObject(ctx, &s3.GetObjectInput{Bucket: &s.Bucket, Key: new(s.Prefix + key)})
 	if _, missing := errors.AsType[*types.NoSuchKey](err); missing {
-		return Object{}, ErrNotFound
+		return nil, ErrNotFound
 	}
 	if err != nil {
-		return Object{}, fmt.Errorf("reading s3://%s/%s: %w", s.Bucket, s.Prefix+key, err)
+		return nil, fmt.Errorf("reading s3://%s/%s: %w", s.Bucket, s.Prefix+key, err)
+	}
+	return out, nil
+}
+
+// Open implements [Store].
+func (s S3) Open(ctx context.Context, key string) (io.ReadCloser, error) {
+	out, err := s.get(ctx, key)
+	if err != nil {
+		return nil, err
+	}
+	return out.Body, nil
+}
+
+// Get implements [Store].
+func (s S3) Get(ctx context.Context, key string) (Object, error) {
+	out, err := s.get(ctx, key)
+	if err != nil {
+		return Object{}, err
 	}
 	defer out.Body.Close()
 	data, err := io.ReadAll(out.Body)

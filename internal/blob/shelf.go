@@ -17,9 +17,11 @@ func Hash(data []byte) string {
 }
 
 // HashOf is [Hash] for a body.
-func HashOf(body Body) (string, error) {
+func HashOf(body Body) (string, error) { return hashAll(reader(body)) }
+
+func hashAll(r io.Reader) (string, error) {
 	sum := sha256.New()
-	_, err := io.Copy(sum, reader(body))
+	_, err := io.Copy(sum, r)
 	return hex.EncodeToString(sum.Sum(nil)), err
 }
 
@@ -53,11 +55,29 @@ func (s Shelf) Save(ctx context.Context, data []byte) (string, error) {
 // Load returns the data with the given hash.
 func (s Shelf) Load(ctx context.Context, hash string) ([]byte, error) {
 	object, err := s.Store.Get(ctx, s.Key(hash))
-	if err != nil {
-		return nil, fmt.Errorf("reading %s from the archive: %w", s.Key(hash), err)
-	}
-	if Hash(object.Data) != hash {
-		return nil, fmt.Errorf("%s in the archive does not match its hash: restore it from a backup", s.Key(hash))
+	if err = s.judge(hash, Hash(object.Data), err); err != nil {
+		return nil, err
 	}
 	return object.Data, nil
+}
+
+// Check reads an object of any size, to see that it still has its hash.
+func (s Shelf) Check(ctx context.Context, hash string) error {
+	var found string
+	file, err := s.Store.Open(ctx, s.Key(hash))
+	if err == nil {
+		defer file.Close()
+		found, err = hashAll(file)
+	}
+	return s.judge(hash, found, err)
+}
+
+func (s Shelf) judge(hash, found string, err error) error {
+	if err != nil {
+		return fmt.Errorf("reading %s from the archive: %w", s.Key(hash), err)
+	}
+	if found != hash {
+		return fmt.Errorf("%s in the archive does not match its hash: restore it from a backup", s.Key(hash))
+	}
+	return nil
 }

@@ -13,6 +13,17 @@ type Slot struct {
 	Release time.Time `json:"release"`
 }
 
+// NotBefore returns the later cut-off and the later release of two slots.
+func (s Slot) NotBefore(other Slot) Slot {
+	if s.Cutoff.Before(other.Cutoff) {
+		s.Cutoff = other.Cutoff
+	}
+	if s.Release.Before(other.Release) {
+		s.Release = other.Release
+	}
+	return s
+}
+
 // Schedule divides time into periods and says when each is released.
 type Schedule interface {
 	// Containing returns the first period that ends on or after d.

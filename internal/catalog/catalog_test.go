@@ -104,7 +104,7 @@ func TestOverridesAndRuleChanges(t *testing.T) {
 	old := testenv.Must(c.Get("parissqm"))
 	x := testenv.Must(c.Get("parissqm", "base=2021-01-27", "params.min_sales=50", "name=Other", "calendar.closed=[2030-01-04]"))
 	want := []string{"base was 2007-04-11 and is 2021-01-27", "params.min_sales was 100 and is 50"}
-	if got := testenv.Must(x.RuleChanges(old.Definition)); !slices.Equal(got, want) || x.Base.Last() != calendar.NewDate(2021, 1, 27) {
+	if got := x.RuleChanges(old.Definition).Strings(); !slices.Equal(got, want) || x.Base.Last() != calendar.NewDate(2021, 1, 27) {
 		t.Errorf("got %q", got)
 	}
 	if _, err := c.Get("parissqm", "min_sales=50"); err == nil || !strings.Contains(err.Error(), `on the command line: unknown key "min_sales"`) {

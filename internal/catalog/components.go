@@ -78,6 +78,9 @@ func (c *Catalog) rank(id string, path []string) int {
 	return depth
 }
 
+// Family returns the heading under which a site lists the index.
+func (x *Index) Family() string { return x.book.Family }
+
 // IsMonthly reports whether the index's periods are calendar months.
 func (x *Index) IsMonthly() bool {
 	_, ok := x.Schedule.(calendar.Monthly)

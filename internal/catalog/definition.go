@@ -3,36 +3,36 @@ package catalog
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"regexp"
-	"slices"
-	"strings"
 
 	"lintel/internal/calendar"
+	"lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/method"
 )
 
 // Definition is an index's YAML with every default filled in. Its JSON is a definition too.
 type Definition struct {
-	ID           string           `json:"id"                     yaml:"id"`
-	Name         string           `json:"name,omitempty"         yaml:"name"`
-	Description  string           `json:"description,omitempty"  yaml:"description"`
-	Unit         string           `json:"unit,omitempty"         yaml:"unit"`
-	Currency     string           `json:"currency,omitempty"     yaml:"currency"`
-	Tickers      []string         `json:"tickers,omitempty"      yaml:"tickers"`
-	Simulated    bool             `json:"simulated,omitempty"    yaml:"simulated"`
-	Contributors []string         `json:"contributors,omitempty" yaml:"contributors"`
-	Hold         bool             `json:"hold,omitempty"         yaml:"hold"`
-	Launch       calendar.Period  `json:"launch,omitzero"        yaml:"launch"`
-	Method       string           `json:"method"                 yaml:"method"`
-	Base         calendar.Period  `json:"base,omitzero"          yaml:"base"`
-	Select       market.Selection `json:"select,omitempty"       yaml:"select"`
-	Calendar     Calendar         `json:"calendar"               yaml:"calendar"`
-	Schedule     calendar.Spec    `json:"schedule"               yaml:"schedule"`
-	Params       any              `json:"params"                 yaml:"params"`
+	ID            string            `json:"id"                     yaml:"id"`
+	Name          string            `json:"name,omitempty"         yaml:"name"`
+	Description   string            `json:"description,omitempty"  yaml:"description"`
+	Administrator string            `json:"administrator,omitempty" yaml:"administrator"`
+	Unit          string            `json:"unit,omitempty"         yaml:"unit"`
+	Currency      string            `json:"currency,omitempty"     yaml:"currency"`
+	Tickers       []string          `json:"tickers,omitempty"      yaml:"tickers"`
+	Simulated     bool              `json:"simulated,omitempty"    yaml:"simulated"`
+	Contributors  []string          `json:"contributors,omitempty" yaml:"contributors"`
+	Hold          bool              `json:"hold,omitempty"         yaml:"hold"`
+	Launch        calendar.Period   `json:"launch,omitzero"        yaml:"launch"`
+	Method        string            `json:"method"                 yaml:"method"`
+	Base          calendar.Period   `json:"base,omitzero"          yaml:"base"`
+	Select        market.Selection  `json:"select,omitempty"       yaml:"select"`
+	Calendar      Calendar          `json:"calendar"               yaml:"calendar"`
+	Schedule      calendar.Spec     `json:"schedule"               yaml:"schedule"`
+	Params        any               `json:"params"                 yaml:"params"`
+	Governance    governance.Policy `json:"governance" yaml:"governance"`
 }
 
 // Calendar names a business calendar and adds one-off closures to it.
@@ -47,6 +47,8 @@ type Index struct {
 	Source   string // the file that it came from, or "built-in"
 	Schedule calendar.Schedule
 	Method   method.Method
+
+	book method.Book
 }
 
 // Identifiers become folder names and URL paths, on file systems that may ignore case.
@@ -104,7 +106,13 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if err != nil {
 		return nil, &keyError{"params", err}
 	}
-	return &Index{Definition: d, Schedule: schedule, Method: m}, nil
+	if _, reviews := m.(method.Reviewer); d.Governance.AtReview && !reviews {
+		return nil, faultIn("governance", "%s has no yearly review for at_review to wait for", book.Name)
+	}
+	if d.Governance.NoticeDays < 0 || d.Governance.NoticeDays > 3660 {
+		return nil, faultIn("governance", "notice_days must be from 0 to 3660")
+	}
+	return &Index{Definition: d, Schedule: schedule, Method: m, book: book}, nil
 }
 
 func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {
@@ -121,52 +129,4 @@ func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {
 		return faultIn(key, "no period ends on %s; the nearest end on %s and %s", p, s.Previous(next), next)
 	}
 	return nil
-}
-
-// RuleChanges lists the differences from old in the keys that decide levels and release times.
-// Descriptions, contributors, one-off closures, hold and launch are not among them.
-func (d Definition) RuleChanges(old Definition) ([]string, error) {
-	was, err := old.rules()
-	if err != nil {
-		return nil, err
-	}
-	now, err := d.rules()
-	if err != nil {
-		return nil, err
-	}
-	both := maps.Clone(was)
-	maps.Copy(both, now)
-	var changes []string
-	for _, key := range slices.Sorted(maps.Keys(both)) {
-		if was[key] != now[key] {
-			changes = append(changes, fmt.Sprintf("%s was %s and is %s", key, orUnset(was[key]), orUnset(now[key])))
-		}
-	}
-	return changes, nil
-}
-
-// rules returns the deciding keys, by their dotted names.
-func (d Definition) rules() (map[string]string, error) {
-	rules := map[string]string{"method": d.Method, "base": d.Base.String(), "calendar": d.Calendar.Name}
-	for section, value := range map[string]any{"select": d.Select, "schedule": d.Schedule, "params": d.Params} {
-		data, err := json.Marshal(value)
-		if err != nil {
-			return nil, err
-		}
-		var keys map[string]json.RawMessage
-		if err := json.Unmarshal(data, &keys); err != nil {
-			return nil, err
-		}
-		for key, v := range keys {
-			rules[section+"."+key] = strings.Trim(string(v), `"`)
-		}
-	}
-	return rules, nil
-}
-
-func orUnset(s string) string {
-	if s == "" {
-		return "unset"
-	}
-	return s
 }

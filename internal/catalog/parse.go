@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"lintel/internal/calendar"
+	"lintel/internal/governance"
 	"lintel/internal/method"
 )
 
@@ -48,6 +49,10 @@ func parse(text []byte, overrides []string) (*Index, error) {
 		return nil, err
 	}
 	d := Definition{Calendar: Calendar{Name: book.Calendar}, Schedule: book.Schedule, Params: book.Params()}
+	d.Governance = governance.Policy{NoticeDays: 14}
+	if book.ChangesAtReview { // The review's own announcement is the notice, and may be only days before.
+		d.Governance = governance.Policy{AtReview: true}
+	}
 	if node := child(root, "schedule"); node != nil && child(node, "kind") != nil && child(node, "kind").Value == calendar.KindLastTuesday {
 		d.Schedule.LagDays = 0 // The book's belongs to its own kind.
 	}

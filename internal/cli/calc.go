@@ -16,6 +16,7 @@ import (
 func (a *app) calc() *cobra.Command {
 	var precise bool
 	var overrides []string
+	var report string
 	c := &cobra.Command{
 		Use:   "calc INDEX FILE...",
 		Short: "Back-test an index on files, with no state",
@@ -50,6 +51,11 @@ func (a *app) calc() *cobra.Command {
 			for _, note := range result.Notes {
 				a.err.printf("%s: %s\n", x.ID, note)
 			}
+			if report != "" {
+				if err := writeReport(report, x, result); err != nil {
+					return err
+				}
+			}
 			decimals := x.Method.Decimals()
 			if precise {
 				decimals = feed.Unrounded
@@ -65,6 +71,7 @@ func (a *app) calc() *cobra.Command {
 	}
 	c.Flags().BoolVar(&precise, "precise", false, "do not round the levels")
 	c.Flags().StringArrayVar(&overrides, "set", nil, "override a `KEY=VALUE` of the definition, such as params.min_sales=50")
+	c.Flags().StringVar(&report, "report", "", "also write the index's page to one HTML `file`")
 	a.mappingFlags(c)
 	a.siteFlags(c)
 	a.jsonFlag(c)

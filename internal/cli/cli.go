@@ -50,16 +50,11 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, command := range []*cobra.Command{
+	root.AddCommand(
 		a.demo(), a.calc(), a.check(), a.calendar(), a.submit(), a.run(), a.serve(), a.list(), a.status(),
-	} {
-		work := command.RunE
-		command.RunE = func(c *cobra.Command, args []string) error {
-			a.started = true
-			return work(c, args)
-		}
-		root.AddCommand(command)
-	}
+		a.decide(), a.decisions(), a.explain(), a.verify(), a.incidents(),
+	)
+	a.noteStart(root)
 	root.SetArgs(args)
 	root.SetOut(a.out)
 	root.SetErr(a.err)
@@ -75,6 +70,18 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		return exitMisuse
 	}
 	return exitFailure
+}
+
+// noteStart makes each command below one note that its arguments were in order.
+func (a *app) noteStart(parent *cobra.Command) {
+	for _, command := range parent.Commands() {
+		work := command.RunE
+		command.RunE = func(c *cobra.Command, args []string) error {
+			a.started = true
+			return work(c, args)
+		}
+		a.noteStart(command)
+	}
 }
 
 func (a *app) complain(err error) {

@@ -27,7 +27,7 @@ func (a *app) demo() *cobra.Command {
 				return err
 			}
 			a.printDemo(summary)
-			a.out.printf("\nThe feed starts at %s\n", h.Path("feed", feed.CatalogPath))
+			a.out.printf("\nThe site starts at %s, and the feed at %s\n", h.Path("feed", feed.FrontPath), h.Path("feed", feed.CatalogPath))
 			if noServe {
 				return nil
 			}

@@ -25,6 +25,7 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	}
 	if r.Upload != "" {
 		line("received", "%s from %s", stamp(r.Received), r.Contributor)
+		line("upload", "%.8s", r.Upload)
 	}
 	if r.Layout != "canonical" {
 		line("layout", "%s", r.Layout)
@@ -93,7 +94,9 @@ func (s *stream) remarks(name string, r intake.Receipt) {
 
 func (s *stream) publication(p pipeline.Publication) {
 	var parts []string
-	if h := p.Headline; h != nil {
+	if p.Correction {
+		parts = append(parts, fmt.Sprintf("release %d corrects %d values", p.Release, p.Values))
+	} else if h := p.Headline; h != nil {
 		parts = append(parts, fmt.Sprintf("release %d, %s = %s (%s)", p.Release, h.Period, h.Value, h.Status))
 		if p.Delayed {
 			parts[0] += ", delayed by late data"
@@ -138,6 +141,10 @@ func need(s pipeline.Status) string {
 	if s.WaitsFor != "" {
 		parts = append(parts, "it waits for "+s.WaitsFor)
 	}
+	if len(s.LateContributors) > 0 {
+		parts = append(parts, "late: "+strings.Join(s.LateContributors, ", "))
+	}
+	parts = append(parts, s.Notes...)
 	if s.Problem != "" {
 		parts = append(parts, "as things stand it cannot be computed: "+s.Problem)
 	}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -10,6 +11,7 @@ import (
 )
 
 func (a *app) run() *cobra.Command {
+	var restore bool
 	c := &cobra.Command{
 		Use:   "run",
 		Short: "Do everything that is due, and exit",
@@ -27,6 +29,13 @@ func (a *app) run() *cobra.Command {
 					return err
 				}
 			}
+			for _, x := range p.Catalog.Indices() {
+				if restore {
+					if err := p.worker.RestoreFeed(c.Context(), x); err != nil {
+						return fmt.Errorf("%s: %w", x.ID, err)
+					}
+				}
+			}
 			summary, err := p.worker.Run(c.Context())
 			if a.json {
 				return errors.Join(err, a.printJSON(summary))
@@ -42,6 +51,7 @@ func (a *app) run() *cobra.Command {
 			return err
 		},
 	}
+	c.Flags().BoolVar(&restore, "restore-feed", false, "first write again, from the archive, every public file that is missing or changed")
 	a.stateFlags(c)
 	a.jsonFlag(c)
 	return c

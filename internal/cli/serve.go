@@ -98,7 +98,7 @@ func (a *app) serveFeed(ctx context.Context, addr string, store blob.Store, work
 		served <- server.Serve(listener)
 		stop()
 	}()
-	a.err.printf("Serving the feed at http://%s/%s (Ctrl-C stops).\n", listener.Addr(), feed.CatalogPath)
+	a.err.printf("Serving the site at http://%s/ and the feed at http://%[1]s/%s (Ctrl-C stops).\n", listener.Addr(), feed.CatalogPath)
 	work(ctx)
 
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/catalog"
+	"lintel/internal/governance"
 	"lintel/internal/home"
 	"lintel/internal/pipeline"
 	"lintel/internal/stack"
@@ -20,6 +21,8 @@ type site struct {
 	worker interface {
 		Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error)
 		Run(ctx context.Context) (pipeline.Summary, error)
+		Decide(ctx context.Context, x *catalog.Index, c governance.Decision) (governance.Decision, error)
+		RestoreFeed(ctx context.Context, x *catalog.Index) error
 	}
 }
 
@@ -72,6 +75,15 @@ func (a *app) open(ctx context.Context) (site, error) {
 	}
 	remote.Progress = a.meter.show
 	return site{Pipeline: remote.Pipeline, worker: remote}, nil
+}
+
+func (a *app) openIndex(ctx context.Context, id string) (site, *catalog.Index, error) {
+	s, err := a.open(ctx)
+	if err != nil {
+		return s, nil, err
+	}
+	x, err := s.Catalog.Get(id)
+	return s, x, err
 }
 
 // index finds an index by its id in the catalog, or by the path of its definition.

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"lintel/internal/ledger"
 )
 
 // Catalog is the file catalog.json.
@@ -13,31 +15,61 @@ type Catalog struct {
 	Indices []CatalogEntry `json:"indices"`
 }
 
-// CatalogEntry is a live index and the paths of its files, relative to the catalog.
+// CatalogEntry is a live index at a glance, and the paths of its files, relative to the catalog.
 type CatalogEntry struct {
 	Index
-	Links map[string]string `json:"links"`
+	Headline Quote `json:"headline"`
+	// Recent has up to 60 of the headline's values, evenly spaced over the last five years.
+	Recent []json.Number `json:"recent"`
+	// Notice is the latest, unless it came over a month before the latest release.
+	Notice *ledger.Notice    `json:"notice,omitempty"`
+	Links  map[string]string `json:"links"`
 }
 
-// UpdateCatalog returns the catalog's file, which may be empty, with one index added or brought up to
-// date. An entry never goes back to an earlier release.
-func UpdateCatalog(file []byte, index Index) ([]byte, error) {
+// Entry returns the index's entry in the catalog.
+func (v View) Entry() CatalogEntry {
+	const points = 60
+	headline := v.BySeries()[v.ID]
+	entry := CatalogEntry{Index: v.Index, Headline: v.Quote(headline), Links: map[string]string{"page": "../" + v.ID + "/" + FrontPath}}
+	for _, name := range append(slices.Clone(DataFiles), LatestFile) {
+		entry.Links[strings.ReplaceAll(name, ".", "_")] = strings.TrimPrefix(Path(v.ID, name), Root)
+	}
+	from := entry.Headline.End().AddMonths(-points)
+	headline = slices.DeleteFunc(headline, func(r Row) bool { return r.End() <= from })
+	for i, step := len(headline)-1, (len(headline)+points-1)/points; i >= 0; i -= step {
+		entry.Recent = append(entry.Recent, headline[i].Value)
+	}
+	slices.Reverse(entry.Recent)
+	if len(v.Notices) > 0 && v.Notices[0].At.After(v.ReleasedAt.AddDate(0, -1, 0)) {
+		entry.Notice = &v.Notices[0]
+	}
+	return entry
+}
+
+// ParseCatalog reads the catalog's file, which may be empty.
+func ParseCatalog(file []byte) (Catalog, error) {
 	catalog := Catalog{Format: Format}
 	if len(file) > 0 {
 		if err := json.Unmarshal(file, &catalog); err != nil {
-			return nil, fmt.Errorf("%s is damaged (%w): delete it, and the next run writes it again", CatalogPath, err)
+			return catalog, fmt.Errorf("%s is damaged (%w): 'lintel run --restore-feed' writes it again", CatalogPath, err)
 		}
 	}
-	entry := CatalogEntry{Index: index, Links: map[string]string{}}
-	for _, name := range PointerFiles {
-		entry.Links[strings.ReplaceAll(name, ".", "_")] = strings.TrimPrefix(Path(index.ID, name), Root)
-	}
-	at, found := slices.BinarySearchFunc(catalog.Indices, index.ID, func(e CatalogEntry, id string) int { return strings.Compare(e.ID, id) })
+	return catalog, nil
+}
+
+// JSON returns the catalog's file.
+func (c Catalog) JSON() ([]byte, error) {
+	c.Format = Format
+	return encodeJSON(c)
+}
+
+// Update adds an index, or brings it up to date. An entry never goes back to an earlier release.
+func (c *Catalog) Update(entry CatalogEntry) {
+	at, found := slices.BinarySearchFunc(c.Indices, entry.ID, func(e CatalogEntry, id string) int { return strings.Compare(e.ID, id) })
 	switch {
 	case !found:
-		catalog.Indices = slices.Insert(catalog.Indices, at, entry)
-	case catalog.Indices[at].Release <= index.Release:
-		catalog.Indices[at] = entry
+		c.Indices = slices.Insert(c.Indices, at, entry)
+	case c.Indices[at].Release <= entry.Release:
+		c.Indices[at] = entry
 	}
-	return encodeJSON(catalog)
 }

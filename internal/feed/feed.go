@@ -17,17 +17,22 @@ const Format = 1
 // The paths that belong to no index.
 const (
 	Root        = "v1/"
+	FrontPath   = "index.html"
 	CatalogPath = Root + "catalog.json"
 	NoticesPath = Root + "notices.atom"
 )
 
 // The names of a release's files, and of those of an index's that others refer to.
 const (
-	ValuesFile   = "values.csv"
-	ReportFile   = "report.json"
-	ManifestFile = "manifest.json"
-	VintagesFile = "vintages.csv"
-	LatestFile   = "latest.json"
+	ValuesFile      = "values.csv"
+	ReportFile      = "report.json"
+	ManifestFile    = "manifest.json"
+	VintagesFile    = "vintages.csv"
+	StatisticsFile  = "statistics.csv"
+	HistoryFile     = "history.csv"
+	HistoryJSONFile = "history.json"
+	sdmxFile        = "history.sdmx.csv"
+	LatestFile      = "latest.json"
 )
 
 // Path returns the path of one of an index's files.
@@ -38,12 +43,20 @@ func ReleasePath(index string, release int, name string) string {
 	return Path(index, fmt.Sprintf("releases/%d/%s", release, name))
 }
 
+// The feed's answers to scripts on other sites, alike from CloudFront and from [Handler].
+var (
+	CORSMethods = []string{"GET", "HEAD", "OPTIONS"}
+	CORSExposed = []string{"ETag", "Content-Range"}
+)
+
 // Headers returns the Content-Type and Cache-Control with which a path is served.
 func Headers(name string) (contentType, cacheControl string) {
 	contentType = map[string]string{
 		".json":    "application/json",
 		".csv":     "text/csv; charset=utf-8",
 		".parquet": "application/vnd.apache.parquet",
+		".ics":     "text/calendar; charset=utf-8",
+		".html":    "text/html; charset=utf-8",
 		".atom":    "application/atom+xml",
 	}[path.Ext(name)]
 	if parts := strings.Split(name, "/"); len(parts) > 4 && parts[2] == "releases" {

@@ -2,10 +2,13 @@ package feed
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/md5"
 	"errors"
+	"fmt"
 	"io/fs"
 	"net/http"
-	"strconv"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,17 +19,19 @@ import (
 func Handler(store blob.Store) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Access-Control-Allow-Origin", "*")
+		w.Header().Set("Access-Control-Expose-Headers", strings.Join(CORSExposed, ","))
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		// A vendor who asks early must not have the answer cached.
 		w.Header().Set("Cache-Control", "no-store")
-		name := strings.TrimPrefix(r.URL.Path, "/")
+		name, methods := cmp.Or(strings.TrimPrefix(r.URL.Path, "/"), FrontPath), strings.Join(CORSMethods, ",")
 		switch {
-		case r.Method != http.MethodGet && r.Method != http.MethodHead:
-			w.Header().Set("Allow", "GET, HEAD")
-			http.Error(w, "the feed is read-only", http.StatusMethodNotAllowed)
+		case r.Method == http.MethodOptions:
+			w.Header().Set("Access-Control-Allow-Methods", methods)
+			w.Header().Set("Access-Control-Allow-Headers", "*")
 			return
-		case name == "":
-			http.Redirect(w, r, CatalogPath, http.StatusFound)
+		case !slices.Contains(CORSMethods, r.Method):
+			w.Header().Set("Allow", methods)
+			http.Error(w, "the feed is read-only", http.StatusMethodNotAllowed)
 			return
 		case !fs.ValidPath(name):
 			http.NotFound(w, r)
@@ -46,7 +51,7 @@ func Handler(store blob.Store) http.Handler {
 			w.Header().Set("Content-Type", contentType)
 		}
 		w.Header().Set("Cache-Control", cacheControl)
-		w.Header().Set("ETag", strconv.Quote(strings.Trim(object.Tag, `"`)))
+		w.Header().Set("ETag", fmt.Sprintf(`"%x"`, md5.Sum(object.Data))) // as S3 makes it
 		http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(object.Data))
 	})
 }

@@ -2,38 +2,46 @@ package feed
 
 import (
 	"encoding/json"
-	"fmt"
-	"strconv"
+	"maps"
+	"math/big"
+	"slices"
 	"strings"
 	"time"
 
+	"lintel/internal/blob"
 	"lintel/internal/calendar"
+	"lintel/internal/ledger"
 	"lintel/internal/method"
-	"lintel/internal/table"
 )
 
 // Index is what the feed says of a live index, apart from its values.
 type Index struct {
-	ID          string          `json:"id"`
-	Name        string          `json:"name,omitempty"`
-	Description string          `json:"description,omitempty"`
-	Simulated   bool            `json:"simulated,omitempty"`
-	Method      string          `json:"method"`
-	Unit        string          `json:"unit,omitempty"`
-	Currency    string          `json:"currency,omitempty"`
-	Tickers     []string        `json:"tickers,omitempty"`
-	Decimals    int             `json:"decimals"`
-	Series      []method.Series `json:"series"`
-	Release     int             `json:"release"`
-	Period      calendar.Period `json:"period"`
-	ReleasedAt  time.Time       `json:"released_at"`
-	Next        Next            `json:"next_release"`
+	ID            string          `json:"id"`
+	Name          string          `json:"name,omitempty"`
+	Description   string          `json:"description,omitempty"`
+	Simulated     bool            `json:"simulated,omitempty"`
+	Administrator string          `json:"administrator,omitempty"`
+	Family        string          `json:"family"`
+	Frequency     string          `json:"frequency"` // daily, fortnightly or monthly
+	Zone          string          `json:"zone"`
+	State         string          `json:"state"`   // live, suspended or ceased
+	Version       int             `json:"version"` // of the definition, from 1, that the next release follows
+	Method        string          `json:"method"`
+	Unit          string          `json:"unit,omitempty"`
+	Currency      string          `json:"currency,omitempty"`
+	Tickers       []string        `json:"tickers,omitempty"`
+	Decimals      int             `json:"decimals"`
+	Series        []method.Series `json:"series"`
+	Release       int             `json:"release"`
+	Period        calendar.Period `json:"period"`
+	ReleasedAt    time.Time       `json:"released_at"`
+	Next          Next            `json:"next_release"`
 }
 
 // Next is an index's coming release.
 type Next struct {
 	Period  calendar.Period `json:"period"`
-	At      *time.Time      `json:"at"` // nil while a delay has no end in sight
+	At      *time.Time      `json:"at"` // nil while none is in sight
 	Delayed bool            `json:"delayed"`
 }
 
@@ -41,9 +49,11 @@ type Next struct {
 type Latest struct {
 	Format int `json:"format"`
 	Index
-	Values       []Row  `json:"values"`   // the latest of each series
-	Manifest     string `json:"manifest"` // a path, relative to this file
-	ManifestHash string `json:"manifest_sha256"`
+	Values       []Quote `json:"values"`   // the latest of each series
+	Manifest     string  `json:"manifest"` // a path, relative to this file
+	ManifestHash string  `json:"manifest_sha256"`
+	// Files has the hash of each of the index's other files that change, by its path from the top of the feed.
+	Files map[string]string `json:"files"`
 }
 
 // ParseLatest reads the file latest.json.
@@ -52,65 +62,117 @@ func ParseLatest(data []byte) (latest Latest, err error) {
 	return latest, err
 }
 
-// PointerFiles are the files of an index that each release replaces, in the order in which they must
-// be written: whoever sees a release in the last finds it in the others.
-var PointerFiles = []string{VintagesFile, "history.csv", "history.json", "history.parquet", LatestFile}
-
-// Pointers returns the content of each of the PointerFiles.
-func Pointers(index Index, vintages Vintages, manifestHash string) ([][]byte, error) {
-	history := vintages.History()
-	asCSV := encodeCSV(historyHeader, len(history), func(i int) []string { return history[i].fields()[:len(historyHeader)] })
-	asJSON, err := encodeJSON(struct {
-		Format    int    `json:"format"`
-		ID        string `json:"id"`
-		Simulated bool   `json:"simulated,omitempty"`
-		Release   int    `json:"release"`
-		Values    []Row  `json:"values"`
-	}{Format, index.ID, index.Simulated, index.Release, history})
-	if err != nil {
-		return nil, err
-	}
-	asParquet, err := historyParquet(index, history)
-	if err != nil {
-		return nil, err
-	}
-
-	latest := Latest{Format: Format, Index: index, ManifestHash: manifestHash}
-	latest.Manifest = strings.TrimPrefix(ReleasePath(index.ID, index.Release, ManifestFile), Path(index.ID, ""))
-	newest := map[string]Row{}
-	for _, row := range history {
-		newest[row.Series] = row
-	}
-	for _, series := range index.Series {
-		if row, ok := newest[series.ID]; ok {
-			latest.Values = append(latest.Values, row)
-		}
-	}
-	latestJSON, err := encodeJSON(latest)
-	return [][]byte{vintages.CSV(), asCSV, asJSON, asParquet, latestJSON}, err
+// Quote is a value with what a reader wants beside it. A figure that there is none of is nil.
+type Quote struct {
+	Row
+	ChangePeriod *json.Number `json:"change_period"` // in percent, from the published values
+	ChangeYear   *json.Number `json:"change_year"`
+	SampleSize   *json.Number `json:"sample_size"`
 }
 
-// historyParquet keeps the published decimals by writing values as DECIMAL.
-func historyParquet(index Index, history []Row) ([]byte, error) {
-	units, instants := make([]int64, len(history)), make([]int64, len(history))
-	for i, row := range history {
-		at, err := time.Parse(time.RFC3339, row.ReleasedAt)
-		if err == nil {
-			units[i], err = strconv.ParseInt(strings.Replace(string(row.Value), ".", "", 1), 10, 64)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s for %s: %w", row.Series, row.Period, err)
-		}
-		instants[i] = at.UnixMilli()
+// View is all that the feed says of one live index.
+type View struct {
+	Index
+	History
+	ManifestHash string
+	Upcoming     []Upcoming      // the releases of the coming year
+	Notices      []ledger.Notice // its own, the latest first
+}
+
+// Upcoming is a release that is scheduled.
+type Upcoming struct {
+	Period calendar.Period
+	At     time.Time
+}
+
+// BySeries returns the values that stand, each series' in order of period.
+func (v View) BySeries() map[string][]Row {
+	all := map[string][]Row{}
+	for _, row := range v.Vintages.Standing() {
+		all[row.Series] = append(all[row.Series], row)
 	}
-	text := func(s string) table.Cell { return table.Cell{Kind: table.Text, Text: s} }
-	integer := func(n int64) table.Cell { return table.Cell{Kind: table.Integer, Integer: n} }
-	return table.WriteParquet([]table.Column{
-		{Name: "series", Kind: table.Text, At: func(i int) table.Cell { return text(history[i].Series) }},
-		{Name: "period", Kind: table.Text, At: func(i int) table.Cell { return text(history[i].Period) }},
-		{Name: "value", Kind: table.Integer, Decimal: true, Scale: index.Decimals, At: func(i int) table.Cell { return integer(units[i]) }},
-		{Name: "status", Kind: table.Text, At: func(i int) table.Cell { return text(history[i].Status) }},
-		{Name: "release", Kind: table.Integer, At: func(i int) table.Cell { return integer(int64(history[i].Release)) }},
-		{Name: "released_at", Kind: table.Integer, Timestamp: true, At: func(i int) table.Cell { return integer(instants[i]) }},
-	}, len(history), [2]string{"lintel.format", strconv.Itoa(Format)}, [2]string{"lintel.simulated", strconv.FormatBool(index.Simulated)})
+	return all
+}
+
+// Quote returns the last of a series' values, of which there must be one.
+func (v View) Quote(series []Row) Quote {
+	q := Quote{Row: series[len(series)-1]}
+	if size := v.Statistics.Get(strings.TrimSuffix(q.Series, ".sa"), q.Period, method.SampleSize); size != "" {
+		q.SampleSize = &size
+	}
+	if len(series) > 1 {
+		q.ChangePeriod = change(series[len(series)-2], q.Row)
+	}
+	// A year ago is that month, 26 fortnights back, or the last business day by that date.
+	ago, slack := q.End().AddMonths(-12), calendar.Date(7)
+	switch v.Frequency {
+	case calendar.KindMonthly:
+		ago = ago.Month().Last()
+	case calendar.KindFortnightly:
+		ago = q.End().Add(-26 * 14)
+	}
+	at, _ := slices.BinarySearchFunc(series, ago+1, func(r Row, d calendar.Date) int { return int(r.End() - d) })
+	if at > 0 && ago-series[at-1].End() <= slack {
+		q.ChangeYear = change(series[at-1], q.Row)
+	}
+	return q
+}
+
+// change works in exact decimals, so that a vendor who does the sum gets the same figure.
+func change(from, to Row) *json.Number {
+	a, okA := new(big.Rat).SetString(string(from.Value))
+	b, okB := new(big.Rat).SetString(string(to.Value))
+	if !okA || !okB || a.Sign() == 0 {
+		return nil
+	}
+	text := b.Sub(b, a).Quo(b, a).Mul(b, big.NewRat(100, 1)).FloatString(2)
+	if text == "-0.00" {
+		text = text[1:]
+	}
+	return new(json.Number(text))
+}
+
+// Quotes returns the latest value of each series that has one.
+func (v View) Quotes() (quotes []Quote) {
+	all := v.BySeries()
+	for _, series := range v.Series {
+		if rows := all[series.ID]; len(rows) > 0 {
+			quotes = append(quotes, v.Quote(rows))
+		}
+	}
+	return quotes
+}
+
+// DataFiles are the files of an index that each release replaces, before it replaces latest.json.
+var DataFiles = []string{VintagesFile, StatisticsFile, HistoryFile, HistoryJSONFile, "history.parquet", sdmxFile, "calendar.ics", "datapackage.json"}
+
+// Files returns the DataFiles and latest.json, with an index's pages, by path.
+func (v View) Files(pages map[string][]byte) (map[string][]byte, error) {
+	history := v.Vintages.Standing()
+	asJSON, err := encodeJSON(HistoryJSON{Format, v.ID, v.Simulated, v.Release, history})
+	if err != nil {
+		return nil, err
+	}
+	asParquet, err := historyParquet(v.Index, history)
+	if err != nil {
+		return nil, err
+	}
+	description, err := dataPackage(v.Index)
+	if err != nil {
+		return nil, err
+	}
+	files := map[string][]byte{}
+	maps.Copy(files, pages)
+	for i, data := range [][]byte{
+		v.Vintages.CSV(), v.Statistics.CSV(), HistoryCSV(history), asJSON, asParquet, historySDMX(v.Index, history), v.calendar(), description,
+	} {
+		files[Path(v.ID, DataFiles[i])] = data
+	}
+	latest := Latest{Format: Format, Index: v.Index, Values: v.Quotes(), ManifestHash: v.ManifestHash, Files: map[string]string{}}
+	latest.Manifest = strings.TrimPrefix(ReleasePath(v.ID, v.Release, ManifestFile), Path(v.ID, ""))
+	for path, data := range files {
+		latest.Files[path] = blob.Hash(data)
+	}
+	files[Path(v.ID, LatestFile)], err = encodeJSON(latest)
+	return files, err
 }

@@ -27,6 +27,13 @@ type Level struct {
 
 func (l Level) fields() []string { return []string{l.Series, l.Period, string(l.Value), l.Status} }
 
+// End returns the last day of the level's period.
+func (l Level) End() calendar.Date {
+	var p calendar.Period
+	_ = p.UnmarshalText([]byte(l.Period)) // It was written from a Period.
+	return p.Last()
+}
+
 func levelOf(fields []string) Level {
 	return Level{Series: fields[0], Period: fields[1], Value: json.Number(fields[2]), Status: fields[3]}
 }
@@ -55,6 +62,32 @@ func Values(values []method.Value, decimals int) []byte {
 	return encodeCSV(valuesHeader, len(levels), func(i int) []string { return levels[i].fields() })
 }
 
+// LevelsCSV is [Values] for values that are spelled out already.
+func LevelsCSV(rows []Row) []byte {
+	return encodeCSV(valuesHeader, len(rows), func(i int) []string { return rows[i].Level.fields() })
+}
+
+// ParseValues is the inverse of [Values].
+func ParseValues(file []byte) ([]method.Value, error) {
+	rows, err := decodeCSV(file, valuesHeader)
+	values := make([]method.Value, len(rows))
+	for i := 0; i < len(rows) && err == nil; i++ {
+		values[i] = method.Value{Series: rows[i][0], Status: method.Status(rows[i][3])}
+		if err = values[i].Period.UnmarshalText([]byte(rows[i][1])); err == nil {
+			values[i].Level, err = strconv.ParseFloat(rows[i][2], 64)
+		}
+	}
+	return values, err
+}
+
+// Decision is a committee's decision, as a release that it bears on tells of it.
+type Decision struct {
+	Number int    `json:"number"`
+	Kind   string `json:"kind"`
+	Title  string `json:"title"`
+	Why    string `json:"why"`
+}
+
 // Report is the figures behind a release.
 type Report struct {
 	Format    int             `json:"format"`
@@ -63,6 +96,8 @@ type Report struct {
 	Release   int             `json:"release"`
 	Period    calendar.Period `json:"period"`
 	Method    string          `json:"method"`
+	Judgment  bool            `json:"expert_judgment,omitempty"`
+	Decisions []Decision      `json:"decisions,omitempty"`
 	Notes     []string        `json:"notes,omitempty"`
 	Figures   any             `json:"figures"` // the method's own
 }
@@ -80,12 +115,15 @@ type Manifest struct {
 	Simulated     bool              `json:"simulated,omitempty"`
 	Release       int               `json:"release"`
 	Period        calendar.Period   `json:"period"`
+	Correction    bool              `json:"correction,omitempty"`
+	Judgment      bool              `json:"expert_judgment,omitempty"`
 	Cutoff        time.Time         `json:"cutoff"`
 	Embargo       time.Time         `json:"embargo"`
 	ReleasedAt    time.Time         `json:"released_at"`
 	Program       string            `json:"program"`
 	Definition    string            `json:"definition"`
 	Inputs        string            `json:"inputs"`
+	Decisions     string            `json:"decisions,omitempty"`
 	Determination string            `json:"determination"`
 	Files         map[string]string `json:"files"`
 	Previous      string            `json:"previous_manifest,omitempty"`

@@ -80,9 +80,40 @@ func (v Vintages) With(m Manifest, values []byte) (Vintages, error) {
 	return v, nil
 }
 
-// History returns the values that stand, by series and period.
-func (v Vintages) History() []Row {
+// Standing returns the values that stand, by series and period.
+func (v Vintages) Standing() []Row {
 	history := slices.DeleteFunc(slices.Clone(v), func(r Row) bool { return r.SupersededAt != "" })
 	slices.SortFunc(history, func(a, b Row) int { return bySeriesAndPeriod(a.Level, b.Level) })
 	return history
+}
+
+// History is all that an index has published.
+type History struct {
+	Vintages   Vintages
+	Statistics Statistics
+}
+
+// ParseHistory reads the files vintages.csv and statistics.csv.
+func ParseHistory(vintages, statistics []byte) (h History, err error) {
+	if h.Vintages, err = ParseVintages(vintages); err == nil {
+		h.Statistics, err = ParseStatistics(statistics)
+	}
+	return h, err
+}
+
+// With returns the history after one more release, given a way to its files. It may reuse h.
+func (h History) With(m Manifest, read func(name string) ([]byte, error)) (History, error) {
+	file, err := read(ValuesFile)
+	if err == nil {
+		h.Vintages, err = h.Vintages.With(m, file)
+	}
+	if err == nil {
+		file, err = read(StatisticsFile)
+	}
+	if err != nil {
+		return h, err
+	}
+	statistics, err := ParseStatistics(file)
+	h.Statistics = h.Statistics.Merged(statistics)
+	return h, err
 }

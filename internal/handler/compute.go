@@ -22,7 +22,15 @@ const (
 
 // Compute brings one index's next release as far as the clock allows, and wakes publish.
 func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
-	return h.eachIndex(ctx, h.stack.ComputeQueue, batch, func(x *catalog.Index, _ stack.Wake) error {
+	return h.eachIndex(ctx, h.stack.ComputeQueue, batch, func(x *catalog.Index, wake stack.Wake) error {
+		if wake.Restore {
+			return h.stack.Send(ctx, h.stack.PublishQueue, wake)
+		}
+		if wake.Motion != "" {
+			if err := h.stack.Hear(ctx, x, wake.Signer, wake.Motion); err != nil {
+				return err
+			}
+		}
 		// Lambda cuts a chain of invocations at about 16, so a backlog is worked off in this one.
 		for {
 			if more, err := h.computeOne(ctx, x); !more || err != nil {

@@ -27,6 +27,9 @@ const Lead = 2 * time.Minute
 func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
 	s := h.stack
 	return h.eachIndex(ctx, s.PublishQueue, batch, func(x *catalog.Index, wake stack.Wake) error {
+		if wake.Restore {
+			return s.RestoreFeed(ctx, x)
+		}
 		seal, sealed, err := s.Pending(ctx, x)
 		if err != nil {
 			return err

@@ -18,6 +18,7 @@ type Kind string
 const (
 	Held      Kind = "held"      // the first release must wait for a cut-off after this entry
 	Delayed   Kind = "delayed"   // a period missed its cut-off
+	Decided   Kind = "decided"   // the docket has gained a decision
 	Staged    Kind = "staged"    // a determination is in the archive, in private
 	Sealed    Kind = "sealed"    // its inputs are final
 	Committed Kind = "committed" // it is public
@@ -29,38 +30,54 @@ type Entry struct {
 	Previous      string    `json:"previous,omitempty"` // hash of the entry before
 	At            time.Time `json:"at"`
 	Kind          Kind      `json:"kind"`
-	Basis         Basis     `json:"basis,omitzero"`          // of a delay, only the period and any slot expected
+	Basis         Basis     `json:"basis,omitzero"`          // of a delay, the period and any slot; of a decision, the docket
 	Determination string    `json:"determination,omitempty"` // hash; staged and committed
 	Head          Head      `json:"head,omitzero"`           // committed
 	// Composites are the indices that had this one as a component when it was sealed.
 	Composites []string `json:"composites,omitempty"`
+	Notices    int      `json:"notices,omitempty"` // how many were written with it
 }
 
 // Basis names everything on which a determination depends.
 type Basis struct {
-	Review     bool            `json:"review,omitempty"` // a method's own fixing, in place of a release
+	Review     bool            `json:"review,omitempty"`     // a method's own fixing, in place of a release
+	Correction int             `json:"correction,omitempty"` // the number of the decision that this release carries out
 	Period     calendar.Period `json:"period,omitzero"`
 	Slot       calendar.Slot   `json:"slot,omitzero"`
 	Program    string          `json:"program,omitempty"`
 	Definition string          `json:"definition,omitempty"` // hash
 	Inputs     string          `json:"inputs,omitempty"`     // hash of the list of submissions
+	Decisions  string          `json:"decisions,omitempty"`  // hash of the docket
 	Previous   string          `json:"previous,omitempty"`   // hash of the determination before
 }
 
 // Head is where an index stands in public.
 type Head struct {
-	Release    int             `json:"release"` // the number of the latest, from 1
-	Period     calendar.Period `json:"period"`  // the latest that has values
-	Slot       calendar.Slot   `json:"slot"`
-	ReleasedAt time.Time       `json:"released_at"`
-	Manifest   string          `json:"manifest"` // hash
-	Vintages   string          `json:"vintages"` // hash of every value published so far
-	Reviewed   time.Time       `json:"reviewed"` // the reviews up to this cut-off are made
+	Release     int             `json:"release"` // the number of the latest, from 1
+	Period      calendar.Period `json:"period"`  // the latest that has values
+	Slot        calendar.Slot   `json:"slot"`    // of the release that first had that period
+	ReleasedAt  time.Time       `json:"released_at"`
+	Manifest    string          `json:"manifest"`              // hash
+	Vintages    string          `json:"vintages"`              // hash of every value published so far
+	Statistics  string          `json:"statistics"`            // hash of those that stand
+	Reviewed    time.Time       `json:"reviewed"`              // the reviews up to this cut-off are made
+	Corrections int             `json:"corrections,omitempty"` // how many of the releases were
+	Launch      Launch          `json:"launch"`
+}
+
+// Launch is an index's first release.
+type Launch struct {
+	At         time.Time       `json:"at"`
+	Period     calendar.Period `json:"period"`
+	Definition string          `json:"definition"` // hash
 }
 
 // Journal is an index's latest commit, and what has happened since. An entry that it lacks is zero.
 type Journal struct {
 	Committed, Held, Delayed, Staged, Sealed Entry
+	// Closed is the latest seal, even if a decision has since called for another determination.
+	Closed    Entry
+	Decisions string // hash of the docket
 
 	index string
 	seq   int
@@ -110,13 +127,32 @@ func (l Ledger) Commits(ctx context.Context, index string) iter.Seq2[Entry, erro
 	}
 }
 
+// Entries returns an index's whole journal, and checks that each entry follows from the one before.
+func (l Ledger) Entries(ctx context.Context, index string) (entries []Entry, err error) {
+	hash := ""
+	for item, err := range l.Driver.Scan(ctx, Range{Partition: indexPartition(index)}) {
+		var e Entry
+		if err == nil {
+			err = decode(item, &e)
+		}
+		if err == nil && (e.Previous != hash || e.Seq != len(entries)+1) {
+			err = fmt.Errorf("ledger item %s %s does not follow from the one before", item.Partition, item.Key)
+		}
+		if err != nil {
+			return nil, err
+		}
+		entries, hash = append(entries, e), blob.Hash(item.Data)
+	}
+	return entries, nil
+}
+
 // Len returns the number of entries in the whole journal.
 func (j *Journal) Len() int { return j.seq }
 
 func (j *Journal) apply(e Entry, item Item) {
 	switch e.Kind {
 	case Committed:
-		*j = Journal{index: j.index, Committed: e}
+		*j = Journal{index: j.index, Committed: e, Decisions: e.Basis.Decisions}
 	case Held:
 		j.Held, j.Staged, j.Sealed = e, Entry{}, Entry{}
 	case Delayed:
@@ -124,7 +160,9 @@ func (j *Journal) apply(e Entry, item Item) {
 	case Staged:
 		j.Staged, j.Sealed = e, Entry{}
 	case Sealed:
-		j.Sealed = e
+		j.Sealed, j.Closed = e, e
+	case Decided:
+		j.Decisions, j.Sealed = e.Basis.Decisions, Entry{}
 	}
 	j.seq, j.hash = e.Seq, blob.Hash(item.Data)
 }
@@ -135,7 +173,7 @@ func (j *Journal) Live() bool { return j.Committed.Head.Release > 0 }
 // Append adds an entry, and the notices that go with it, in one write. It returns ErrConflict if the
 // index has gained an entry since j was read, so every decision rests on the whole journal.
 func (l Ledger) Append(ctx context.Context, j *Journal, e Entry, notices ...Notice) error {
-	e.Seq, e.Previous = j.seq+1, j.hash
+	e.Seq, e.Previous, e.Notices = j.seq+1, j.hash, len(notices)
 	item, err := encode(indexPartition(j.index), sequence(e.Seq), e)
 	if err != nil {
 		return err

@@ -4,11 +4,14 @@
 package ledger
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
+
+	"lintel/internal/blob"
 )
 
 // ErrConflict means that another writer got there first. Read again, and decide again.
@@ -48,25 +51,43 @@ type envelope struct {
 
 func encode(partition, key string, record any) (Item, error) {
 	data, err := json.Marshal(record)
-	if err == nil {
-		data, err = json.Marshal(envelope{Format: format, Record: data})
-	}
-	return Item{Partition: partition, Key: key, Data: data}, err
+	return wrap(partition, key, data), err
+}
+
+// wrap adds the format, and a checksum that covers the item's place too.
+func wrap(partition, key string, record []byte) Item {
+	sum := blob.Hash(fmt.Appendf(nil, "%s\n%s\n%s", partition, key, record))
+	return Item{Partition: partition, Key: key, Data: fmt.Appendf(nil, `{"format":%d,"record":%s,"sum":%q}`, format, record, sum)}
 }
 
 func decode(item Item, record any) error {
 	var e envelope
 	err := json.Unmarshal(item.Data, &e)
-	if err == nil && e.Format > format {
+	switch {
+	case err != nil:
+	case e.Format > format:
 		err = fmt.Errorf("it has format %d: a later version of Lintel wrote it", e.Format)
-	}
-	if err == nil {
+	case !bytes.Equal(item.Data, wrap(item.Partition, item.Key, e.Record).Data):
+		err = errors.New("it does not match its checksum: restore the ledger from a backup")
+	default:
 		err = json.Unmarshal(e.Record, record)
 	}
 	if err != nil {
 		return fmt.Errorf("ledger item %s %s: %w", item.Partition, item.Key, err)
 	}
 	return nil
+}
+
+// once writes an item, unless its place is taken.
+func (l Ledger) once(ctx context.Context, partition, key string, record any) error {
+	item, err := encode(partition, key, record)
+	if err == nil {
+		err = l.Driver.Create(ctx, item)
+	}
+	if errors.Is(err, ErrConflict) {
+		return nil
+	}
+	return err
 }
 
 // read returns the records in a range: at most limit of them, or all if limit is 0.

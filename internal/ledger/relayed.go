@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 )
@@ -47,12 +46,5 @@ func (l Ledger) ClaimRelay(ctx context.Context, index string, release int, now t
 
 // MarkRelayed records that subscribers have been told of a release. Marking it twice is harmless.
 func (l Ledger) MarkRelayed(ctx context.Context, index string, release int) error {
-	item, err := encode(relayedPartition(index), sequence(release), release)
-	if err == nil {
-		err = l.Driver.Create(ctx, item)
-	}
-	if errors.Is(err, ErrConflict) {
-		return nil
-	}
-	return err
+	return l.once(ctx, relayedPartition(index), sequence(release), release)
 }

@@ -17,14 +17,28 @@ type Submission struct {
 	Upload      string         `json:"upload"`
 	Received    time.Time      `json:"received"`
 	Kind        market.Kind    `json:"kind"`
-	Original    string         `json:"original"`      // hash of the file as sent
-	Rows        string         `json:"rows"`          // hash of the accepted rows
-	Last        calendar.Date  `json:"last,omitzero"` // the latest date among them
-	Indices     []string       `json:"indices"`       // those that listed the contributor at the time
+	Original    string         `json:"original"`          // hash of the file as sent
+	Rows        string         `json:"rows"`              // hash of the accepted rows
+	Last        calendar.Date  `json:"last,omitzero"`     // the latest date among them
+	Indices     []string       `json:"indices,omitempty"` // those that listed the contributor at the time
 	Profile     market.Profile `json:"profile,omitzero"`
 	// Idle has the start of the hash of each definition for which it holds nothing, so that an index
 	// without data need not read it to know.
 	Idle []string `json:"idle,omitempty"`
+}
+
+// Bare returns the submission without what only the log needs.
+func (s Submission) Bare() Submission {
+	s.Indices, s.Profile, s.Idle = nil, market.Profile{}, nil
+	return s
+}
+
+// refusalPartition lists the uploads that are in no contributor's log.
+const refusalPartition = "refusals"
+
+// Refusals returns the ids of the uploads that were refused.
+func (l Ledger) Refusals(ctx context.Context) ([]string, error) {
+	return read[string](ctx, l, Range{Partition: refusalPartition}, 0)
 }
 
 func uploadPartition(id string) string        { return "upload/" + id }
@@ -39,7 +53,7 @@ func (l Ledger) Receipt(ctx context.Context, upload string) (json.RawMessage, er
 	return receipts[0], nil
 }
 
-// Record writes an upload's receipt and, in the same step, appends s to its contributor's log unless
+// Record writes an upload's receipt and, in the same step, appends s to its contributor's log, or a refusal if
 // s is nil. An upload is recorded once: the receipt returned is the first one written for it.
 func (l Ledger) Record(ctx context.Context, upload string, receipt json.RawMessage, s *Submission) (json.RawMessage, error) {
 	marker, err := encode(uploadPartition(upload), "receipt", receipt)
@@ -47,15 +61,14 @@ func (l Ledger) Record(ctx context.Context, upload string, receipt json.RawMessa
 		return nil, err
 	}
 	for {
-		items := []Item{marker}
+		entry, err := encode(refusalPartition, upload, upload)
 		if s != nil {
-			entry, err := l.nextInLog(ctx, *s)
-			if err != nil {
-				return nil, err
-			}
-			items = append(items, entry)
+			entry, err = l.nextInLog(ctx, *s)
 		}
-		if err := l.Driver.Create(ctx, items...); !errors.Is(err, ErrConflict) {
+		if err != nil {
+			return nil, err
+		}
+		if err := l.Driver.Create(ctx, marker, entry); !errors.Is(err, ErrConflict) {
 			return receipt, err
 		}
 		if first, err := l.Receipt(ctx, upload); first != nil || err != nil {

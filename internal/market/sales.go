@@ -33,6 +33,7 @@ type Sale struct {
 	ArmsLength, LandOnly   Flag
 	Confirmed              Flag
 	Delete                 bool // the row withdraws the earlier sale with this ID
+	Ruling                 Flag // a committee's, and no part of a file: Yes confirms the sale and No excludes it
 }
 
 // Column holds one field of many records. It ends at its last value that is not zero, so a field
@@ -69,7 +70,7 @@ type Sales struct {
 	YearBuilt, Parcels     Column[int32]
 	Address, Buyer, Seller Column[string]
 	ArmsLength, LandOnly   Column[Flag]
-	Confirmed              Column[Flag]
+	Confirmed, Ruling      Column[Flag]
 	Delete                 Column[bool]
 }
 
@@ -98,6 +99,7 @@ func (s *Sales) Append(r Sale) {
 	s.LandOnly.put(i, r.LandOnly)
 	s.Confirmed.put(i, r.Confirmed)
 	s.Delete.put(i, r.Delete)
+	s.Ruling.put(i, r.Ruling)
 }
 
 // At returns row i.
@@ -109,7 +111,7 @@ func (s *Sales) At(i int) Sale {
 		YearBuilt: s.YearBuilt.At(i), Parcels: s.Parcels.At(i),
 		Address: s.Address.At(i), Buyer: s.Buyer.At(i), Seller: s.Seller.At(i),
 		ArmsLength: s.ArmsLength.At(i), LandOnly: s.LandOnly.At(i), Confirmed: s.Confirmed.At(i),
-		Delete: s.Delete.At(i),
+		Delete: s.Delete.At(i), Ruling: s.Ruling.At(i),
 	}
 }
 
@@ -122,7 +124,10 @@ func (s *Sales) AllOfType(propertyType string) Sales {
 
 // NotMarket names the reason for which no method may use sale i, or returns "" if there is none.
 func (s *Sales) NotMarket(i int) string {
-	switch {
+	switch ruling := s.Ruling.At(i); {
+	case ruling == No:
+		return "excluded_by_decision"
+	case ruling == Yes:
 	case s.ArmsLength.At(i) == No:
 		return "not_arms_length"
 	case s.LandOnly.At(i) == Yes:

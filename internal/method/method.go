@@ -17,6 +17,7 @@ import (
 // Book is a rule book: the defaults that it brings to a definition, and the way to apply it.
 type Book struct {
 	Name     string
+	Family   string // the heading under which a site lists its indices
 	Calendar string
 	Schedule calendar.Spec
 	// Select has the values of the columns that a definition's selection does not name.
@@ -25,6 +26,11 @@ type Book struct {
 	BaseOptional bool
 	// Params returns a pointer to a struct of the default parameters, with yaml and json tags.
 	Params func() any
+	// Carried names the parameters that can change under a live index with no jump in its level and no
+	// harm to its state. After a change of any other, the index is linked to a new history.
+	Carried []string
+	// ChangesAtReview says that by default the rules change only with the method's yearly review.
+	ChangesAtReview bool
 	// New checks a configuration and returns the method that it describes.
 	New func(Config) (Method, error)
 }
@@ -53,6 +59,17 @@ type Method interface {
 	Awaits(in Input) (string, error)
 	// Determine computes one release. Call it through the function [Determine].
 	Determine(in Input) (Result, error)
+	// Rules states the method with this index's constants.
+	Rules() Steps
+	// Explain tells, from the JSON of a result's Report, how a period's values came about.
+	Explain(report json.RawMessage, p calendar.Period) (Steps, error)
+}
+
+// Splicer is a Method that joins a new contributor's data to the old with a divisor of its own.
+// Any other takes each contributor's records for the periods that it serves.
+type Splicer interface {
+	// WithSource returns the parameters with which the periods from one on come from a contributor.
+	WithSource(from calendar.Period, contributor string) any
 }
 
 // Reviewer is a Method with fixings of its own between releases, such as a yearly choice of strata.
@@ -60,6 +77,9 @@ type Method interface {
 type Reviewer interface {
 	// NextReview returns the slot of the first review whose cut-off is after t.
 	NextReview(t time.Time) calendar.Slot
+	// FirstAfterReview returns the first period, from p on, with which a review that is still to be
+	// announced at t takes effect.
+	FirstAfterReview(t time.Time, p calendar.Period) calendar.Period
 	// Review makes the review whose cut-off is in.Cutoff. Its result has notices and no values.
 	Review(in Input) (Result, error)
 }
@@ -68,6 +88,10 @@ type Reviewer interface {
 // index's headline; any other is contributed.
 type Composite interface {
 	Components() []string
+	// Needs returns those without which a period cannot be determined.
+	Needs(calendar.Period) []string
+	// WithWeights returns the parameters with the components' values in a month, applied from a period on.
+	WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) any
 }
 
 // Series describes one published series.
@@ -96,9 +120,16 @@ type Input struct {
 	// Period is the release's own, and Cutoff its deadline. Both are zero in a back-test.
 	Period calendar.Period
 	Cutoff time.Time
+	// Skipped, if not nil, says which periods have no values of their own. The link after one reaches back
+	// over it, and any value that the method gives it is dropped.
+	Skipped func(calendar.Period) bool
 	// Progress, if not nil, is told what share of the work is done.
 	Progress func(done float64)
+	Trace    *Trace
 }
+
+// Skips reports whether a period is skipped.
+func (in Input) Skips(p calendar.Period) bool { return in.Skipped != nil && in.Skipped(p) }
 
 // Report passes progress on, if anyone listens.
 func (in Input) Report(done float64) {
@@ -112,12 +143,14 @@ type Result struct {
 	Values []Value // those that are new, or restated
 	// Headline is the whole first series as it now stands, for composites. Monthly methods give it.
 	Headline []Value
-	Files    map[string][]byte // to publish with the release, by name
-	Report   any               // the figures behind the values; published as JSON
-	Notes    []string          // warnings; published with the report
-	Notices  []Notice
-	State    json.RawMessage // all that later determinations need of this one and those before it
-	Horizon  calendar.Date   // the earliest date of the records given that may be needed again
+	// Statistics go with the values, such as their sample sizes.
+	Statistics []Statistic
+	Files      map[string][]byte // to publish with the release, by name
+	Report     any               // the figures behind the values; published as JSON
+	Notes      []string          // warnings; published with the report
+	Notices    []Notice
+	State      json.RawMessage // all that later determinations need of this one and those before it
+	Horizon    calendar.Date   // the earliest date of the records given that may be needed again
 }
 
 // Value is one unrounded level.
@@ -126,6 +159,27 @@ type Value struct {
 	Period calendar.Period `json:"period"`
 	Level  float64         `json:"level"`
 	Status Status          `json:"status"`
+}
+
+// Statistic is a figure that goes with one value.
+type Statistic struct {
+	Series string
+	Period calendar.Period
+	Name   string
+	Value  float64
+}
+
+// The names of statistics.
+const (
+	SampleSize    = "sample_size" // the sales used, or the pairs that end in the period
+	Exposure      = "exposure"
+	Volatility    = "volatility"
+	StandardError = "standard_error" // of the level's logarithm
+)
+
+// Count adds a sample size.
+func (r *Result) Count(series string, p calendar.Period, n int) {
+	r.Statistics = append(r.Statistics, Statistic{Series: series, Period: p, Name: SampleSize, Value: float64(n)})
 }
 
 // Check refuses a level that is not a positive number.
@@ -147,6 +201,8 @@ const (
 	Unadjusted Status = "unadjusted" // seasonal adjustment was called for, and not possible
 	Imputed    Status = "imputed"    // a missing input was carried forward
 	Disrupted  Status = "disrupted"  // the level repeats, for want of data
+	Judgment   Status = "judgment"   // set or held by a decision
+	Corrected  Status = "corrected"  // restated by a decision, to mend an error
 )
 
 // Notice is a public announcement.

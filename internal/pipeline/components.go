@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
@@ -27,17 +26,14 @@ type parts struct {
 }
 
 // determinations yields an index's final determinations, the latest first: the sealed one if it is
-// free to go out, and then the committed ones. The head of each has its last period.
+// free to go out, and then the committed ones. The head of each has its last period and its slot.
 func (d *desk) determinations(ctx context.Context, blocked bool, yield func(e ledger.Entry) bool) error {
-	if _, ok := d.pending(); ok && !blocked {
-		var record determination
+	if seal, ok := d.pending(); ok && !blocked && seal.Correction == 0 {
 		e := d.journal.Sealed
 		e.Determination = d.journal.Staged.Determination
-		if err := d.load(ctx, e.Determination, &record); err != nil {
+		record, err := d.archive.Record(ctx, e.Determination)
+		if e.Head.Period, e.Head.Slot = record.Last, seal.Slot; err != nil || !yield(e) {
 			return err
-		}
-		if e.Head.Period = record.Last; !yield(e) {
-			return nil
 		}
 	}
 	if !d.journal.Live() {
@@ -63,21 +59,32 @@ func (d *desk) component(ctx context.Context, id string, yield func(ledger.Entry
 	if err != nil && !blocked {
 		return false, fmt.Errorf("the component %s: %w", id, err)
 	}
-	return blocked || x.Hold || c.journal.Delayed.Kind == ledger.Delayed, c.determinations(ctx, blocked, yield)
+	return blocked || c.halted() != "" || c.journal.Delayed.Kind == ledger.Delayed, c.determinations(ctx, blocked, yield)
 }
 
 // parts finds each component's first determination that has the period. A first release also takes
-// one whose data stop short, as the component's own first release may.
+// one whose data stop short, as the component's own first release may. A correction
+// stands in for what it corrected, and a component that the period does not need gives its latest.
 func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error) {
 	p, cutoff := parts{determinations: map[string]string{}}, d.index.Schedule.Slot(period).Cutoff
+	composite, ok := d.index.Method.(method.Composite)
+	if !ok || d.rulings.Holds(period) {
+		return p, nil
+	}
 	for _, id := range d.components {
+		if !slices.Contains(composite.Needs(period), id) {
+			if err := d.latestOf(ctx, id, p.determinations); err != nil {
+				return p, err
+			}
+			continue
+		}
 		var found ledger.Entry
 		late, err := d.component(ctx, id, func(e ledger.Entry) bool {
-			serves := !e.Head.Period.Before(period) || !d.journal.Live() && !e.Basis.Slot.Cutoff.Before(cutoff)
+			serves := !e.Head.Period.Before(period) || !d.journal.Live() && !e.Head.Slot.Cutoff.Before(cutoff)
 			if serves {
 				found = e
 			}
-			return serves || e.Kind == ledger.Sealed
+			return serves && e.Basis.Correction == 0 || e.Kind == ledger.Sealed
 		})
 		switch {
 		case err != nil:
@@ -87,7 +94,7 @@ func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error)
 		case found.Kind == "":
 			p.missing = append(p.missing, id)
 		default:
-			p.determinations[id], p.slot = found.Determination, later(p.slot, found.Basis.Slot)
+			p.determinations[id], p.slot = found.Determination, p.slot.NotBefore(found.Head.Slot)
 			if found.Kind == ledger.Sealed {
 				p.unreleased = append(p.unreleased, id)
 			}
@@ -96,23 +103,31 @@ func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error)
 	return p, nil
 }
 
-func later(a, b calendar.Slot) calendar.Slot {
-	return calendar.Slot{Cutoff: latest(a.Cutoff, b.Cutoff), Release: latest(a.Release, b.Release)}
+// latestOf adds the hash of a component's latest public determination, if it has one.
+func (d *desk) latestOf(ctx context.Context, id string, determinations map[string]string) error {
+	journal, err := d.Ledger.Journal(ctx, id)
+	if err == nil && journal.Live() {
+		determinations[id] = journal.Committed.Determination
+	}
+	return err
 }
 
 func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }
 
 // checkSeal sees whether a composite's seal still rests on its components', and who must go first.
 func (d *desk) checkSeal(ctx context.Context) error {
-	if len(d.components) == 0 || !d.sealed() {
+	if len(d.components) == 0 || !d.sealed() || d.journal.Sealed.Basis.Correction != 0 {
 		return nil
 	}
-	var given inputs
-	if err := d.load(ctx, d.journal.Sealed.Basis.Inputs, &given); err != nil {
+	given, err := d.archive.Inputs(ctx, d.journal.Sealed.Basis)
+	if err != nil {
 		return err
 	}
 	p, err := d.parts(ctx, d.journal.Sealed.Basis.Period)
-	d.unsealed, d.ahead = !maps.Equal(p.determinations, given.Components), p.unreleased
+	for _, id := range d.index.Method.(method.Composite).Needs(d.journal.Sealed.Basis.Period) {
+		d.unsealed = d.unsealed || p.determinations[id] != given.Components[id]
+	}
+	d.ahead = p.unreleased
 	return err
 }
 
@@ -124,7 +139,7 @@ func (d *desk) componentsBegin(ctx context.Context) (from time.Time, absent []st
 		var begins time.Time
 		_, err := d.component(ctx, id, func(e ledger.Entry) bool {
 			listed := slices.Contains(e.Composites, d.index.ID)
-			if begins = e.Basis.Slot.Cutoff; !listed {
+			if begins = e.Head.Slot.Cutoff; !listed {
 				begins = begins.Add(time.Nanosecond)
 			}
 			return listed && len(absent) == 0 && begins.After(latest(from, d.journal.Held.At))
@@ -137,24 +152,6 @@ func (d *desk) componentsBegin(ctx context.Context) (from time.Time, absent []st
 		}
 	}
 	return from, absent, nil
-}
-
-// headlines reads the components' unrounded series.
-func (d *desk) headlines(ctx context.Context, determinations map[string]string) (map[string][]method.Value, error) {
-	all := map[string][]method.Value{}
-	for id, hash := range determinations {
-		var record determination
-		var series headline
-		err := d.load(ctx, hash, &record)
-		if err == nil {
-			err = d.load(ctx, record.Headline, &series)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("the component %s: %w", id, err)
-		}
-		all[id] = series.Values
-	}
-	return all, nil
 }
 
 func awaitsComponents(ids []string) string {

@@ -3,13 +3,10 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"maps"
-	"slices"
 	"time"
 
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
-	"lintel/internal/feed"
 	"lintel/internal/ledger"
 )
 
@@ -56,7 +53,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 			}
 		}
 	}
-	if d.index.Hold {
+	if d.halted() != "" {
 		return nil
 	}
 	pl := o.release
@@ -65,7 +62,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 			return err
 		}
 	}
-	if review, ok := d.nextReview(); ok && d.now.After(review.Cutoff) && (!pl.ready() || precedes(review, pl.basis.Slot)) {
+	if review, ok := d.nextReview(); ok && pl.basis.Correction == 0 && d.now.After(review.Cutoff) && (!pl.ready() || precedes(review, pl.basis.Slot)) {
 		var err error
 		if pl, err = d.attempt(ctx, ledger.Basis{Review: true, Slot: review}); err != nil {
 			return err
@@ -74,7 +71,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 			return Blocked(fmt.Sprintf("the review of %s: %v", calendar.DateOf(review.Cutoff), pl.fault))
 		}
 	}
-	due := d.now.After(pl.basis.Slot.Cutoff)
+	due := d.now.After(pl.basis.Slot.Cutoff) || pl.basis.Correction != 0
 	if !pl.ready() || !due && len(d.fresh) == 0 {
 		return nil
 	}
@@ -111,54 +108,13 @@ func (d *desk) delay(ctx context.Context, expected ledger.Basis, behind []string
 	return d.Ledger.Append(ctx, d.journal, entry, ledger.Notice{
 		Kind: "delay", Title: fmt.Sprintf("The release for %s is delayed", expected.Period),
 		Text: fmt.Sprintf("The release for %s was scheduled for %s, but its inputs were not complete by the cut-off. %s",
-			expected.Period, local(d.index.Schedule.Slot(expected.Period).Release), when),
+			expected.Period, local(d.rulings.Slot(d.index.Schedule, expected.Period).Release), when),
 	})
 }
 
-// stage archives a determination with all that it was made from, and notes it in the journal.
-func (d *desk) stage(ctx context.Context, pl plan) (err error) {
-	keep := func(data []byte) (hash string) {
-		if err == nil {
-			hash, err = d.records().Save(ctx, data)
-		}
-		return hash
-	}
-	keep(d.definition)
-	keep(pl.inputs)
-	result := pl.result
-	record := determination{
-		Format: format, Index: d.index.ID, Basis: pl.basis,
-		Notices: result.Notices, State: keep(result.State), Horizon: result.Horizon,
-	}
-	if !pl.basis.Review {
-		for _, v := range result.Values {
-			if record.Last.Before(v.Period) {
-				record.Last = v.Period
-			}
-		}
-		report, err := feed.Report{
-			Index: d.index.ID, Simulated: d.index.Simulated, Release: d.head.Release + 1, Period: pl.basis.Period,
-			Method: d.index.Definition.Method, Notes: result.Notes, Figures: result.Report,
-		}.JSON()
-		if err != nil {
-			return err
-		}
-		record.Values = keep(feed.Values(result.Values, feed.Unrounded))
-		record.Files = map[string]string{
-			feed.ValuesFile: keep(feed.Values(result.Values, d.index.Method.Decimals())),
-			feed.ReportFile: keep(report),
-		}
-		for _, name := range slices.Sorted(maps.Keys(result.Files)) {
-			record.Files[name] = keep(result.Files[name])
-		}
-	}
-	if err == nil && result.Headline != nil {
-		record.Headline, err = d.save(ctx, headline{Format: format, Values: result.Headline})
-	}
-	if err != nil {
-		return err
-	}
-	hash, err := d.save(ctx, record)
+// stage archives a determination, and notes it in the journal.
+func (d *desk) stage(ctx context.Context, pl plan) error {
+	hash, err := d.archive.Keep(ctx, pl.job, pl.outcome, d.head.Release+1)
 	if err != nil {
 		return err
 	}

@@ -90,9 +90,7 @@ func TestAFailureAtAnyWriteIsHealedByTheNextRun(t *testing.T) {
 				if err == nil {
 					t.Fatalf("the failure went unreported: %v", err)
 				}
-				if _, live := r.tree("feed")["v1/city/latest.json"]; live {
-					r.chainHolds("city") // Even now, no pointer leads to anything missing.
-				}
+				r.pointsToNothingMissing(r.open().Feed)
 				r.run()
 				for _, dir := range []string{"feed", "receipts", "inbox"} {
 					r.same(dir, clean.tree(dir), r.tree(dir))

@@ -1,29 +1,34 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
+	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"lintel/internal/blob"
+	"lintel/internal/calendar"
 	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/determination"
+	"lintel/internal/governance"
 	"lintel/internal/ledger"
-	"lintel/internal/market"
 )
 
 // desk is one look at an index: its journal at one instant, and whatever has been fetched since.
 type desk struct {
 	*Pipeline
-	index      *catalog.Index
-	now        time.Time
-	journal    *ledger.Journal
-	head       ledger.Head
-	definition []byte // as it is archived
+	archive *determination.Archive
+	now     time.Time
+	journal *ledger.Journal
+	head    ledger.Head
+	docket  governance.Docket
+	rulings governance.Rulings
+
+	file       *catalog.Index   // as the catalog has it
+	versions   []*catalog.Index // of a live index: the one that it was launched with, and one for each ruling on its rules
+	index      *catalog.Index   // under the rules for its next period
+	definition []byte           // of that, as it is archived
 
 	// These are a composite's.
 	components, contributed []string
@@ -31,49 +36,90 @@ type desk struct {
 	ahead                   []string // the components that must be committed before it is
 
 	// These are set by fetch.
-	state   json.RawMessage     // of the last determination
-	carried inputs              // what that one hands on
-	fresh   []ledger.Submission // received by now, and seen by no determination
-	decoded map[string]*market.Records
+	previous       determination.Outcome
+	given, carried determination.Inputs // the last determination's, and what it hands on
+	closed         determination.Inputs // those of the journal's last seal
+	fresh          []ledger.Submission  // received by now, and seen by no determination
 }
 
-// open reads an index's journal, and refuses a definition whose rules differ from the released ones.
+// open reads an index's journal and decisions. If the catalog has rules for it that are not on record,
+// the desk comes with the error.
 func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*desk, error) {
 	journal, err := p.Ledger.Journal(ctx, x.ID)
 	if err != nil {
 		return nil, err
 	}
-	d := &desk{Pipeline: p, index: x, now: now.UTC(), journal: journal, head: journal.Committed.Head}
-	if d.definition, err = json.Marshal(x.Definition); err != nil {
-		return nil, err
+	d := &desk{Pipeline: p, archive: determination.In(p.Archive), file: x, now: now.UTC(), journal: journal, head: journal.Committed.Head}
+	docket, err := d.archive.Docket(ctx, journal.Decisions)
+	if err == nil {
+		err = d.adopt(ctx, docket)
 	}
-	d.components, d.contributed = p.Catalog.Components(x)
-	if err := d.checkRules(ctx); err != nil {
+	if err == nil {
+		err = d.checkRules()
+	}
+	if err != nil {
 		return d, err
 	}
 	return d, d.checkSeal(ctx)
 }
 
-func (d *desk) checkRules(ctx context.Context) error {
-	x, released := d.index, d.journal.Committed.Basis.Definition
-	if !d.journal.Live() || released == blob.Hash(d.definition) {
-		return nil
+// openAsRecorded is open for a task that goes by the rules on record, whatever the catalog says.
+func (p *Pipeline) openAsRecorded(ctx context.Context, x *catalog.Index) (*desk, error) {
+	d, err := p.open(ctx, x, p.Now())
+	if _, edited := errors.AsType[Blocked](err); edited {
+		err = nil
 	}
-	text, err := d.records().Load(ctx, released)
-	if err != nil {
-		return err
+	return d, err
+}
+
+// adopt takes a docket as the index's own, and finds the rules for its next period.
+func (d *desk) adopt(ctx context.Context, docket governance.Docket) (err error) {
+	d.docket, d.rulings, d.index = docket, docket.InForce(), d.file
+	if d.journal.Live() {
+		if d.versions, err = d.readVersions(ctx); err != nil {
+			return err
+		}
+		if d.index, err = d.rulesFor(d.head.Period); err == nil {
+			d.index, err = d.rulesFor(d.next())
+		}
+		if err != nil {
+			return err
+		}
 	}
-	// Both go through this program's parser, so a key that it has gained has its default in both.
-	old, err := catalog.Parse("the released definition", text)
-	if err != nil {
-		return err
-	}
-	changes, err := x.RuleChanges(old.Definition)
-	if len(changes) > 0 {
-		err = Blocked(fmt.Sprintf("%s changes the rules of a live index (%s): undo that, or give the new rules another id",
-			x.Source, strings.Join(changes, "; ")))
-	}
+	d.components, d.contributed = d.Catalog.Components(d.index)
+	d.definition, err = json.Marshal(d.index.Definition)
 	return err
+}
+
+// next returns the period of a live index's next regular release.
+func (d *desk) next() calendar.Period { return d.rulings.Next(d.index.Schedule, d.head.Period) }
+
+// correction returns the first correction that is decided and not yet out.
+func (d *desk) correction() (governance.Ruling, bool) {
+	all := d.rulings.Of(governance.Correct)
+	return all[min(d.head.Corrections, len(all)):min(d.head.Corrections+1, len(all))].Last()
+}
+
+// stopped returns the state of an index whose next regular release a decision has stopped, or "".
+func (d *desk) stopped() State {
+	if end, ok := d.rulings.Of(governance.Cease).Last(); ok && end.Period.Before(d.next()) {
+		return Ceased
+	}
+	if stop, ok := d.rulings.Suspension(); ok && !d.next().Before(stop.Period) {
+		return Suspended
+	}
+	return ""
+}
+
+// halted returns the state of an index that may publish nothing now, or "". Even a ceased one may be corrected.
+func (d *desk) halted() State {
+	if _, correcting := d.correction(); !correcting && d.stopped() != "" {
+		return d.stopped()
+	}
+	if d.index.Hold {
+		return Held
+	}
+	return ""
 }
 
 // sealed reports whether the next determination is final. Until its first release an index's
@@ -85,73 +131,63 @@ func (d *desk) sealed() bool {
 
 // fetch reads what the last determination left, and lists the submissions since.
 func (d *desk) fetch(ctx context.Context) error {
-	var previous determination
-	var given inputs
-	if d.journal.Live() {
-		err := d.load(ctx, d.journal.Committed.Determination, &previous)
-		if err == nil {
-			err = d.load(ctx, previous.Basis.Inputs, &given)
-		}
-		if err == nil {
-			d.state, err = d.records().Load(ctx, previous.State)
-		}
-		if err != nil {
-			return err
+	record, err := d.archive.Record(ctx, d.journal.Committed.Determination)
+	if err == nil {
+		d.previous, err = d.archive.Left(ctx, record)
+	}
+	if err == nil {
+		d.given, err = d.archive.Inputs(ctx, record.Basis)
+	}
+	if err == nil {
+		d.closed, err = d.archive.Inputs(ctx, d.journal.Closed.Basis)
+	}
+	if err != nil {
+		return err
+	}
+	d.carried, d.fresh = d.given.Carried(record.Horizon), nil
+	from := d.carried
+	linking := d.journal.Live() && determination.NeedsLink(record.Carry, d.rulings, d.next())
+	if linking {
+		from, d.carried.Submissions = determination.Inputs{}, nil
+	}
+	log, err := d.logs(ctx, from)
+	for _, s := range log {
+		switch seen := d.carried.Saw(s); {
+		case !seen && !s.Received.After(d.now):
+			d.fresh = append(d.fresh, s)
+		case seen && linking && s.Kind == d.index.Method.Reads():
+			d.carried.Submissions = append(d.carried.Submissions, s.Bare())
 		}
 	}
-	d.carried, d.decoded = given.carried(previous.Horizon), map[string]*market.Records{}
+	return err
+}
+
+// logs returns the contributors' submissions in order of receipt, but for a run that some inputs have seen.
+func (d *desk) logs(ctx context.Context, after determination.Inputs) (all []ledger.Submission, err error) {
 	for _, contributor := range slices.Compact(slices.Sorted(slices.Values(d.index.Contributors))) {
-		taken := d.carried.Taken[contributor]
-		log, err := d.Ledger.Submissions(ctx, contributor, taken.Through)
+		log, err := d.Ledger.Submissions(ctx, contributor, after.Taken[contributor].Through)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		for _, s := range log {
-			if !taken.has(s.Seq) && !s.Received.After(d.now) {
-				d.fresh = append(d.fresh, s)
-			}
-		}
+		all = append(all, log...)
 	}
-	slices.SortFunc(d.fresh, byReceipt)
-	return nil
+	slices.SortFunc(all, determination.ByReceipt)
+	return all, nil
 }
 
-func byReceipt(a, b ledger.Submission) int {
-	return cmp.Or(a.Received.Compare(b.Received), cmp.Compare(a.Contributor, b.Contributor), cmp.Compare(a.Seq, b.Seq))
-}
-
-// inputsBy returns the inputs of a determination with the given cut-off.
-func (d *desk) inputsBy(cutoff time.Time) inputs {
-	in := d.carried.carried(0)
+// inputsBy returns the inputs of a determination with the given cut-off. Once they have been sealed
+// for it they stay as they were, however often decisions call for the determination anew.
+func (d *desk) inputsBy(cutoff time.Time) determination.Inputs {
+	in, seal := d.carried.Carried(0), d.journal.Closed.Basis
+	closed := seal.Correction == 0 && seal.Slot.Cutoff.Equal(cutoff) && seal.Definition == blob.Hash(d.definition)
 	for _, s := range d.fresh {
-		if s.Received.After(cutoff) {
-			break
+		if s.Received.After(cutoff) || closed && !d.closed.Saw(s) {
+			continue
 		}
-		in.Taken[s.Contributor] = in.Taken[s.Contributor].with(s.Seq)
-		if s.Kind == d.index.Method.Reads() {
-			in.Submissions = append(in.Submissions, s)
+		if in.See(s); s.Kind == d.index.Method.Reads() {
+			in.Submissions = append(in.Submissions, s.Bare())
 		}
 	}
-	slices.SortFunc(in.Submissions, byReceipt)
+	slices.SortFunc(in.Submissions, determination.ByReceipt)
 	return in
-}
-
-// deliveries reads submissions from the archive.
-func (d *desk) deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
-	deliveries := make([]market.Delivery, len(submissions))
-	for i, s := range submissions {
-		if d.decoded[s.Rows] == nil {
-			data, err := d.rows().Load(ctx, s.Rows)
-			if err != nil {
-				return nil, err
-			}
-			records, err := intake.DecodeParquet(data)
-			if err != nil {
-				return nil, fmt.Errorf("%s in the archive: %w", d.rows().Key(s.Rows), err)
-			}
-			d.decoded[s.Rows] = records
-		}
-		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Records: d.decoded[s.Rows]}
-	}
-	return deliveries, nil
 }

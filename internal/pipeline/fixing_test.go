@@ -12,13 +12,7 @@ import (
 )
 
 func edited(records *market.Records, edit func(*market.Sale)) *market.Records {
-	out := &market.Records{Kind: market.KindSales}
-	for i := range records.Sales.Len() {
-		sale := records.Sales.At(i)
-		edit(&sale)
-		out.Sales.Append(sale)
-	}
-	return out
+	return sifted(records, func(_ int, s *market.Sale) bool { edit(s); return true })
 }
 
 // dearer returns the sales at twice their prices. With a prefix they are other sales; without, corrections.

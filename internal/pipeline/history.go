@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -27,7 +28,7 @@ func (d *desk) manifestsBack(ctx context.Context, have func(release int) (bool, 
 		if known {
 			break
 		}
-		file, err := d.records().Load(ctx, hash)
+		file, err := d.archive.Records.Load(ctx, hash)
 		if err != nil {
 			return nil, err
 		}
@@ -41,38 +42,38 @@ func (d *desk) manifestsBack(ctx context.Context, have func(release int) (bool, 
 	return chain, nil
 }
 
-// vintages returns every value published up to the head. It starts from the feed's copy, so that a
-// release need not read all those before it, but believes the result only if the ledger's hash does.
+// history returns all that was published up to the head. It starts from the feed's copies, so that a
+// release need not read all those before it, but believes the result only if the ledger's hashes do.
 // Otherwise it starts again from the archive.
-func (d *desk) vintages(ctx context.Context, copyInFeed []byte) (feed.Vintages, error) {
+func (d *desk) history(ctx context.Context, copyInFeed func(name string) (blob.Object, error)) (feed.History, error) {
+	starts := []feed.History{{}}
 	if !d.journal.Live() {
-		return nil, nil
+		return starts[0], nil
 	}
-	starts := []feed.Vintages{nil}
-	if parsed, err := feed.ParseVintages(copyInFeed); err == nil {
-		starts = []feed.Vintages{parsed, nil}
+	vintages, err := copyInFeed(feed.VintagesFile)
+	statistics, failure := copyInFeed(feed.StatisticsFile)
+	if err = errors.Join(err, failure); err != nil {
+		return starts[0], err
 	}
-	for _, vintages := range starts {
-		missing, err := d.manifestsBack(ctx, func(release int) (bool, error) { return release <= vintages.Release(), nil })
-		if err != nil {
-			return nil, err
+	if parsed, err := feed.ParseHistory(vintages.Data, statistics.Data); err == nil {
+		starts = []feed.History{parsed, {}}
+	}
+	for _, h := range starts {
+		missing, err := d.manifestsBack(ctx, func(release int) (bool, error) { return release <= h.Vintages.Release(), nil })
+		for i := 0; i < len(missing) && err == nil; i++ {
+			h, err = d.extend(ctx, h, missing[i].Manifest)
 		}
-		for _, m := range missing {
-			if vintages, err = d.extend(ctx, vintages, m.Manifest); err != nil {
-				return nil, err
-			}
-		}
-		if blob.Hash(vintages.CSV()) == d.head.Vintages {
-			return vintages, nil
+		if err != nil || blob.Hash(h.Vintages.CSV()) == d.head.Vintages && blob.Hash(h.Statistics.CSV()) == d.head.Statistics {
+			return h, err
 		}
 	}
-	return nil, fmt.Errorf("the archived releases do not add up to the history that the ledger records for release %d", d.head.Release)
+	return feed.History{}, fmt.Errorf("the archived releases do not add up to the history that the ledger records for release %d", d.head.Release)
 }
 
-func (d *desk) extend(ctx context.Context, vintages feed.Vintages, m feed.Manifest) (feed.Vintages, error) {
-	values, err := d.records().Load(ctx, m.Files[feed.ValuesFile])
-	if err != nil {
-		return nil, err
-	}
-	return vintages.With(m, values)
+func (d *desk) inFeed(ctx context.Context) func(name string) (blob.Object, error) {
+	return func(name string) (blob.Object, error) { return blob.Peek(ctx, d.Feed, feed.Path(d.index.ID, name)) }
+}
+
+func (d *desk) extend(ctx context.Context, h feed.History, m feed.Manifest) (feed.History, error) {
+	return h.With(m, func(name string) ([]byte, error) { return d.archive.Records.Load(ctx, m.Files[name]) })
 }

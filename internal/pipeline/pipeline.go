@@ -8,9 +8,7 @@ package pipeline
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -33,36 +31,8 @@ type Pipeline struct {
 	Progress func(task string, done float64)
 }
 
-// The shelves of the archive.
-func (p *Pipeline) originals() blob.Shelf { return blob.Shelf{Store: p.Archive, Folder: "originals"} }
-func (p *Pipeline) rows() blob.Shelf      { return blob.Shelf{Store: p.Archive, Folder: "rows"} }
-func (p *Pipeline) records() blob.Shelf   { return blob.Shelf{Store: p.Archive, Folder: "records"} }
-
-// format is the version of the receipts and archived records that this program writes, and the
-// highest that it reads.
+// format is the version of the receipts that this program writes.
 const format = 1
-
-// load reads an archived record.
-func (p *Pipeline) load(ctx context.Context, hash string, record any) error {
-	data, err := p.records().Load(ctx, hash)
-	if err != nil {
-		return err
-	}
-	var version struct{ Format int }
-	if err := json.Unmarshal(data, &version); err == nil && version.Format > format {
-		return fmt.Errorf("archived record %s has format %d: a later version of Lintel wrote it", hash, version.Format)
-	}
-	return json.Unmarshal(data, record)
-}
-
-// save archives a record and returns its hash.
-func (p *Pipeline) save(ctx context.Context, record any) (string, error) {
-	data, err := json.Marshal(record)
-	if err != nil {
-		return "", err
-	}
-	return p.records().Save(ctx, data)
-}
 
 func (p *Pipeline) progress(task string) func(float64) {
 	if p.Progress == nil {

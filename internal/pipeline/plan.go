@@ -4,22 +4,23 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"lintel/internal/blob"
 	"lintel/internal/build"
 	"lintel/internal/calendar"
+	"lintel/internal/determination"
+	"lintel/internal/governance"
 	"lintel/internal/ledger"
 	"lintel/internal/method"
 )
 
 // plan is an index's next determination, as things stand. Making one writes nothing.
 type plan struct {
-	basis  ledger.Basis // complete if the plan is ready; otherwise the period and the last slot tried
-	inputs []byte       // as they are archived
-	result *method.Result
+	basis   ledger.Basis // complete if the plan is ready; otherwise the period and the last slot tried
+	job     determination.Job
+	outcome determination.Outcome // unless it is staged already
 	// At most one of these says why the plan is not ready.
 	awaits string
 	fault  error
@@ -34,16 +35,16 @@ func (pl plan) ready() bool { return pl.awaits == "" && pl.fault == nil }
 
 // planRelease finds the first slot by whose cut-off the next release can be determined.
 func (d *desk) planRelease(ctx context.Context) (pl plan, err error) {
-	period := calendar.Next(d.index.Schedule, d.head.Period)
-	scheduled := d.index.Schedule.Slot(period)
+	period := d.next()
+	scheduled := d.rulings.Slot(d.index.Schedule, period)
 	pl = plan{basis: ledger.Basis{Period: period}, awaits: "a file with the data that the first release did not cover"}
-	for _, slot := range d.slotsFor(scheduled) {
+	for _, slot := range d.slotsFor(period, scheduled) {
 		if slot != scheduled {
 			if slot, err = d.beforeSuccessor(ctx, period, slot); err != nil {
 				return pl, err
 			}
 		}
-		if pl, err = d.attempt(ctx, ledger.Basis{Period: period, Slot: slot}); err != nil || pl.ready() {
+		if pl, err = d.attempt(ctx, ledger.Basis{Period: period, Slot: slot.NotBefore(scheduled)}); err != nil || pl.ready() {
 			break
 		}
 	}
@@ -51,12 +52,13 @@ func (d *desk) planRelease(ctx context.Context) (pl plan, err error) {
 	return pl, err
 }
 
-// slotsFor lists the slots that a period could meet: its own, and the late slot of each file since.
-func (d *desk) slotsFor(scheduled calendar.Slot) []calendar.Slot {
+// slotsFor lists the slots that a period could meet: its own, and the late slot of each file since,
+// and of each decision that it need not wait.
+func (d *desk) slotsFor(period calendar.Period, scheduled calendar.Slot) []calendar.Slot {
 	var slots []calendar.Slot
 	from := scheduled.Cutoff
 	switch previous := d.head.Slot.Cutoff; {
-	case d.head.Release == 1 && !from.After(previous):
+	case d.head.Release-d.head.Corrections == 1 && !from.After(previous):
 		// The first release left this period out because the data did not cover it, and they still do not.
 		if from = previous; len(d.components) > 0 { // Their later releases move the slot on.
 			slots = append(slots, d.index.Schedule.Late(previous))
@@ -72,6 +74,10 @@ func (d *desk) slotsFor(scheduled calendar.Slot) []calendar.Slot {
 			slots = append(slots, d.index.Schedule.Late(s.Received))
 		}
 	}
+	for _, r := range d.rulings.On(period, governance.Waive, governance.Hold) {
+		slots = append(slots, d.index.Schedule.Late(latest(r.Since, from)))
+	}
+	slices.SortStableFunc(slots, func(a, b calendar.Slot) int { return a.Cutoff.Compare(b.Cutoff) })
 	return slices.Compact(slots)
 }
 
@@ -82,11 +88,7 @@ func (d *desk) beforeSuccessor(ctx context.Context, period calendar.Period, late
 	if !period.Before(successor) || !slot.Release.Before(late.Release) {
 		return late, nil
 	}
-	in, err := d.input(ctx, successor, late.Cutoff, d.inputsBy(late.Cutoff))
-	if err != nil {
-		return late, err
-	}
-	awaits, err := d.index.Method.Awaits(in)
+	awaits, err := d.archive.Awaits(ctx, d.job(ledger.Basis{Period: successor, Slot: late}, d.inputsBy(late.Cutoff)))
 	if awaits == "" {
 		late.Release = slot.Release
 	}
@@ -99,7 +101,7 @@ func (d *desk) usable(ctx context.Context) (usable []ledger.Submission, err erro
 		if s.Kind != d.index.Method.Reads() || slices.Contains(s.Idle, digest(d.definition)) {
 			continue
 		}
-		delivery, err := d.deliveries(ctx, s)
+		delivery, err := d.archive.Deliveries(ctx, s)
 		if err != nil {
 			return nil, err
 		}
@@ -147,53 +149,76 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 	if err != nil || len(parts.missing) > 0 {
 		return plan{basis: basis, awaits: awaitsComponents(parts.missing), underWay: len(parts.behind) == 0, behind: parts.behind}, err
 	}
-	basis.Slot = later(basis.Slot, parts.slot)
+	basis.Slot = basis.Slot.NotBefore(parts.slot)
 	given := d.inputsBy(basis.Slot.Cutoff)
 	given.Components = parts.determinations
-	if pl.inputs, err = json.Marshal(given); err != nil {
-		return pl, err
-	}
-	basis.Program, basis.Previous = build.Version(), d.journal.Committed.Determination
-	basis.Definition, basis.Inputs = blob.Hash(d.definition), blob.Hash(pl.inputs)
-	if pl.basis = basis; basis == d.journal.Staged.Basis {
-		return pl, nil
-	}
-	in, err := d.input(ctx, basis.Period, basis.Slot.Cutoff, given)
-	if err != nil {
+	if pl, err = d.draft(basis, given); err != nil || pl.basis == d.journal.Staged.Basis {
 		return pl, err
 	}
 	if d.journal.Live() && !basis.Review {
-		if pl.awaits, err = d.index.Method.Awaits(in); err != nil || pl.awaits != "" {
+		excuses := d.rulings.On(basis.Period, governance.Waive, governance.Hold)
+		if excuse, ok := excuses.Last(); !ok || basis.Slot.Release.Before(excuse.Since) {
+			pl.awaits, err = d.archive.Awaits(ctx, pl.job)
+		}
+		if err != nil || pl.awaits != "" {
 			return pl, err
 		}
 	}
-	result, fault := d.determine(basis, in)
-	if awaits, ok := errors.AsType[method.Awaiting](fault); ok {
-		pl.awaits, fault = string(awaits), nil
-	}
-	pl.result, pl.fault = &result, fault
-	return pl, nil
+	return d.determine(ctx, pl)
 }
 
-func (d *desk) determine(basis ledger.Basis, in method.Input) (result method.Result, err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // A bug in one method must not stop the other indices.
-			err = fmt.Errorf("the method %s failed: %v", d.index.Definition.Method, cause)
-		}
-	}()
-	if reviewer, ok := d.index.Method.(method.Reviewer); ok && basis.Review {
-		return reviewer.Review(in)
-	}
-	return method.Determine(d.index.Method, in)
+// draft returns a plan whose basis names all that it depends on.
+func (d *desk) draft(basis ledger.Basis, given determination.Inputs) (plan, error) {
+	inputs, err := json.Marshal(given)
+	basis.Program, basis.Previous, basis.Decisions = build.Version(), d.journal.Committed.Determination, d.journal.Decisions
+	basis.Definition, basis.Inputs = blob.Hash(d.definition), blob.Hash(inputs)
+	return plan{basis: basis, job: d.job(basis, given)}, err
 }
 
-func (d *desk) input(ctx context.Context, period calendar.Period, cutoff time.Time, given inputs) (method.Input, error) {
-	deliveries, err := d.deliveries(ctx, given.Submissions...)
+func (d *desk) job(basis ledger.Basis, given determination.Inputs) determination.Job {
+	return determination.Job{
+		Basis: basis, Index: d.index, Inputs: given, Docket: d.docket, Previous: d.previous, Progress: d.progress("computing " + d.index.ID),
+	}
+}
+
+func (d *desk) determine(ctx context.Context, pl plan) (_ plan, err error) {
+	pl.outcome, err = d.archive.Determine(ctx, pl.job)
+	if awaits, ok := errors.AsType[method.Awaiting](err); ok && pl.basis.Correction == 0 {
+		pl.awaits, err = string(awaits), nil
+	} else if _, own := errors.AsType[determination.Fault](err); own {
+		pl.fault, err = err, nil
+	}
+	return pl, err
+}
+
+// planCorrection determines the release that carries a correction out. It has no cut-off to wait for.
+func (d *desk) planCorrection(ctx context.Context, r governance.Ruling) (plan, error) {
+	given := d.given.Carried(0)
+	replayed, _, err := d.archive.Since(ctx, d.journal.Committed.Determination, r.Period)
 	if err != nil {
-		return method.Input{}, err
+		return plan{}, err
 	}
-	components, err := d.headlines(ctx, given.Components)
-	return method.Input{
-		Deliveries: deliveries, Components: components, State: d.state, Period: period, Cutoff: cutoff, Progress: d.progress("computing " + d.index.ID),
-	}, err
+	first, err := d.archive.Inputs(ctx, replayed[len(replayed)-1].Basis)
+	if err != nil {
+		return plan{}, err
+	}
+	later, err := d.logs(ctx, first)
+	for _, s := range later {
+		if s.Kind == d.index.Method.Reads() && !first.Saw(s) && (r.AllFiles && !s.Received.After(r.At) || slices.Contains(r.Uploads, s.Upload)) {
+			given.Amendments = append(given.Amendments, s.Bare())
+		}
+	}
+	given.Components = map[string]string{}
+	for _, id := range d.components {
+		err = errors.Join(err, d.latestOf(ctx, id, given.Components))
+	}
+	if err != nil {
+		return plan{}, err
+	}
+	at := r.Since.Truncate(time.Second)
+	pl, err := d.draft(ledger.Basis{Correction: r.Number, Period: d.head.Period, Slot: calendar.Slot{Cutoff: at, Release: at}}, given)
+	if err != nil || pl.basis == d.journal.Staged.Basis {
+		return pl, err
+	}
+	return d.determine(ctx, pl)
 }

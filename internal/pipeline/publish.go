@@ -2,27 +2,31 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"lintel/internal/blob"
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
+	"lintel/internal/determination"
 	"lintel/internal/feed"
 	"lintel/internal/ledger"
 )
 
 // Publication is something that an index has made public: a release, or a review with its notices.
 type Publication struct {
-	Index     string          `json:"index"`
-	Simulated bool            `json:"simulated,omitempty"`
-	Release   int             `json:"release,omitempty"` // 0 for a review
-	Period    calendar.Period `json:"period,omitzero"`   // the latest that it has values for
-	At        time.Time       `json:"at"`
-	Delayed   bool            `json:"delayed,omitempty"` // it missed its scheduled cut-off
-	Values    int             `json:"values,omitempty"`
-	Headline  *feed.Row       `json:"headline,omitempty"`
-	Notices   []string        `json:"notices,omitempty"`
+	Index      string          `json:"index"`
+	Simulated  bool            `json:"simulated,omitempty"`
+	Release    int             `json:"release,omitempty"` // 0 for a review
+	Period     calendar.Period `json:"period,omitzero"`   // the latest that it has values for
+	At         time.Time       `json:"at"`
+	Delayed    bool            `json:"delayed,omitempty"` // it missed its scheduled cut-off
+	Correction bool            `json:"correction,omitempty"`
+	Judgment   bool            `json:"expert_judgment,omitempty"`
+	Values     int             `json:"values,omitempty"`
+	Headline   *feed.Row       `json:"headline,omitempty"`
+	Notices    []string        `json:"notices,omitempty"`
 }
 
 // Publish commits an index's sealed determination if its embargo has ended, and then brings the feed
@@ -39,10 +43,10 @@ func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Pu
 		}
 		return err
 	})
-	if err != nil {
+	if _, edited := errors.AsType[Blocked](err); err != nil && !edited {
 		return nil, err
 	}
-	return published, p.syncFeed(ctx, x, now)
+	return published, errors.Join(err, p.syncFeed(ctx, x, false))
 }
 
 // Pending returns the basis of the sealed determination that an index will publish next, if it has one.
@@ -68,24 +72,27 @@ func (p *Pipeline) Ahead(ctx context.Context, x *catalog.Index) ([]string, error
 }
 
 func (d *desk) pending() (ledger.Basis, bool) {
-	return d.journal.Sealed.Basis, d.sealed() && !d.index.Hold
+	return d.journal.Sealed.Basis, d.sealed() && d.halted() == ""
 }
 
 // commit makes the sealed determination public, with one conditional write to the ledger.
 func (d *desk) commit(ctx context.Context) (*Publication, error) {
 	staged, basis := d.journal.Staged.Determination, d.journal.Sealed.Basis
-	var record determination
-	if err := d.load(ctx, staged, &record); err != nil {
+	record, err := d.archive.Record(ctx, staged)
+	if err != nil {
 		return nil, err
 	}
-	if record.Index != d.index.ID || record.Basis != basis || basis.Previous != d.journal.Committed.Determination {
-		return nil, fmt.Errorf("the staged determination %s was not made from the sealed inputs", staged)
+	if record.Index != d.index.ID || record.Basis != basis || basis.Previous != d.journal.Committed.Determination || basis.Decisions != d.journal.Decisions {
+		return nil, fmt.Errorf("the staged determination %s was not made from the sealed inputs and the decisions", staged)
 	}
 	at := d.now.Truncate(time.Second)
 	published := &Publication{Index: d.index.ID, Simulated: d.index.Simulated, At: at}
 	head := d.head
 	if basis.Review || !d.journal.Live() {
 		head.Reviewed = basis.Slot.Cutoff
+	}
+	if !d.journal.Live() {
+		head.Launch = ledger.Launch{At: at, Period: basis.Period, Definition: basis.Definition}
 	}
 	if !basis.Review {
 		if err := d.release(ctx, record, &head, published); err != nil {
@@ -105,37 +112,37 @@ func (d *desk) commit(ctx context.Context) (*Publication, error) {
 }
 
 // release archives the manifest of the next release, and moves head on to it.
-func (d *desk) release(ctx context.Context, record determination, head *ledger.Head, published *Publication) error {
+func (d *desk) release(ctx context.Context, record determination.Record, head *ledger.Head, published *Publication) error {
 	basis := record.Basis
 	manifest := feed.Manifest{
 		Index: d.index.ID, Simulated: d.index.Simulated, Release: head.Release + 1, Period: basis.Period,
 		Cutoff: basis.Slot.Cutoff, Embargo: basis.Slot.Release, ReleasedAt: published.At,
 		Program: basis.Program, Definition: basis.Definition, Inputs: basis.Inputs, Determination: d.journal.Staged.Determination,
+		Decisions: basis.Decisions, Correction: basis.Correction != 0, Judgment: record.Judgment,
 		Files: record.Files, Previous: head.Manifest,
 	}
-	current, err := blob.Peek(ctx, d.Feed, feed.Path(d.index.ID, feed.VintagesFile))
+	h, err := d.history(ctx, d.inFeed(ctx))
 	if err != nil {
 		return err
 	}
-	vintages, err := d.vintages(ctx, current.Data)
-	if err != nil {
-		return err
-	}
-	before := len(vintages)
-	if vintages, err = d.extend(ctx, vintages, manifest); err != nil {
+	before := len(h.Vintages)
+	if h, err = d.extend(ctx, h, manifest); err != nil {
 		return err
 	}
 	file, err := manifest.JSON()
 	if err != nil {
 		return err
 	}
-	if head.Manifest, err = d.records().Save(ctx, file); err != nil {
+	if head.Manifest, err = d.archive.Records.Save(ctx, file); err != nil {
 		return err
 	}
-	head.Release, head.Period, head.Slot, head.ReleasedAt = manifest.Release, record.Last, basis.Slot, published.At
-	head.Vintages = blob.Hash(vintages.CSV())
-
-	*published = Release{Manifest: manifest, Values: vintages[before:]}.Publication()
-	published.Delayed = d.journal.Delayed.Basis.Period == basis.Period
+	head.Release, head.Period, head.ReleasedAt = manifest.Release, record.Last, published.At
+	head.Vintages, head.Statistics = blob.Hash(h.Vintages.CSV()), blob.Hash(h.Statistics.CSV())
+	*published = Release{Manifest: manifest, Values: h.Vintages[before:]}.Publication()
+	if manifest.Correction {
+		head.Corrections++
+	} else {
+		head.Slot, published.Delayed = basis.Slot, d.journal.Delayed.Basis.Period == basis.Period
+	}
 	return nil
 }

@@ -75,11 +75,11 @@ func (p *Pipeline) Since(ctx context.Context, x *catalog.Index, after int, visit
 		if m.Release > latest.Release {
 			break
 		}
-		values, err := d.extend(ctx, nil, m.Manifest)
+		own, err := d.extend(ctx, feed.History{}, m.Manifest)
 		if err != nil {
 			return err
 		}
-		if err := visit(Release{Manifest: m.Manifest, Values: values}); err != nil {
+		if err := visit(Release{Manifest: m.Manifest, Values: own.Vintages}); err != nil {
 			return err
 		}
 	}
@@ -88,7 +88,7 @@ func (p *Pipeline) Since(ctx context.Context, x *catalog.Index, after int, visit
 
 // Publication sums a release up.
 func (r Release) Publication() Publication {
-	p := Publication{Index: r.Index, Simulated: r.Simulated, Release: r.Release, At: r.ReleasedAt, Values: len(r.Values)}
+	p := Publication{Index: r.Index, Simulated: r.Simulated, Release: r.Release, At: r.ReleasedAt, Values: len(r.Values), Correction: r.Correction, Judgment: r.Judgment}
 	for _, row := range r.Values {
 		if row.Series == r.Index {
 			p.Headline = &row

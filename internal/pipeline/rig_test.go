@@ -5,17 +5,17 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 
-	"lintel/internal/blob"
+	"lintel/internal/audit"
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
 	"lintel/internal/feed"
@@ -247,26 +247,23 @@ func (r *rig) matchesCalc(id string, files ...*market.Records) {
 	r.chainHolds(id)
 }
 
-// chainHolds checks the feed as a vendor would: from latest.json back through every manifest.
-func (r *rig) chainHolds(id string) {
+// chainHolds checks the feed as a vendor would.
+func (r *rig) chainHolds(ids ...string) {
 	r.Helper()
-	latest := r.latest(id)
-	hash := latest.ManifestHash
-	for n := latest.Release; n > 0; n-- {
-		dir := fmt.Sprintf("%s/releases/%d/", id, n)
-		m := testenv.Must(feed.ParseManifest(r.public(dir + "manifest.json")))
-		if blob.Hash(r.public(dir+"manifest.json")) != hash || m.Release != n || m.ReleasedAt.Before(m.Embargo) || len(m.Files) < 2 {
-			r.Fatalf("release %d has the manifest %+v", n, m)
-		}
-		for name, want := range m.Files {
-			if blob.Hash(r.public(dir+name)) != want {
-				r.Fatalf("%s%s does not match its manifest", dir, name)
-			}
-		}
-		hash = m.Previous
-	}
-	if hash != "" {
-		r.Fatal("the first manifest has a predecessor")
+	r.inOrder(testenv.Must(audit.VerifyFeed(r.Context(), r.open().Feed, ids...)))
+}
+
+// verifies checks the whole home, and its feed alone.
+func (r *rig) verifies() {
+	r.Helper()
+	r.inOrder(audit.Verify(r.Context(), r.open()))
+	r.chainHolds()
+}
+
+func (r *rig) inOrder(verdicts []audit.Verdict) {
+	r.Helper()
+	if len(verdicts) == 0 || slices.ContainsFunc(verdicts, func(v audit.Verdict) bool { return v.Problem != "" || v.Releases == 0 || v.OtherVersion != nil }) {
+		r.Fatalf("%+v", verdicts)
 	}
 }
 

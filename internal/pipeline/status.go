@@ -17,6 +17,8 @@ type State string
 const (
 	Dormant   State = "dormant"   // it has no data
 	Held      State = "held"      // its definition keeps it back
+	Suspended State = "suspended" // by a decision
+	Ceased    State = "ceased"    // by a decision; its history stays
 	Waiting   State = "waiting"   // it needs data, and there is still time
 	Scheduled State = "scheduled" // it has what it needs to go out on time
 	Late      State = "late"      // it missed its cut-off
@@ -32,6 +34,12 @@ type Status struct {
 	Next     *NextRelease `json:"next_release,omitempty"`
 	WaitsFor string       `json:"waits_for,omitempty"`
 	Problem  string       `json:"problem,omitempty"`
+	// LateContributors are those whose data a late index is waiting for.
+	LateContributors []string `json:"late_contributors,omitempty"`
+	// ReviewDue is when the methodology's next annual review is.
+	ReviewDue calendar.Date `json:"annual_review_due,omitzero"`
+	// Notes say what the administrator should see to.
+	Notes []string `json:"notes,omitempty"`
 	// Due says that the release could go out, and that its time has come.
 	Due bool `json:"due,omitempty"`
 	// Moved says that the step which gave this status added to the index's journal.
@@ -86,11 +94,15 @@ func (d *desk) look(ctx context.Context) (o outlook, err error) {
 	if err := d.fetch(ctx); err != nil {
 		return o, err
 	}
-	if d.journal.Live() {
+	switch correction, pending := d.correction(); {
+	case !d.journal.Live():
+		return d.lookFirst(ctx)
+	case pending:
+		o.release, err = d.planCorrection(ctx, correction)
+	case d.halted() == "" || d.index.Hold:
 		o.release, err = d.planRelease(ctx)
-		return o, err
 	}
-	return d.lookFirst(ctx)
+	return o, err
 }
 
 // lookFirst works out the first release. An index that is defined after its files came starts from
@@ -134,6 +146,10 @@ func (d *desk) status(o outlook) Status {
 	if d.journal.Live() {
 		s.Last = &LastRelease{Number: d.head.Release, Period: d.head.Period, ReleasedAt: d.head.ReleasedAt}
 	}
+	d.oversee(&s)
+	if s.State = d.halted(); s.State == Suspended || s.State == Ceased {
+		return s
+	}
 	if o.dormant != "" {
 		s.State, s.WaitsFor = Dormant, o.dormant
 		return s
@@ -149,12 +165,14 @@ func (d *desk) status(o outlook) Status {
 	switch {
 	case d.index.Hold:
 		s.State, s.WaitsFor = Held, "the hold in its definition to be lifted"
-	case pl.fault != nil && slot.Cutoff.IsZero():
+	case pl.fault != nil && (slot.Cutoff.IsZero() || pl.basis.Correction != 0):
 		s.State = Failed
 	case d.sealed() && !d.journal.Sealed.Basis.Review:
 		s.State = Sealed
 	case pl.late:
-		s.State = Late
+		if s.State = Late; pl.awaits != "" && len(pl.behind) == 0 {
+			s.LateContributors = d.lateContributors(pl.basis.Period)
+		}
 	case !pl.ready():
 		s.State = Waiting
 	default:

@@ -7,12 +7,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"lintel/internal/blob"
-	"lintel/internal/calendar"
 	"lintel/internal/catalog"
 	"lintel/internal/feed"
+	"lintel/internal/site"
 )
 
 // syncFeed makes an index's part of the feed say what the ledger says: first the immutable files,
@@ -21,60 +20,113 @@ import (
 //
 // A pointer never moves back, because its tag is read before the ledger is, and the write is
 // conditional on that tag. Whoever wrote the tagged version had seen no more of the ledger than this.
-func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, now time.Time) error {
-	var live *feed.Index
+func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, restore bool) error {
+	paths := pointerPaths(x.ID)
+	var entry *feed.CatalogEntry
 	err := contend(ctx, func() error {
-		current := make([]blob.Object, len(feed.PointerFiles))
-		for i, name := range feed.PointerFiles {
+		// Most looks are at an index that has nothing to show, and should cost no more than this.
+		if journal, err := p.Ledger.Journal(ctx, x.ID); err != nil || !journal.Live() {
+			return err
+		}
+		current := map[string]blob.Object{}
+		for _, path := range paths {
 			var err error
-			if current[i], err = blob.Peek(ctx, p.Feed, feed.Path(x.ID, name)); err != nil {
+			if current[path], err = blob.Peek(ctx, p.Feed, path); err != nil {
 				return err
 			}
 		}
-		d, err := p.open(ctx, x, now)
-		if err != nil || !d.journal.Live() {
+		d, err := p.openAsRecorded(ctx, x)
+		if err == nil {
+			err = d.writeReleases(ctx, restore)
+		}
+		if err != nil {
 			return err
 		}
-		live = new(d.describe())
-		return d.writeIndex(ctx, *live, current)
+		public, err := d.render(ctx, func(name string) (blob.Object, error) { return current[feed.Path(x.ID, name)], nil })
+		for i := 0; i < len(paths) && err == nil; i++ {
+			err = d.replace(ctx, paths[i], current[paths[i]], public.Files[paths[i]])
+		}
+		entry = &public.Entry
+		return err
 	})
-	if err != nil || live == nil {
+	if err != nil || entry == nil {
 		return err
 	}
-	err = p.update(ctx, feed.CatalogPath, func(current []byte) ([]byte, error) { return feed.UpdateCatalog(current, *live) })
-	if err != nil {
-		return err
+	return p.syncShared(ctx, *entry, restore)
+}
+
+// RestoreFeed writes again each of an index's public files that is missing or has been changed. A usual
+// run looks only at the latest release, and overwrites none.
+func (p *Pipeline) RestoreFeed(ctx context.Context, x *catalog.Index) error {
+	return p.syncFeed(ctx, x, true)
+}
+
+// pointerPaths lists the files of an index that change, in the order in which they must be written:
+// whoever sees a release in the last finds it in the others.
+func pointerPaths(id string) (paths []string) {
+	for _, name := range feed.DataFiles {
+		paths = append(paths, feed.Path(id, name))
 	}
-	return p.update(ctx, feed.NoticesPath, func([]byte) ([]byte, error) {
+	return slices.Concat(paths, site.Paths(id), []string{feed.Path(id, feed.LatestFile)})
+}
+
+// syncShared brings the files of all indices up to date, each after those that it points to.
+func (p *Pipeline) syncShared(ctx context.Context, entry feed.CatalogEntry, restore bool) error {
+	err := p.update(ctx, feed.NoticesPath, func([]byte) ([]byte, error) {
 		notices, err := p.Ledger.Notices(ctx)
 		if err != nil {
 			return nil, err
 		}
 		return feed.Notices(notices)
 	})
+	if err != nil {
+		return err
+	}
+	err = p.update(ctx, feed.CatalogPath, func(current []byte) ([]byte, error) {
+		catalog, err := feed.ParseCatalog(current)
+		if err != nil && !restore {
+			return nil, err
+		}
+		if restore {
+			catalog.Indices = slices.DeleteFunc(catalog.Indices, func(e feed.CatalogEntry) bool {
+				journal, err := p.Ledger.Journal(ctx, e.ID)
+				return err == nil && journal.Committed.Head.Release < max(e.Release, 1)
+			})
+		}
+		catalog.Update(entry)
+		file, err := catalog.JSON()
+		if err == nil && (restore || !bytes.Equal(file, current)) {
+			err = p.writeSchemas(ctx)
+		}
+		return file, err
+	})
+	if err != nil {
+		return err
+	}
+	return p.update(ctx, feed.FrontPath, func([]byte) ([]byte, error) {
+		object, err := p.Feed.Get(ctx, feed.CatalogPath)
+		if err != nil {
+			return nil, err
+		}
+		catalog, err := feed.ParseCatalog(object.Data)
+		if err != nil {
+			return nil, err
+		}
+		return site.Front(catalog)
+	})
 }
 
-func (d *desk) writeIndex(ctx context.Context, index feed.Index, current []blob.Object) error {
-	if err := d.writeReleases(ctx); err != nil {
-		return err
-	}
-	vintages, err := d.vintages(ctx, current[slices.Index(feed.PointerFiles, feed.VintagesFile)].Data)
-	if err != nil {
-		return err
-	}
-	files, err := feed.Pointers(index, vintages, d.head.Manifest)
-	if err != nil {
-		return err
-	}
-	for i, name := range feed.PointerFiles {
-		if err := d.replace(ctx, feed.Path(index.ID, name), current[i], files[i]); err != nil {
+func (p *Pipeline) writeSchemas(ctx context.Context) error {
+	schemas := feed.Schemas()
+	for _, path := range slices.Sorted(maps.Keys(schemas)) {
+		if err := p.update(ctx, path, func([]byte) ([]byte, error) { return schemas[path], nil }); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// update rewrites a file that all indices share.
+// update rewrites a file from what it holds.
 func (p *Pipeline) update(ctx context.Context, path string, render func(current []byte) ([]byte, error)) error {
 	return contend(ctx, func() error {
 		current, err := blob.Peek(ctx, p.Feed, path)
@@ -98,8 +150,11 @@ func (p *Pipeline) replace(ctx context.Context, path string, current blob.Object
 
 // writeReleases copies from the archive the releases that the feed lacks. They are written in order,
 // each with its manifest last, so the latest manifest in the feed vouches for all before it.
-func (d *desk) writeReleases(ctx context.Context) error {
+func (d *desk) writeReleases(ctx context.Context, restore bool) error {
 	missing, err := d.manifestsBack(ctx, func(release int) (bool, error) {
+		if restore {
+			return false, nil
+		}
 		object, err := blob.Peek(ctx, d.Feed, feed.ReleasePath(d.index.ID, release, feed.ManifestFile))
 		return object.Tag != "", err
 	})
@@ -108,11 +163,11 @@ func (d *desk) writeReleases(ctx context.Context) error {
 	}
 	for _, m := range missing {
 		for _, name := range slices.Sorted(maps.Keys(m.Files)) {
-			if err := d.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, name), m.Files[name]); err != nil {
+			if err := d.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, name), m.Files[name], restore); err != nil {
 				return err
 			}
 		}
-		if err := d.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, feed.ManifestFile), m.hash); err != nil {
+		if err := d.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, feed.ManifestFile), m.hash, restore); err != nil {
 			return err
 		}
 	}
@@ -120,37 +175,20 @@ func (d *desk) writeReleases(ctx context.Context) error {
 }
 
 // writeOnce copies an archived file to a path of the feed that holds nothing, or the same bytes.
-func (p *Pipeline) writeOnce(ctx context.Context, path, hash string) error {
-	data, err := p.records().Load(ctx, hash)
+func (d *desk) writeOnce(ctx context.Context, path, hash string, restore bool) error {
+	data, err := d.archive.Records.Load(ctx, hash)
 	if err != nil {
 		return err
 	}
-	if err = p.Feed.Put(ctx, path, bytes.NewReader(data), ""); !errors.Is(err, blob.ErrConflict) {
+	if restore {
+		return d.update(ctx, path, func([]byte) ([]byte, error) { return data, nil })
+	}
+	if err = d.Feed.Put(ctx, path, bytes.NewReader(data), ""); !errors.Is(err, blob.ErrConflict) {
 		return err
 	}
-	there, err := p.Feed.Get(ctx, path)
+	there, err := d.Feed.Get(ctx, path)
 	if err == nil && !bytes.Equal(there.Data, data) {
 		err = fmt.Errorf("the feed already has another %s: does it belong to another ledger?", path)
 	}
 	return err
-}
-
-// describe returns what the feed says of a live index.
-func (d *desk) describe() feed.Index {
-	x := d.index
-	next := feed.Next{Period: calendar.Next(x.Schedule, d.head.Period)}
-	slot := x.Schedule.Slot(next.Period)
-	if delay := d.journal.Delayed.Basis; delay.Period == next.Period {
-		slot, next.Delayed = delay.Slot, true
-	} else if slot.Release.Before(d.head.Slot.Release) { // It is overdue, and has not been planned yet.
-		slot, next.Delayed = calendar.Slot{}, true
-	}
-	if !slot.Release.IsZero() && !x.Hold {
-		next.At = &slot.Release
-	}
-	return feed.Index{
-		ID: x.ID, Name: x.Name, Description: x.Description, Simulated: x.Simulated, Method: x.Definition.Method,
-		Unit: x.Unit, Currency: x.Currency, Tickers: x.Tickers, Decimals: x.Method.Decimals(), Series: x.Method.Series(),
-		Release: d.head.Release, Period: d.head.Period, ReleasedAt: d.head.ReleasedAt, Next: next,
-	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"lintel/internal/blob"
 	"lintel/internal/catalog"
+	"lintel/internal/determination"
 	"lintel/internal/inbox"
 	"lintel/internal/intake"
 	"lintel/internal/ledger"
@@ -85,7 +86,8 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 		return nil, err
 	}
 	defer file.Close()
-	if in.SHA256, err = p.originals().SaveBody(ctx, file); err != nil {
+	archive := determination.In(p.Archive)
+	if in.SHA256, err = archive.Originals.SaveBody(ctx, file); err != nil {
 		return nil, err
 	}
 	var rows, excluded *table.Scratch
@@ -113,7 +115,7 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 	}
 	s, err := in.submission()
 	if err = errors.Join(err, in.rows.Close()); err == nil {
-		s.Rows, err = p.rows().SaveBody(ctx, rows)
+		s.Rows, err = archive.Rows.SaveBody(ctx, rows)
 	}
 	return s, err
 }

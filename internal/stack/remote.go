@@ -20,8 +20,8 @@ import (
 // patience is how long an operator's command waits for the functions: a little over one's time limit.
 const patience = 16 * time.Minute
 
-// Remote is a deployment as an operator sees it. It reads everything, and writes only uploads and
-// wake-ups: the functions do the work.
+// Remote is a deployment as an operator sees it. It reads everything, and writes only uploads, motions
+// and wake-ups: the functions do the work.
 type Remote struct{ *Stack }
 
 // Find opens a deployment by the name of its CloudFormation stack.

@@ -117,6 +117,11 @@ type Wake struct {
 	Index string `json:"index"`
 	// Awaited tells publish that the sender goes on computing after the commit, and needs no waking.
 	Awaited bool `json:"awaited,omitempty"`
+	// Signer and Motion point to a decision that waits in the ledger.
+	Signer string `json:"signer,omitempty"`
+	Motion string `json:"motion,omitempty"`
+	// Restore asks for all of the index's public files to be checked, and written again if need be.
+	Restore bool `json:"restore,omitempty"`
 }
 
 // Send puts a Wake on a queue.

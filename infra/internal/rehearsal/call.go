@@ -51,6 +51,9 @@ func parseCall(r *http.Request, body []byte) *Call {
 	case "sns":
 		c.Operation = form.Get("Action")
 		c.need(c.Operation, form.Get("TopicArn"), nil)
+	case "sts": // Anyone may ask who they are.
+		c.Operation = form.Get("Action")
+		return c
 	case "cloudformation":
 		c.Operation = form.Get("Action")
 		c.need(c.Operation, stackARN(form.Get("StackName")), nil)
@@ -62,7 +65,7 @@ func parseCall(r *http.Request, body []byte) *Call {
 }
 
 func (c *Call) need(action, resource string, context map[string]string) {
-	c.needs = append(c.needs, Need{Action: c.Service + ":" + action, Resource: resource, Context: context})
+	c.needs = append(c.needs, Need{Action: c.Service + ":" + action, Resource: resource, Context: context, Signer: c.accessKey})
 }
 
 func (c *Call) parseS3(r *http.Request) {

@@ -2,6 +2,7 @@ package rehearsal
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"maps"
 	"net/http"
@@ -82,6 +83,10 @@ var direct = &http.Transport{MaxIdleConnsPerHost: 32, DisableCompression: true, 
 func (d *Deployment) forward(c *Call) Reply {
 	if c.Operation == "DescribeStacks" && !External() {
 		return d.describeStack()
+	}
+	if c.Operation == "GetCallerIdentity" { // To an emulator all callers are one.
+		return Reply{Status: http.StatusOK, Body: fmt.Appendf(nil, "<GetCallerIdentityResponse><GetCallerIdentityResult><UserId>%s</UserId>"+
+			"<Arn>arn:aws:iam::%s:user/%[1]s</Arn></GetCallerIdentityResult></GetCallerIdentityResponse>", c.accessKey, account)}
 	}
 	at := d.Now()
 	request, err := http.NewRequest(c.Request.Method, endpoint(d.t, c.Service)+c.Request.URL.RequestURI(), bytes.NewReader(c.Body))

@@ -11,6 +11,7 @@ import (
 type Need struct {
 	Action, Resource string
 	Context          map[string]string // condition keys
+	Signer           string            // the caller's aws:userid
 }
 
 // Statement is one statement of a policy.
@@ -49,7 +50,11 @@ func (s Statement) applies(n Need) bool {
 			var holds bool
 			switch operator {
 			case "StringLike", "StringEquals", "Bool", "ForAllValues:StringLike":
-				holds = present && want.matches(value)
+				var filled List
+				for _, pattern := range want {
+					filled = append(filled, strings.ReplaceAll(pattern, "${aws:userid}", n.Signer))
+				}
+				holds = present && filled.matches(value)
 			case "ArnNotEquals":
 				holds = !want.matches(value)
 			case "Null":

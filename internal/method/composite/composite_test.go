@@ -91,5 +91,5 @@ func TestABlendWaitsForItsSeriesAndRestatesWhatIsRevised(t *testing.T) {
 	}
 	in.Components["a"] = in.Components["own"]
 	_, err := method.Determine(m, in)
-	Fails(t, err, "were own, and are now a, own")
+	Fails(t, err, "the component a has changed between an index and a contributed series")
 }

@@ -1,6 +1,7 @@
 package composite
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,8 +19,8 @@ const stateFormat = 1
 
 type state struct {
 	Format    int               `json:"format"`
-	Indices   []string          `json:"indices"` // the components that are indices
-	Start     calendar.Month    `json:"start"`   // of the series
+	IsIndex   map[string]bool   `json:"is_index"` // by component
+	Start     calendar.Month    `json:"start"`    // of the series
 	Published monthly.Published `json:"published"`
 }
 
@@ -34,22 +35,25 @@ type report struct {
 //
 //	level = 100 × Σ (I(t) / I(reference month) × V) / divisor
 func (x *index) Determine(in method.Input) (result method.Result, err error) {
-	st := state{Format: stateFormat, Indices: slices.Sorted(maps.Keys(in.Components))}
+	st := state{Format: stateFormat, IsIndex: map[string]bool{}}
 	if in.State != nil {
-		indices := slices.Clone(st.Indices)
 		if err := method.DecodeState(in.State, stateFormat, &st); err != nil {
 			return result, err
 		}
-		if !slices.Equal(indices, st.Indices) {
-			return result, fmt.Errorf("the components that are indices were %s, and are now %s", market.Sample(st.Indices), market.Sample(indices))
+	}
+	for _, name := range x.components {
+		_, isIndex := in.Components[name]
+		if was, known := st.IsIndex[name]; known && was != isIndex {
+			return result, fmt.Errorf("the component %s has changed between an index and a contributed series", name)
 		}
+		st.IsIndex[name] = isIndex
 	}
 	all, notes := x.gather(in)
 	months, err := x.common(all, in.Period)
 	if err != nil {
 		return result, err
 	}
-	references, passed, err := x.applicable(months)
+	references, passed, err := x.applicable(months, all)
 	if err != nil {
 		return result, err
 	}
@@ -79,7 +83,7 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	}
 	history := result.Headline
 	if x.SeasonalAdjustment {
-		adjusted, err := x.X13.Twins(history)
+		adjusted, err := x.X13.Twins(bridged(history, in))
 		if err != nil {
 			return result, err
 		}
@@ -96,26 +100,35 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	return result, err
 }
 
-// common returns the months that all components have, through a release's own.
-func (x *index) common(all levels, own calendar.Period) ([]calendar.Month, error) {
-	months := slices.DeleteFunc(slices.Sorted(maps.Keys(all[x.components[0]])), func(m calendar.Month) bool {
-		return !own.IsZero() && m > own.Month()
-	})
+// bridged repeats the level before in each skipped month, so that the series can be adjusted.
+func bridged(series []method.Value, in method.Input) (whole []method.Value) {
+	for i, v := range series {
+		for whole = append(whole, v); i+1 < len(series); whole = append(whole, v) {
+			if v.Period = (v.Period.Month() + 1).Period(); v.Period == series[i+1].Period || !in.Skips(v.Period) {
+				break
+			}
+		}
+	}
+	return whole
+}
+
+// common returns the months that all their components have, through a release's own.
+func (x *index) common(all levels, own calendar.Period) (months []calendar.Month, err error) {
 	var absent []string
 	for _, name := range x.components {
-		if len(all[name]) == 0 {
+		if months = slices.AppendSeq(months, maps.Keys(all[name])); len(all[name]) == 0 {
 			absent = append(absent, name)
 		}
-		months = slices.DeleteFunc(months, func(m calendar.Month) bool {
-			_, has := all[name][m]
-			return !has
-		})
 	}
 	if len(absent) > 0 {
 		return nil, fmt.Errorf("no index or series has the name of the component %s", market.Sample(absent))
 	}
-	for _, name := range x.components {
-		for _, month := range months {
+	slices.Sort(months)
+	months = slices.DeleteFunc(slices.Compact(months), func(m calendar.Month) bool {
+		return !own.IsZero() && m > own.Month() || !all.have(x.Needs(m.Period()), m)
+	})
+	for _, month := range months {
+		for _, name := range x.Needs(month.Period()) {
 			if !positive(all[name][month].Level) {
 				return nil, fmt.Errorf("the level of %s for %s is not above zero", name, month)
 			}
@@ -124,11 +137,24 @@ func (x *index) common(all levels, own calendar.Period) ([]calendar.Month, error
 	return months, nil
 }
 
+func (all levels) have(names []string, month calendar.Month) bool {
+	return !slices.ContainsFunc(names, func(name string) bool {
+		_, has := all[name][month]
+		return !has
+	})
+}
+
 // applicable passes over the references whose month the components lack. The one before then goes on,
 // or else the one after starts in its place.
-func (x *index) applicable(months []calendar.Month) (references []Reference, notes []string, err error) {
+func (x *index) applicable(months []calendar.Month, all levels) (references []Reference, notes []string, err error) {
 	for _, r := range x.References {
-		if !slices.Contains(months, r.Month) {
+		names := slices.Collect(maps.Keys(r.Values))
+		switch {
+		case r.Link != 0 && (len(months) == 0 || r.start() > months[len(months)-1]):
+			continue
+		case r.Link != 0 && (!slices.Contains(months, r.Link) || !all.have(names, r.Link) || !all.have(names, r.Month)):
+			return nil, nil, fmt.Errorf("the reference of %s needs the old and new components in %s, and the new ones in its own month", r.Month, r.Link)
+		case r.Link == 0 && !slices.Contains(months, r.Month):
 			notes = append(notes, fmt.Sprintf("the reference of %s is passed over: not every component has that month", r.Month))
 			continue
 		}
@@ -146,7 +172,7 @@ func (x *index) applicable(months []calendar.Month) (references []Reference, not
 	return nil, nil, fmt.Errorf("no reference month is among those that all components have: %s", monthly.Spans(months))
 }
 
-// deriveDivisors sets each missing divisor so that the level in its reference month is what the
+// deriveDivisors sets each missing divisor so that the level in its link or reference month is what the
 // weights before it give. Those before the first given one are scaled to meet it.
 func deriveDivisors(references []Reference, all levels) {
 	anchored := references[0].Divisor != 0
@@ -155,7 +181,8 @@ func deriveDivisors(references []Reference, all levels) {
 	}
 	for i := 1; i < len(references); i++ {
 		r, before := &references[i], references[i-1]
-		smooth := before.Divisor * all.total(*r, r.Month) / all.total(before, r.Month)
+		link := cmp.Or(r.Link, r.Month)
+		smooth := before.Divisor * all.total(*r, link) / all.total(before, link)
 		switch {
 		case r.Divisor == 0:
 			r.Divisor = smooth

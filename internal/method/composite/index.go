@@ -28,8 +28,11 @@ type Params struct {
 
 // Reference is the value of each component's housing in one month. It applies until the next one does.
 type Reference struct {
-	Month   calendar.Month     `json:"month"            yaml:"month"`
-	From    calendar.Month     `json:"from,omitzero"    yaml:"from"`    // if it applies from another month
+	Month calendar.Month `json:"month"            yaml:"month"`
+	From  calendar.Month `json:"from,omitzero"    yaml:"from"` // if it applies from another month
+	// Link is the month in which a derived divisor leaves the level as it was, if not the reference's own.
+	// A reference with one starts an era, and a month needs only the components of its own era.
+	Link    calendar.Month     `json:"link,omitzero" yaml:"link"`
 	Divisor float64            `json:"divisor,omitzero" yaml:"divisor"` // derived, if there is none
 	Values  map[string]float64 `json:"values"           yaml:"values"`
 }
@@ -44,6 +47,7 @@ func (r Reference) start() calendar.Month {
 // Book is the rule book with its calendar.
 var Book = method.Book{
 	Name:     "composite",
+	Family:   "Composites",
 	Calendar: "us-federal",
 	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
 	Params:   func() any { return &Params{} },
@@ -72,6 +76,8 @@ func newIndex(c method.Config) (method.Method, error) {
 			return nil, fmt.Errorf("reference %d needs a month and values", i+1)
 		case i > 0 && r.start() <= x.References[i-1].start():
 			return nil, fmt.Errorf("the reference of %s must apply from a later month than the one before it", r.Month)
+		case r.Link != 0 && (i == 0 || r.Divisor != 0 || r.Link >= r.start()):
+			return nil, fmt.Errorf("the link of %s must precede its from, and needs an earlier reference and no divisor", r.Month)
 		case r.Divisor != 0 && !positive(r.Divisor), slices.ContainsFunc(names, func(name string) bool { return !positive(r.Values[name]) }):
 			return nil, fmt.Errorf("the values and any divisor of %s must be above zero", r.Month)
 		}
@@ -89,6 +95,26 @@ func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 func (*index) Reads() market.Kind     { return market.KindObservations }
 func (*index) Decimals() int          { return monthly.Decimals }
 func (x *index) Components() []string { return x.components }
+
+func (x *index) Needs(p calendar.Period) (names []string) {
+	for _, r := range x.References {
+		if r.Link != 0 && r.start() > p.Month() {
+			break
+		}
+		if r.Link != 0 {
+			names = nil
+		}
+		names = slices.AppendSeq(names, maps.Keys(r.Values))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (x *index) WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) any {
+	p := x.Params
+	p.References = append(slices.Clone(p.References), Reference{Month: month, From: from.Month(), Link: from.Month() - 1, Values: values})
+	return &p
+}
 
 func (x *index) Series() []method.Series {
 	series := []method.Series{{ID: x.id, Name: "Composite"}}
@@ -116,7 +142,7 @@ func (x *index) Use(d market.Delivery) (use method.Use) {
 func (x *index) Awaits(in method.Input) (string, error) {
 	var missing []string
 	all, _ := x.gather(in)
-	for _, name := range x.components {
+	for _, name := range x.Needs(in.Period) {
 		if _, ok := all[name][in.Period.Month()]; !ok {
 			missing = append(missing, name)
 		}

@@ -29,6 +29,11 @@ func (g Gate) Check() error {
 	return nil
 }
 
+// Rule states the gate.
+func (g Gate) Rule() string {
+	return fmt.Sprintf("A month is delayed until it has %d sales, and one from every county that had %d in each of the twelve before.", g.MinSales, g.MinCountySales)
+}
+
 // Awaits says what a month still lacks, or returns "".
 func (g Gate) Awaits(sales *market.Sales, month calendar.Month) string {
 	total, counts := 0, g.Counts(sales)

@@ -57,6 +57,7 @@ type run struct {
 	state  state
 	report report
 	notes  []string
+	trace  *method.Trace
 }
 
 func (r *run) note(format string, args ...any) {
@@ -64,7 +65,7 @@ func (r *run) note(format string, args ...any) {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	r, last := &run{index: x}, in.Period.Month()
+	r, last := &run{index: x, trace: in.Trace}, in.Period.Month()
 	sales := make([]*market.Sales, len(x.Sources)+1)
 	for n := range sales {
 		sales[n] = x.standing(in.Deliveries, n)
@@ -135,7 +136,11 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 			return nil
 		}
 	}
-	s := r.pairUp(sales, through)
+	watch := watcher{Trace: r.trace, open: from}
+	if !fresh {
+		watch.start = src.Tracks[r.id].Start
+	}
+	s := r.pairUp(sales, through, watch)
 	if s.tally.acrossCounties > 0 {
 		r.note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
 	}
@@ -251,6 +256,16 @@ func (r *run) finish() (result method.Result, err error) {
 		history, r.report.Seasonal, r.notes = append(history, adjusted.Values...), adjusted.Reports, append(r.notes, adjusted.Notes...)
 	}
 	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes}
+	for _, src := range r.report.Sources {
+		for _, series := range r.unadjusted() {
+			byMonth := src.Series[series.ID].ByMonth
+			for _, month := range slices.Sorted(maps.Keys(byMonth)) {
+				if r.sourceOf(month) == src.Source {
+					result.Count(series.ID, month.Period(), byMonth[month])
+				}
+			}
+		}
+	}
 	if result.Values, err = r.state.Published.Restate(history); err != nil {
 		return result, err
 	}

@@ -62,6 +62,7 @@ const (
 // Book is the rule book with its calendar and constants.
 var Book = method.Book{
 	Name:     "repeat-sales",
+	Family:   "Repeat-sales home prices",
 	Calendar: "us-federal",
 	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
 	Select:   market.Selection{"property_type": {"single_family"}},
@@ -73,7 +74,8 @@ var Book = method.Book{
 			MinSales: 30, MinCountySales: 10, RevisionMonths: 24,
 		}
 	},
-	New: newIndex,
+	Carried: []string{"min_sales", "min_county_sales"},
+	New:     newIndex,
 }
 
 type index struct {
@@ -172,6 +174,12 @@ func (x *index) Use(d market.Delivery) method.Use {
 func (x *index) Awaits(in method.Input) (string, error) {
 	month := in.Period.Month()
 	return x.gate.Awaits(x.standing(in.Deliveries, x.sourceOf(month)), month), nil
+}
+
+func (x *index) WithSource(from calendar.Period, contributor string) any {
+	p := x.Params
+	p.Sources = append(slices.Clone(p.Sources), Source{Link: from.Month() - 1, Contributors: []string{contributor}})
+	return &p
 }
 
 // typed takes a file that has no types as all of the selected type.

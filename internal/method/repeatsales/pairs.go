@@ -43,11 +43,14 @@ func (x *index) ineligible(sales *market.Sales, i int) string {
 	if sales.Price.At(i) <= x.PriceFloor {
 		return "price_floor"
 	}
+	if sales.Ruling.At(i) == market.Yes {
+		return ""
+	}
 	return x.parties.objection(sales.Buyer.At(i), sales.Seller.At(i))
 }
 
 // pairUp pairs the sales through a month. The selection applies only afterwards, to the second sale.
-func (x *index) pairUp(sales *market.Sales, last calendar.Month) sample {
+func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) sample {
 	s := sample{start: last + 1, prices: map[calendar.Month][]float64{}}
 	s.tally = tally{Sales: sales.Len(), SalesExcluded: map[string]int{}, PairsExcluded: map[string]int{}}
 	selected, end := x.selection.In(sales), last.Last()
@@ -56,6 +59,9 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month) sample {
 			reason = "not_selected"
 		}
 		s.tally.SalesExcluded[reason]++
+		if reason != "no_pair_kept" { // The watcher is told of each pair.
+			watch.Exclude(sales, i, reason)
+		}
 	}
 	observe := func(i int) {
 		if selected(i) {
@@ -89,7 +95,15 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month) sample {
 		}
 		closes := false // whether the sale is the second of a pair
 		for n, i := range history {
-			opens := n+1 < len(history) && selected(history[n+1]) && x.tryPair(&s, sales, i, history[n+1])
+			opens := false
+			if n+1 < len(history) {
+				reason := "not_selected"
+				if selected(history[n+1]) {
+					reason = x.tryPair(&s, sales, i, history[n+1])
+				}
+				opens = reason == ""
+				watch.pair(sales, i, history[n+1], reason)
+			}
 			switch {
 			case opens || closes:
 				s.tally.Paired++
@@ -111,24 +125,25 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month) sample {
 	return s
 }
 
-// tryPair keeps a pair, or counts why not.
-func (x *index) tryPair(s *sample, sales *market.Sales, i, j int) bool {
+// tryPair keeps a pair, or counts and returns why not.
+func (x *index) tryPair(s *sample, sales *market.Sales, i, j int) (reason string) {
 	p1, p2, day1, day2 := sales.Price.At(i), sales.Price.At(j), sales.Date.At(i), sales.Date.At(j)
 	switch {
 	case sales.Type.At(i) != sales.Type.At(j):
-		s.tally.PairsExcluded["type_changed"]++
-	case p2 >= x.MaxRatio*p1 || p1 >= x.MaxRatio*p2:
-		s.tally.PairsExcluded["price_ratio"]++
+		reason = "type_changed"
+	case (p2 >= x.MaxRatio*p1 || p1 >= x.MaxRatio*p2) && sales.Ruling.At(i) != market.Yes && sales.Ruling.At(j) != market.Yes:
+		reason = "price_ratio"
 	case day2 < day1.AddMonths(x.MinMonths):
-		s.tally.PairsExcluded["resold_too_soon"]++
+		reason = "resold_too_soon"
 	default:
 		if a, b := sales.County.At(i), sales.County.At(j); a != b && market.State(a) != "" && market.State(b) != "" { // Names change, and codes seldom.
 			s.tally.acrossCounties++
 		}
 		s.pairs = append(s.pairs, pair{first: day1.Month(), second: day2.Month(), p1: p1, p2: p2})
-		return true
+		return ""
 	}
-	return false
+	s.tally.PairsExcluded[reason]++
+	return reason
 }
 
 // soldBy returns the pairs whose second sale is in or before a month, and the rest.

@@ -24,6 +24,15 @@ type dayReport struct {
 	Rate        market.Point  `json:"rate,omitzero"` // R(t-1), in percent
 	Volatility  float64       `json:"volatility"`    // HV(t)
 	Exposure    float64       `json:"exposure"`      // E(t), which earns the next date's return
+	Before      dayBefore     `json:"before,omitzero"`
+}
+
+// dayBefore is where the last calculation date left the index.
+type dayBefore struct {
+	Date     calendar.Date `json:"date"`
+	NAV      float64       `json:"nav"`
+	Level    float64       `json:"level"`
+	Exposure float64       `json:"exposure"`
 }
 
 // run is one determination under way.
@@ -50,6 +59,9 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		return method.Result{}, err
 	}
 	for t := x.days.Next(r.state.Date); t <= last; t = x.days.Next(t) {
+		if in.Skips(calendar.Ending(t)) {
+			continue
+		}
 		r.result.Horizon = r.state.Date + 1 // The next date needs the rates that this one has not used.
 		if err := r.step(t); err != nil {
 			return method.Result{}, err
@@ -106,7 +118,7 @@ func (r *run) step(t calendar.Date) error {
 	growth := (day.NAV.Value + day.NetDividend) / st.NAV.Value
 	if t > r.base {
 		st.Rate = lastAvailable(r.rates, st.Date, st.Rate)
-		day.Rate = st.Rate
+		day.Rate, day.Before = st.Rate, dayBefore{st.Date, st.NAV.Value, st.Level, st.Exposure}
 		years := float64(t-st.Date) / float64(r.DayCount)
 		st.Level *= 1 + st.Exposure*(growth-1-st.Rate.Value/100*years) - r.SyntheticDividend*years
 	}
@@ -125,6 +137,9 @@ func (r *run) step(t calendar.Date) error {
 		// A volatility of zero gives an infinite ratio, and so the maximum exposure.
 		st.Exposure = min(r.TargetVolatility/r.volatility(st.Returns[:r.Window]), r.MaxExposure)
 		day.Exposure, day.Volatility = st.Exposure, r.volatility(st.Returns[r.Lag:])
+		r.result.Statistics = append(r.result.Statistics,
+			method.Statistic{Series: r.id, Period: calendar.Ending(t), Name: method.Exposure, Value: day.Exposure},
+			method.Statistic{Series: r.id, Period: calendar.Ending(t), Name: method.Volatility, Value: day.Volatility})
 		r.report.Days = append(r.report.Days, day)
 		r.result.Values = append(r.result.Values, method.Value{Series: r.id, Period: calendar.Ending(t), Level: st.Level, Status: status})
 	}

@@ -45,6 +45,7 @@ type Params struct {
 // Book is the rule book with MRXLAN18's calendar and constants.
 var Book = method.Book{
 	Name:     "risk-control",
+	Family:   "Risk-controlled funds",
 	Calendar: "nasdaq-stockholm",
 	Schedule: calendar.Spec{Kind: calendar.KindDaily, Zone: "Europe/Stockholm", Cutoff: 20 * 60, Release: 20*60 + 30},
 	Params: func() any {
@@ -53,7 +54,8 @@ var Book = method.Book{
 			BaseLevel: 1000, Window: 20, Lag: 2, TradingDays: 252, DayCount: 360, MaxImputed: 5,
 		}
 	},
-	New: newIndex,
+	Carried: []string{"target_volatility", "max_exposure", "synthetic_dividend", "withholding_tax", "trading_days", "day_count", "max_imputed"},
+	New:     newIndex,
 }
 
 type index struct {

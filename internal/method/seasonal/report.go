@@ -2,6 +2,7 @@ package seasonal
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -37,6 +38,13 @@ type Outlier struct {
 
 // Adjusted reports whether the series was adjusted.
 func (r Report) Adjusted() bool { return r.Outcome == x13.Adjusted }
+
+func (r Report) String() string {
+	if !r.Adjusted() {
+		return fmt.Sprintf("Seasons are not taken out: %s.", r.Outcome)
+	}
+	return fmt.Sprintf("Seasons are taken out with the model %s, %d outliers and a %s filter. M7 is %.3f and Q %.2f.", r.Model, len(r.Outliers), r.SeasonalFilter, r.M7, r.Q)
+}
 
 func reportOf(result x13.Result, start calendar.Month) Report {
 	r := Report{

@@ -28,6 +28,14 @@ func (s Spec) Check(adjusting bool) error {
 	return nil
 }
 
+// Rule states the procedure.
+func (s Spec) Rule() string {
+	if s == "" {
+		return "Seasons are taken out by X-13, with an airline model of the logarithms, automatic outliers and X-11."
+	}
+	return fmt.Sprintf("Seasons are taken out by the Census Bureau's X-13ARIMA-SEATS, with the specification %s", s)
+}
+
 // Adjust returns a series adjusted. One that cannot be comes back as it is, and the report's outcome
 // says why. A failure of the Census program is an error instead, since it may be the machine's.
 func (s Spec) Adjust(start calendar.Month, series []float64) ([]float64, Report, error) {

@@ -40,6 +40,9 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 
 	var disrupted []string
 	for p := first; !last.Before(p); p = calendar.Next(x.schedule, p) {
+		if in.Skips(p) {
+			continue
+		}
 		good, err := r.fortnight(p, sales.of(p))
 		if err != nil {
 			return method.Result{}, fmt.Errorf("the fortnight to %s: %w", p, err)
@@ -51,6 +54,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	}
 	r.state.Period, r.state.Cutoff = last, in.Cutoff
 	r.remark(in, disrupted)
+	r.trace(in.Trace, standing, sales)
 	r.result.Report = r.report
 	return x.finish(r.state, r.result)
 }
@@ -145,6 +149,10 @@ func (r *run) fortnight(p calendar.Period, sales *tally) (good bool, err error) 
 	}
 
 	figures.Excluded = sales.excluded
+	r.result.Count(r.id, p, figures.Used)
+	for _, s := range figures.Strata {
+		r.result.Count(r.seriesOf(s.Stratum), p, s.Sales)
+	}
 	r.report.Fortnights = append(r.report.Fortnights, figures)
 	r.result.Values = append(r.result.Values, method.Value{Series: r.id, Period: p, Level: st.Level, Status: headline})
 	for _, name := range allStrata {

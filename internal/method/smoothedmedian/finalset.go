@@ -48,24 +48,16 @@ func (x *index) sortSales(sales *market.Sales) sorted {
 	s := sorted{fortnights: map[calendar.Period]*tally{}, years: map[int]prices{}}
 	selected := x.selection.In(sales)
 	for i := range sales.Len() {
-		date, district, price := sales.Date.At(i), sales.District.At(i), sales.PricePerSqm.At(i)
+		date, district := sales.Date.At(i), sales.District.At(i)
 		t := s.of(x.schedule.Containing(date))
 		if !selected(i) {
 			t.exclude("not_selected", 1)
 			continue
 		}
 		s.last = max(s.last, date)
-		if area := sales.Area.At(i); price == 0 && area > 0 {
-			price = sales.Price.At(i) / area
-		}
-		switch reason := sales.NotMarket(i); {
-		case reason != "":
+		if price, reason := pricePerSqm(sales, i); reason != "" {
 			t.exclude(reason, 1)
-		case district == "":
-			t.exclude("no_district", 1)
-		case price == 0:
-			t.exclude("no_price_per_sqm", 1)
-		default:
+		} else {
 			t.complete[district] = append(t.complete[district], price)
 			year := date.Year()
 			if s.years[year] == nil {
@@ -77,6 +69,21 @@ func (x *index) sortSales(sales *market.Sales) sorted {
 	return s
 }
 
+// pricePerSqm returns that of a complete sale, or the reason for which the sale is of no use.
+func pricePerSqm(sales *market.Sales, i int) (price float64, reason string) {
+	if price = sales.PricePerSqm.At(i); price == 0 && sales.Area.At(i) > 0 {
+		price = sales.Price.At(i) / sales.Area.At(i)
+	}
+	switch reason = sales.NotMarket(i); {
+	case reason != "":
+	case sales.District.At(i) == "":
+		reason = "no_district"
+	case price == 0:
+		reason = "no_price_per_sqm"
+	}
+	return price, reason
+}
+
 // of returns the tally of a fortnight, which is empty if it has no sales.
 func (s sorted) of(p calendar.Period) *tally {
 	if s.fortnights[p] == nil {
@@ -85,11 +92,15 @@ func (s sorted) of(p calendar.Period) *tally {
 	return s.fortnights[p]
 }
 
+func (x *index) centiles(sorted []float64) (floor, ceiling float64) {
+	return stats.Quantile(sorted, x.TrimBelow), stats.Quantile(sorted, x.TrimAbove)
+}
+
 // trim returns a fortnight's final set (section 3.2.2), sorted within each district, and the numbers
 // of sales that lay strictly below and above its centiles.
 func (x *index) trim(complete prices) (final prices, size, below, above int) {
 	all := complete.all()
-	floor, ceiling := stats.Quantile(all, x.TrimBelow), stats.Quantile(all, x.TrimAbove)
+	floor, ceiling := x.centiles(all)
 	final = prices{}
 	for district, values := range complete {
 		for _, v := range values {

@@ -27,6 +27,7 @@ type Params struct {
 // Book is the rule book with Paris's calendar and constants.
 var Book = method.Book{
 	Name:     "smoothed-median",
+	Family:   "Prices per square metre",
 	Calendar: "euronext-paris",
 	Schedule: calendar.Spec{
 		Kind: calendar.KindFortnightly, Zone: "Europe/Paris", Cutoff: 12 * 60, Release: 17*60 + 30,
@@ -35,6 +36,7 @@ var Book = method.Book{
 	Params: func() any {
 		return &Params{MinSales: 100, TrimBelow: 0.01, TrimAbove: 0.99, LowStratum: 0.33, HighStratum: 0.66, ReviewMonth: time.March}
 	},
+	Carried: []string{"min_sales", "low_stratum", "high_stratum"}, ChangesAtReview: true,
 	New: newIndex,
 }
 

@@ -73,6 +73,14 @@ func (x *index) dueYear(t time.Time) int {
 
 func (x *index) NextReview(t time.Time) calendar.Slot { return x.reviewSlot(x.dueYear(t)) }
 
+func (x *index) FirstAfterReview(t time.Time, p calendar.Period) calendar.Period {
+	year := t.Year() - 2
+	for x.reviewSlot(year).Release.Before(t) || x.takesEffect(year).Before(p) {
+		year++
+	}
+	return x.takesEffect(year)
+}
+
 func (x *index) Review(in method.Input) (method.Result, error) {
 	st, err := decodeState(in.State)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
+	"lintel/internal/method"
 	"lintel/internal/stats"
 )
 
@@ -31,15 +32,19 @@ func byPrice(sales *market.Sales, a, b int) int {
 
 // categorise returns the sales of the months from one to another, each month's by price. It counts the
 // others by reason.
-func (x *index) categorise(sales *market.Sales, from, to calendar.Month) (map[calendar.Month][]entry, map[string]int) {
+func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *method.Trace) (map[calendar.Month][]entry, map[string]int) {
 	months, dropped := map[calendar.Month][]entry{}, map[string]int{}
 	selected := x.selection.In(sales)
+	drop := func(i int, reason string) {
+		dropped[reason]++
+		trace.Exclude(sales, i, reason)
+	}
 	var rows []int
 	for i := range sales.Len() {
 		if !selected(i) {
-			dropped["not_selected"]++
+			drop(i, "not_selected")
 		} else if reason := x.ineligible(sales, i); reason != "" {
-			dropped[reason]++
+			drop(i, reason)
 		} else {
 			rows = append(rows, i)
 		}
@@ -64,13 +69,13 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month) (map[ca
 		}
 		switch {
 		case resold && sales.Date.At(before) == sale.Date && sales.Price.At(before) == sale.Price:
-			dropped["duplicate"]++
+			drop(i, "duplicate")
 		case month < from:
-			dropped["earlier_month"]++
+			drop(i, "earlier_month")
 		case month > to:
-			dropped["later_month"]++
+			drop(i, "later_month")
 		case !slices.Contains(x.Categories, category):
-			dropped["category_not_listed"]++
+			drop(i, "category_not_listed")
 		default:
 			months[month] = append(months[month], entry{row: i, price: sale.Price, category: category})
 		}
@@ -100,13 +105,13 @@ func quantile(entries []*entry, p float64) float64 {
 	return stats.Quantile(prices, p)
 }
 
-// dropErrors excludes prices of the wrong order of magnitude, unless the contributor confirmed them.
+// dropErrors excludes prices of the wrong order of magnitude, unless the contributor or a decision confirmed them.
 func (x *index) dropErrors(sales *market.Sales, entries []entry) {
 	for _, category := range categories {
 		group := kept(entries, category)
 		median := quantile(group, 0.5)
 		for _, e := range group {
-			if (e.price > x.MaxRatio*median || e.price < median/x.MaxRatio) && sales.Confirmed.At(e.row) != market.Yes {
+			if (e.price > x.MaxRatio*median || e.price < median/x.MaxRatio) && sales.Confirmed.At(e.row) != market.Yes && sales.Ruling.At(e.row) != market.Yes {
 				e.excluded = "order_of_magnitude"
 			}
 		}
@@ -151,13 +156,13 @@ func thirds(entries []*entry) [][]*entry {
 	return [][]*entry{entries[:first], entries[first:second], entries[second:]}
 }
 
-// medians gives each kept entry its tiers, and returns the median of each cell that has a sale.
-func medians(entries []entry) map[string]float64 {
-	found := map[string]float64{}
+// medians gives each kept entry its tiers, and returns the median and size of each cell that has a sale.
+func medians(entries []entry) (found map[string]float64, sizes map[string]int) {
+	found, sizes = map[string]float64{}, map[string]int{}
 	for _, category := range append([]string{""}, categories...) {
 		group := kept(entries, category)
 		if len(group) > 0 && category != "" {
-			found[category] = quantile(group, 0.5)
+			found[category], sizes[category] = quantile(group, 0.5), len(group)
 		}
 		for t, third := range thirds(group) {
 			for _, e := range third {
@@ -168,9 +173,10 @@ func medians(entries []entry) map[string]float64 {
 				}
 			}
 			if len(third) > 0 {
-				found[cell{category, tiers[t]}.name()] = quantile(third, 0.5)
+				name := cell{category, tiers[t]}.name()
+				found[name], sizes[name] = quantile(third, 0.5), len(third)
 			}
 		}
 	}
-	return found
+	return found, sizes
 }

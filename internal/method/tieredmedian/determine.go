@@ -47,7 +47,7 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 		return method.Result{}, err
 	}
 	first := r.next()
-	months, dropped := x.categorise(r.sales, first, last)
+	months, dropped := x.categorise(r.sales, first, last, in.Trace)
 	r.report = report{Sales: r.sales.Len(), Dropped: dropped, Seasonal: map[string]seasonal.Report{}, Kalman: map[string]stats.LocalLevel{}}
 	if in.State == nil {
 		if err := r.settleBase(months); err != nil {
@@ -56,7 +56,13 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 		first = r.Base
 	}
 	for month, open := first, 0; month <= last; month++ {
-		if r.observe(months[month]); month >= launch {
+		for i := range months[month] {
+			if in.Skips(month.Period()) { // Its medians then repeat, and the next link reaches back over it.
+				months[month][i].excluded = "month_skipped"
+			}
+		}
+		r.observe(months[month])
+		if r.trace(in.Trace, month, months[month]); month >= launch {
 			if err := r.fix(r.report.Months[open:]); err != nil {
 				return method.Result{}, fmt.Errorf("%s: %w", month, err)
 			}
@@ -134,7 +140,12 @@ func (r *run) observe(entries []entry) {
 			rep.Excluded[e.excluded]++
 		}
 	}
-	rep.Medians = medians(entries)
+	var sizes map[string]int
+	rep.Medians, sizes = medians(entries)
+	r.result.Count(r.id, rep.Period.Period(), len(kept(entries, "")))
+	for _, c := range r.cells {
+		r.result.Count(r.id+"."+c.name(), rep.Period.Period(), sizes[c.name()])
+	}
 	for name, median := range rep.Medians {
 		if r.Cells[name] == nil { // The months before a cell's first sale take its median.
 			r.Cells[name] = &history{Raw: slices.Repeat([]float64{median}, t), Adjusted: slices.Repeat([]float64{median}, len(r.Chain))}

@@ -45,6 +45,7 @@ var (
 // Book is the rule book with its calendar and constants.
 var Book = method.Book{
 	Name:         "tiered-median",
+	Family:       "Median home prices",
 	Calendar:     "us-federal",
 	Schedule:     calendar.Spec{Kind: calendar.KindMonthly, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60, LagDays: 45},
 	BaseOptional: true,
@@ -54,7 +55,8 @@ var Book = method.Book{
 			MaxRatio: 10, BottomShare: 0.03, FenceWidth: 1.5, SeasonalAdjustment: true, MinSales: 30, MinCountySales: 10,
 		}
 	},
-	New: newIndex,
+	Carried: []string{"min_sales", "min_county_sales"},
+	New:     newIndex,
 }
 
 type index struct {

@@ -1,0 +1,161 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os/user"
+
+	"github.com/spf13/cobra"
+
+	"lintel/internal/catalog"
+	"lintel/internal/governance"
+	"lintel/internal/pipeline"
+	"lintel/internal/stack"
+)
+
+func (a *app) decide() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "decide",
+		Short: "Record a committee's decision",
+		Long: "Record a committee's decision on an index. It is kept for good, and has a public notice with its reason.\n" +
+			"--dry-run shows its effect on the levels, and records nothing.",
+		Example: `  lintel decide exclude parissqm --sale 2024-118 --why "A sale within one group of companies" --dry-run`,
+		Args:    needs("the kind of decision"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			a.started = false
+			return fmt.Errorf("unknown kind of decision %q", args[0])
+		},
+	}
+	for _, form := range forms {
+		c.AddCommand(a.decision(form))
+	}
+	return c
+}
+
+func (a *app) decision(form form) *cobra.Command {
+	m := &motion{Decision: governance.Decision{Kind: form.kind}}
+	var dryRun bool
+	c := &cobra.Command{
+		Use: string(form.kind) + " INDEX", Short: form.short, Args: needs("INDEX"),
+		Example: fmt.Sprintf("  lintel decide %s %s", form.kind, form.example),
+		RunE: func(c *cobra.Command, args []string) error {
+			ctx := c.Context()
+			s, x, err := a.openIndex(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			if err := errors.Join(m.complete(ctx, s, x), a.sign(ctx, s, &m.Decision)); err != nil {
+				return err
+			}
+			if dryRun {
+				effect, err := s.Try(ctx, x, m.Decision)
+				if err != nil {
+					return err
+				}
+				return a.printEffect(effect)
+			}
+			return a.record(ctx, s, x, m.Decision)
+		},
+	}
+	c.Flags().StringVar(&m.Why, "why", "", "the `reason`, which is published")
+	c.Flags().StringVar(&m.By.Name, "by", "", "`who` decides, in a home (default the user's name); on AWS it is the caller")
+	c.Flags().BoolVar(&dryRun, "dry-run", false, "show the effect on the levels, and record nothing")
+	a.stateFlags(c)
+	a.jsonFlag(c)
+	c.MarkFlagsMutuallyExclusive("by", "stack")
+	m.addFlags(c, form)
+	return c
+}
+
+func (a *app) sign(ctx context.Context, s site, c *governance.Decision) (err error) {
+	c.ID = rand.Text()
+	if remote, ok := s.worker.(stack.Remote); ok {
+		c.By, err = remote.Caller(ctx)
+	} else if me, unknown := user.Current(); unknown == nil {
+		c.By.Name = cmp.Or(c.By.Name, me.Username)
+	}
+	return err
+}
+
+// record takes a decision. In a home it then does what is due for the index, as a stack's functions would,
+// so that the notice and any correction go out.
+func (a *app) record(ctx context.Context, s site, x *catalog.Index, c governance.Decision) error {
+	c, err := s.worker.Decide(ctx, x, c)
+	if err != nil {
+		return err
+	}
+	switch {
+	case a.json:
+		err = a.printJSON(c)
+	case c.Proposed:
+		a.out.printf("Decision %d is proposed: %s.\nIt counts once another person runs: lintel decide approve %s --decision %d\n", c.Number, c.Title(), x.ID, c.Number)
+	default:
+		a.out.printf("Decision %d is recorded: %s.\n", c.Number, c.Title())
+	}
+	if a.stack == "" {
+		var summary pipeline.Summary
+		if failure := s.Advance(ctx, x, &summary); failure != nil { // The decision stands all the same.
+			a.complain(fmt.Errorf("%s: %w", x.ID, failure))
+		}
+		for _, p := range summary.Published {
+			a.err.publication(p)
+		}
+	}
+	return err
+}
+
+func (a *app) printEffect(e pipeline.Effect) error {
+	if a.json {
+		return a.printJSON(e)
+	}
+	a.out.printf("A dry run, so nothing is recorded: %s.\n", e.Decision.Title())
+	for _, difference := range e.Decision.Differences {
+		a.out.printf("  %s\n", difference)
+	}
+	rows := [][]string{{"SERIES", "PERIOD", "WITHOUT", "WITH"}}
+	for _, c := range e.Changes {
+		rows = append(rows, []string{c.Series, c.Period, cmp.Or(c.Without, "-"), cmp.Or(c.With, "-")})
+	}
+	if len(e.Changes) == 0 {
+		rows = [][]string{{"No level changes."}}
+	}
+	a.out.table(rows)
+	for _, note := range e.Notes {
+		a.err.printf("Note: %s.\n", note)
+	}
+	return nil
+}
+
+func (a *app) decisions() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "decisions INDEX",
+		Short:   "List the decisions on an index",
+		Example: "  lintel decisions parissqm --json",
+		Args:    needs("INDEX"),
+		RunE: func(c *cobra.Command, args []string) error {
+			s, x, err := a.openIndex(c.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			docket, err := s.Docket(c.Context(), x)
+			if err != nil {
+				return err
+			}
+			if a.json {
+				return a.printJSON(append(governance.Docket{}, docket...))
+			}
+			rows := [][]string{{"NUMBER", "AT", "BY", "STATE", "DECISION", "WHY"}}
+			for _, d := range docket {
+				rows = append(rows, []string{fmt.Sprint(d.Number), stamp(d.At), d.By.Name, docket.State(d), d.Title(), d.Why})
+			}
+			a.out.table(rows)
+			return nil
+		},
+	}
+	a.stateFlags(c)
+	a.jsonFlag(c)
+	return c
+}

@@ -1,0 +1,29 @@
+package cli
+
+import (
+	"os"
+
+	"lintel/internal/catalog"
+	"lintel/internal/feed"
+	"lintel/internal/method"
+	"lintel/internal/pipeline"
+	pages "lintel/internal/site"
+)
+
+// writeReport saves a back-test as an index's page, in one file.
+func writeReport(path string, x *catalog.Index, result method.Result) error {
+	v := feed.View{Index: pipeline.Describe(x)}
+	for _, level := range feed.Levels(result.Values, x.Method.Decimals()) {
+		v.Vintages = append(v.Vintages, feed.Row{Level: level})
+	}
+	v.Statistics = feed.StatisticsOf(result.Statistics, 0)
+	var findings method.Steps
+	if len(result.Notes) > 0 {
+		findings = append(findings, method.Step{Title: "Warnings", Lines: result.Notes})
+	}
+	page, err := pages.Report(v, x, findings)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, page, 0o666)
+}

@@ -1,0 +1,114 @@
+// Package determination is the pure function from an index's definition, inputs and decisions to its
+// next values, and the archive that keeps each run of it. The pipeline and the audit call the same code.
+package determination
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"lintel/internal/blob"
+	"lintel/internal/catalog"
+	"lintel/internal/governance"
+	"lintel/internal/intake"
+	"lintel/internal/ledger"
+	"lintel/internal/market"
+)
+
+// Format is the version of the records that this program writes, and the highest that it reads.
+const Format = 1
+
+// Archive is a private store that is never overwritten. It remembers the rows that it has read, so it
+// is for one task at a time.
+type Archive struct {
+	Originals, Rows, Records blob.Shelf
+
+	decoded map[string]*market.Records
+}
+
+// In returns the archive in a store.
+func In(store blob.Store) *Archive {
+	shelf := func(folder string) blob.Shelf { return blob.Shelf{Store: store, Folder: folder} }
+	return &Archive{Originals: shelf("originals"), Rows: shelf("rows"), Records: shelf("records"), decoded: map[string]*market.Records{}}
+}
+
+// Load reads a record. For an empty hash it leaves the record as it is.
+func (a *Archive) Load(ctx context.Context, hash string, record any) error {
+	if hash == "" {
+		return nil
+	}
+	data, err := a.Records.Load(ctx, hash)
+	if err != nil {
+		return err
+	}
+	var version struct{ Format int }
+	if err := json.Unmarshal(data, &version); err == nil && version.Format > Format {
+		return fmt.Errorf("archived record %s has format %d: a later version of Lintel wrote it", hash, version.Format)
+	}
+	return json.Unmarshal(data, record)
+}
+
+// Save archives a record and returns its hash.
+func (a *Archive) Save(ctx context.Context, record any) (string, error) {
+	data, err := json.Marshal(record)
+	if err != nil {
+		return "", err
+	}
+	return a.Records.Save(ctx, data)
+}
+
+type docket struct {
+	Format    int               `json:"format"`
+	Decisions governance.Docket `json:"decisions"`
+}
+
+// Docket reads an index's decisions.
+func (a *Archive) Docket(ctx context.Context, hash string) (governance.Docket, error) {
+	var d docket
+	err := a.Load(ctx, hash, &d)
+	return d.Decisions, err
+}
+
+// SaveDocket archives an index's decisions.
+func (a *Archive) SaveDocket(ctx context.Context, decisions governance.Docket) (string, error) {
+	return a.Save(ctx, docket{Format: Format, Decisions: decisions})
+}
+
+// Index reads a definition. It goes through this program's parser, so a key that the program has gained
+// since has its default.
+func (a *Archive) Index(ctx context.Context, hash string) (*catalog.Index, error) {
+	text, err := a.Records.Load(ctx, hash)
+	if err != nil {
+		return nil, err
+	}
+	return catalog.Parse("the archived definition", text)
+}
+
+// Retain forgets the rows that are not among some inputs.
+func (a *Archive) Retain(in Inputs) {
+	kept := map[string]*market.Records{}
+	for _, s := range in.Submissions {
+		kept[s.Rows] = a.decoded[s.Rows]
+	}
+	a.decoded = kept
+}
+
+// Deliveries reads the rows of submissions.
+func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
+	deliveries := make([]market.Delivery, len(submissions))
+	for i, s := range submissions {
+		if a.decoded[s.Rows] == nil {
+			data, err := a.Rows.Load(ctx, s.Rows)
+			if err != nil {
+				return nil, err
+			}
+			records, err := intake.DecodeParquet(data)
+			if err != nil {
+				return nil, fmt.Errorf("%s in the archive: %w", a.Rows.Key(s.Rows), err)
+			}
+			a.decoded[s.Rows] = records
+		}
+		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Records: a.decoded[s.Rows]}
+	}
+	return deliveries, nil
+}

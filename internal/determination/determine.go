@@ -1,0 +1,133 @@
+package determination
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/governance"
+	"lintel/internal/ledger"
+	"lintel/internal/method"
+)
+
+// Job is all that one determination depends on.
+type Job struct {
+	Basis    ledger.Basis
+	Index    *catalog.Index // under the rules for its period
+	Inputs   Inputs
+	Docket   governance.Docket
+	Previous Outcome // zero for the first
+
+	Progress func(done float64)
+	// Trace follows sales through the determination. Of a correction's, it keeps the fates in the last
+	// one that gives a value for Traced.
+	Trace  *method.Trace
+	Traced calendar.Period
+}
+
+// Fault is a determination's own failure, which the same job would meet again. Any other error is storage's.
+type Fault struct{ error }
+
+func (f Fault) Unwrap() error { return f.error }
+
+// Awaits says what a live index still needs for the job's period, or returns "".
+func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
+	in, err := a.input(ctx, job)
+	if err != nil {
+		return "", err
+	}
+	return job.Index.Method.Awaits(in)
+}
+
+// Determine runs a job.
+func (a *Archive) Determine(ctx context.Context, job Job) (Outcome, error) {
+	if job.Basis.Correction != 0 {
+		return a.correct(ctx, job)
+	}
+	rulings := job.Docket.InForce()
+	if !job.Basis.Review && rulings.Holds(job.Basis.Period) {
+		return settle(job, rulings, held(job.Previous, job.Basis.Period)), nil
+	}
+	in, err := a.input(ctx, job)
+	if err != nil {
+		return Outcome{}, err
+	}
+	out, err := compute(job, rulings, in)
+	if err != nil {
+		return out, Fault{err}
+	}
+	return out, nil
+}
+
+func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // A bug in one method must not stop the other indices.
+			err = fmt.Errorf("the method %s failed: %v", job.Index.Definition.Method, cause)
+		}
+	}()
+	out.Carry = job.Previous.Carry
+	if reviewer, ok := job.Index.Method.(method.Reviewer); ok && job.Basis.Review {
+		out.Result, err = reviewer.Review(in)
+		return out, err
+	}
+	var anew method.Result
+	if NeedsLink(out.Carry, rulings, job.Basis.Period) {
+		if anew, out.Carry, err = link(job, in); err != nil {
+			return out, fmt.Errorf("the history under the new rules: %w", err)
+		}
+		in.State = anew.State
+	}
+	if out.Result, err = method.Determine(job.Index.Method, in); err != nil {
+		return out, err
+	}
+	out.Versions = len(rulings.VersionsBy(job.Basis.Period))
+	out.Values, out.Notices = merged(anew.Values, out.Values), append(anew.Notices, out.Notices...)
+	return settle(job, rulings, overrule(job.Previous, rulings, out)), nil
+}
+
+// merged returns the values of both lists, those of the second in place of the first's.
+func merged(first, second []method.Value) []method.Value {
+	if len(first) == 0 {
+		return second
+	}
+	replaced := map[key]bool{}
+	for _, v := range second {
+		replaced[keyOf(v)] = true
+	}
+	return append(slices.DeleteFunc(slices.Clone(first), func(v method.Value) bool { return replaced[keyOf(v)] }), second...)
+}
+
+type key struct {
+	series string
+	period calendar.Period
+}
+
+func keyOf(v method.Value) key { return key{v.Series, v.Period} }
+
+// input reads the job's data, as the decisions in force leave them.
+func (a *Archive) input(ctx context.Context, job Job) (method.Input, error) {
+	rulings := job.Docket.InForce()
+	in := method.Input{
+		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,
+		Skipped:    func(p calendar.Period) bool { return rulings.Skips(p) || rulings.Holds(p) },
+		Components: map[string][]method.Value{},
+	}
+	standing := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return rulings.Withdraws(s.Upload) })
+	deliveries, err := a.Deliveries(ctx, standing...)
+	if err != nil {
+		return in, err
+	}
+	in.Deliveries = ruled(job.Index, rulings, deliveries)
+	for id, hash := range job.Inputs.Components {
+		record, err := a.Record(ctx, hash)
+		if err == nil {
+			in.Components[id], err = a.Headline(ctx, record)
+		}
+		if err != nil {
+			return in, fmt.Errorf("the component %s: %w", id, err)
+		}
+	}
+	return in, nil
+}

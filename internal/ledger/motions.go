@@ -1,0 +1,62 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"lintel/internal/governance"
+)
+
+// On AWS a person cannot write a journal. They leave a motion in a partition that IAM lets nobody else
+// write, so its place proves whose it is, and a function puts it on the docket and answers.
+
+// The starts of the partitions' names.
+const (
+	MotionPrefix = "motion/"
+	AnswerPrefix = "answer/"
+)
+
+// Motion is a decision that someone wants recorded.
+type Motion struct {
+	Index    string              `json:"index"`
+	Decision governance.Decision `json:"decision"`
+	// Expires keeps a motion whose sender has given up from being taken much later.
+	Expires time.Time `json:"expires"`
+}
+
+// Answer is what became of a motion.
+type Answer struct {
+	Decision governance.Decision `json:"decision,omitzero"`
+	Refusal  string              `json:"refusal,omitempty"`
+}
+
+// Move leaves a motion in its signer's partition.
+func (l Ledger) Move(ctx context.Context, m Motion) error {
+	return l.once(ctx, MotionPrefix+m.Decision.By.ID, m.Decision.ID, m)
+}
+
+// Motion returns a signer's motion, as that signer's whatever it says itself.
+func (l Ledger) Motion(ctx context.Context, signer, id string) (Motion, error) {
+	found, err := read[Motion](ctx, l, Range{Partition: MotionPrefix + signer, From: id}, 1)
+	if err != nil || len(found) == 0 || found[0].Decision.ID != id {
+		return Motion{}, errors.Join(err, fmt.Errorf("%s has left no motion %s", signer, id))
+	}
+	found[0].Decision.By.ID = signer
+	return found[0], nil
+}
+
+// Reply records the answer to a motion. The first one stands.
+func (l Ledger) Reply(ctx context.Context, id string, a Answer) error {
+	return l.once(ctx, AnswerPrefix+id, "answer", a)
+}
+
+// Answer returns the answer to a motion, or nil if there is none yet.
+func (l Ledger) Answer(ctx context.Context, id string) (*Answer, error) {
+	found, err := read[Answer](ctx, l, Range{Partition: AnswerPrefix + id}, 1)
+	if len(found) == 0 {
+		return nil, err
+	}
+	return &found[0], nil
+}

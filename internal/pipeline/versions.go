@@ -1,0 +1,122 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"lintel/internal/blob"
+	"lintel/internal/calendar"
+	"lintel/internal/catalog"
+	"lintel/internal/governance"
+	"lintel/internal/market"
+	"lintel/internal/method"
+)
+
+// The rules of a live index are those on record: the ones that it was launched with, and each version
+// that a decision has made since. The catalog gives it only its descriptions, hold and closures.
+
+func (d *desk) readVersions(ctx context.Context) ([]*catalog.Index, error) {
+	launched := d.file
+	text, err := json.Marshal(d.file.Definition)
+	if err == nil && blob.Hash(text) != d.head.Launch.Definition {
+		launched, err = d.archive.Index(ctx, d.head.Launch.Definition)
+	}
+	versions := []*catalog.Index{launched}
+	for _, r := range d.rulings.Versions() {
+		version, failure := catalog.Parse(fmt.Sprintf("decision %d", r.Number), r.Definition)
+		versions, err = append(versions, version), errors.Join(err, failure)
+	}
+	return versions, err
+}
+
+func (d *desk) rulesFor(p calendar.Period) (*catalog.Index, error) {
+	version := d.versions[len(d.rulings.VersionsBy(p))]
+	if version == d.file {
+		return version, nil
+	}
+	return d.file.Under(version)
+}
+
+// checkRules refuses a definition whose rules are those of no version. Its contributors may differ, so
+// that a new one can send files before a decision makes them count.
+func (d *desk) checkRules() error {
+	var changes catalog.Differences
+	for _, version := range d.versions {
+		if changes = d.file.RuleChanges(version.Definition).Without("contributors"); len(changes) == 0 {
+			return nil
+		}
+	}
+	if len(changes) == 0 {
+		return nil
+	}
+	return Blocked(fmt.Sprintf("%s changes the rules of a live index (%s): undo that, or record it with 'lintel decide change'",
+		d.file.Source, strings.Join(changes.Strings(), "; ")))
+}
+
+// draftVersion completes a decision on the rules with the version that it makes.
+func (d *desk) draftVersion(c *governance.Decision) error {
+	old := d.versions[len(d.versions)-1]
+	definition := old.Definition
+	switch composite, isComposite := old.Method.(method.Composite); c.Kind {
+	case governance.Replace:
+		if !slices.Contains(old.Contributors, c.Contributor) || !d.rulings.Serves(c.Contributor, c.Period) {
+			return fmt.Errorf("%q is no contributor of the index for %s", c.Contributor, c.Period)
+		}
+		if !slices.Contains(d.file.Contributors, c.Successor) || c.Successor == c.Contributor {
+			return fmt.Errorf("the successor %q must be another of the contributors in %s, so that it can send files", c.Successor, d.file.Source)
+		}
+		if !slices.Contains(old.Contributors, c.Successor) {
+			definition.Contributors = append(slices.Clone(old.Contributors), c.Successor)
+		}
+		if splicer, ok := old.Method.(method.Splicer); ok {
+			definition.Params = splicer.WithSource(c.Period, c.Successor)
+		}
+	case governance.Reweigh:
+		if !isComposite {
+			return errors.New("only a composite has reference weights")
+		}
+		definition.Params = composite.WithWeights(c.Period, c.Month, c.Weights)
+	}
+	var err error
+	if c.Kind != governance.Change {
+		if c.Definition, err = json.Marshal(definition); err != nil {
+			return err
+		}
+	}
+	version, err := catalog.Parse("the new version", c.Definition)
+	if err != nil {
+		return err
+	}
+	changes := version.RuleChanges(old.Definition)
+	if c.Differences = changes.Strings(); c.Kind != governance.Change {
+		return nil
+	}
+	if len(changes) == 0 {
+		return errors.New("the new version has the rules of the last one")
+	}
+	if !version.IsMonthly() && version.Schedule.Containing(c.Period.Last()) != c.Period {
+		return fmt.Errorf("%s is no period of the new schedule", c.Period)
+	}
+	// The old history was made from them, and a link must find it again.
+	for _, contributor := range old.Contributors {
+		if !slices.Contains(version.Contributors, contributor) {
+			return fmt.Errorf("the new version lacks the contributor %s: keep it, or use 'lintel decide replace'", contributor)
+		}
+	}
+	linked, err := version.Follows(old)
+	c.Linked = linked || len(version.Contributors) > len(old.Contributors) && version.Method.Reads() == market.KindSales
+	return err
+}
+
+// Latest returns the newest version of an index's definition, which may not be in force yet.
+func (p *Pipeline) Latest(ctx context.Context, x *catalog.Index) (*catalog.Index, error) {
+	d, err := p.openAsRecorded(ctx, x)
+	if err != nil || !d.journal.Live() {
+		return x, err
+	}
+	return x.Under(d.versions[len(d.versions)-1])
+}

@@ -1,0 +1,78 @@
+package stack
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/sts"
+
+	"lintel/internal/catalog"
+	"lintel/internal/governance"
+	"lintel/internal/ledger"
+	"lintel/internal/pipeline"
+)
+
+// Caller returns the person whose credentials are in use.
+func (r Remote) Caller(ctx context.Context) (governance.Person, error) {
+	identity, err := sts.NewFromConfig(r.AWS).GetCallerIdentity(ctx, &sts.GetCallerIdentityInput{})
+	if err != nil {
+		return governance.Person{}, fmt.Errorf("finding out who you are: %w", err)
+	}
+	return governance.Person{Name: aws.ToString(identity.Arn), ID: aws.ToString(identity.UserId)}, nil
+}
+
+// Decide leaves a motion, which must be the caller's, and waits for compute to answer it.
+func (r Remote) Decide(ctx context.Context, x *catalog.Index, c governance.Decision) (governance.Decision, error) {
+	if err := r.Ledger.Move(ctx, ledger.Motion{Index: x.ID, Decision: c, Expires: r.Now().Add(patience)}); err != nil {
+		return c, fmt.Errorf("%w; deciding needs the stack's CommitteePolicy", err)
+	}
+	if err := r.Send(ctx, r.ComputeQueue, Wake{Index: x.ID, Signer: c.By.ID, Motion: c.ID}); err != nil {
+		return c, err
+	}
+	var answer *ledger.Answer
+	ok, err := Poll(ctx, 2*patience, func() (_ bool, err error) {
+		answer, err = r.Ledger.Answer(ctx, c.ID)
+		return answer != nil, err
+	})
+	switch {
+	case err != nil || !ok:
+		return c, errors.Join(err, errors.New("the decision has had no answer: see 'lintel decisions', and the log of the compute function"))
+	case answer.Refusal != "":
+		return c, pipeline.Blocked(answer.Refusal)
+	}
+	return answer.Decision, nil
+}
+
+// Hear answers a motion, unless that is done.
+func (s *Stack) Hear(ctx context.Context, x *catalog.Index, signer, id string) error {
+	if answer, err := s.Ledger.Answer(ctx, id); answer != nil || err != nil {
+		return err
+	}
+	motion, err := s.Ledger.Motion(ctx, signer, id)
+	if err != nil {
+		return err
+	}
+	var answer ledger.Answer
+	switch {
+	case motion.Index != x.ID:
+		return fmt.Errorf("the motion %s is on %s", id, motion.Index)
+	case s.Now().After(motion.Expires):
+		answer.Refusal = "the motion has expired"
+	default:
+		answer.Decision, err = s.Pipeline.Decide(ctx, x, motion.Decision)
+	}
+	if refusal, ok := errors.AsType[pipeline.Blocked](err); ok {
+		answer, err = ledger.Answer{Refusal: string(refusal)}, nil
+	}
+	if err != nil {
+		return err
+	}
+	return s.Ledger.Reply(ctx, id, answer)
+}
+
+// RestoreFeed has publish write an index's public files again. It does not wait.
+func (r Remote) RestoreFeed(ctx context.Context, x *catalog.Index) error {
+	return r.Send(ctx, r.ComputeQueue, Wake{Index: x.ID, Restore: true})
+}
