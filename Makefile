@@ -14,7 +14,7 @@ LINT         := .tools/golangci-lint-$(LINT_VERSION)
 RIE_VERSION := v0.0.0-20261030222936-bef5c4ba774d
 RIE         := .tools/aws-lambda-rie-$(RIE_VERSION)
 
-.PHONY: build demo test test-aws test-x13 lint lint-more bench functions synth deploy clean
+.PHONY: build demo test test-aws test-x13 test-site test-feed lint lint-more bench functions synth deploy clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/lintel ./cmd/lintel
@@ -35,6 +35,17 @@ test-x13:
 	scripts/venv x13
 	LINTEL_X13=$(CURDIR)/.tools/x13/bin/x13as_html go test -count=1 -timeout 30m -v ./internal/census ./internal/method/seasonal $(ARGS)
 
+# The demo's site in headless Chromium. To see it, add ARGS='-screenshots FOLDER'
+CHROMIUM ?= chromium
+test-site:
+	program=$$(command -v $(CHROMIUM)) || { echo "Install Chromium, or set CHROMIUM to its path."; exit 1; }; \
+		LINTEL_CHROMIUM=$$program go test -count=1 ./internal/site $(ARGS)
+
+# Reads the demo's feed with pandas, DuckDB, Frictionless and a JSON Schema validator.
+test-feed: build
+	scripts/venv readers
+	.tools/readers/bin/python scripts/check_feed.py bin/lintel
+
 $(RIE):
 	GOBIN=$(CURDIR)/.tools go install github.com/aws/aws-lambda-runtime-interface-emulator/cmd/aws-lambda-rie@$(RIE_VERSION)
 	mv .tools/aws-lambda-rie $@
@@ -44,8 +55,10 @@ lint: $(LINT)
 	go vet ./...
 	$(LINT) run
 
-# The linters that need Python: for the template, and for the scripts that write fixtures.
+# The linters that need Python or npm: for the template, the site's script and style, and the Python scripts.
 lint-more: synth
+	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings --skip=style/noDescendingSpecificity internal/site/assets
+	npx --yes -p typescript@7.1.2 tsc --noEmit --allowJs --checkJs --strict --target es2022 --moduleDetection force internal/site/assets/chart.js
 	scripts/venv linters
 	.tools/linters/bin/cfn-lint cdk.out/*.template.json
 	.tools/linters/bin/ruff check --no-cache $$(git ls-files '*.py')

@@ -16,6 +16,7 @@ import (
 // indexPage is what an index's three pages show.
 type indexPage struct {
 	Frame frame
+	Page  string // the name of the one being rendered
 	feed.View
 	Book     Book
 	Quotes   []quote

@@ -81,7 +81,8 @@ func Pages(v feed.View, book Book) (pages map[string][]byte, err error) {
 	page := newIndexPage(v, book)
 	pages = map[string][]byte{}
 	for i, path := range Paths(v.ID) {
-		if pages[path], err = render(pageNames[i], page); err != nil {
+		page.Page = pageNames[i]
+		if pages[path], err = render(page.Page, page); err != nil {
 			return nil, err
 		}
 	}

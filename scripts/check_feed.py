@@ -1,0 +1,96 @@
+"""Reads a demo's feed over HTTP as vendors do, with the very lines in docs/feed.md.
+
+Usage: check_feed.py LINTEL
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+from urllib.request import urlopen
+
+import duckdb_extensions
+import icalendar
+import jsonschema
+import pandas as pd
+import referencing
+
+DOCS = (Path(__file__).parent.parent / "docs" / "feed.md").read_text()
+DOCUMENTED = "http://127.0.0.1:8080"
+
+
+def fetch(url: str) -> bytes:
+    with urlopen(url) as response:
+        return bytes(response.read())
+
+
+def block(language: str, root: str, index: str) -> str:
+    text: str = re.findall(rf"```{language}\n(.*?)```", DOCS, re.DOTALL)[0]
+    return text.replace(DOCUMENTED, root).replace("demo-north", index)
+
+
+def check_schema(root: str, name: str, path: str) -> Any:
+    def schema(file: str) -> Any:
+        return referencing.Resource.from_contents(json.loads(fetch(f"{root}/v1/schemas/{file}")))
+
+    document = json.loads(fetch(f"{root}/v1/{path}"))
+    own = schema(f"{name}.schema.json").contents
+    registry: Any = referencing.Registry().with_resource("common.schema.json", schema("common.schema.json"))
+    jsonschema.Draft202012Validator.check_schema(own)
+    validator = jsonschema.Draft202012Validator(own, registry=registry)
+    validator.validate(document)
+    assert not validator.is_valid({"format": 1}), f"the schema of {name} asks for nothing"
+    return document
+
+
+def check_index(root: str, index: str) -> None:
+    latest = check_schema(root, "latest", f"{index}/latest.json")
+    values = check_schema(root, "history", f"{index}/history.json")["values"]
+    for release in range(1, latest["release"] + 1):
+        for name in ("manifest", "report"):
+            check_schema(root, name, f"{index}/releases/{release}/{name}.json")
+
+    read: dict[str, Any] = {}
+    exec(block("python", root, index), read)  # noqa: S102
+    want = [v["value"] for v in values]
+    assert read["history"]["value"].tolist() == want
+    assert read["sdmx"]["OBS_VALUE"].tolist() == want
+    assert [float(row[2]) for row in read["exact"].fetchall()] == want
+    assert len(read["settled"].fetchall()) == len(want)
+    assert pd.Timestamp(read["history"]["released_at"].max()) == pd.Timestamp(latest["released_at"])
+
+    subprocess.run(block("sh", root, index), shell=True, check=True, stdout=subprocess.DEVNULL)
+    events = icalendar.Calendar.from_ical(fetch(f"{root}/v1/{index}/calendar.ics")).walk("VEVENT")
+    assert pd.Timestamp(events[1].decoded("DTSTART")) == pd.Timestamp(latest["next_release"]["at"])
+    print(f"{index}: {len(want)} values read alike")
+
+
+def main(lintel: str) -> None:
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["HOME"] = folder  # DuckDB keeps its extensions there.
+        duckdb_extensions.import_extension("httpfs")
+        flags = ["--home", f"{folder}/home", "--now", "2025-06-18T08:00:00Z"]
+        for command in (
+            ["demo", "--no-serve"],
+            ["decide", "correct", "demo-fund", "--period", "2025-06-02", "--level", "900", "--by", "test", "--why", "A test"],
+        ):
+            subprocess.run([lintel, *command, *flags], check=True, stdout=subprocess.DEVNULL)
+        with subprocess.Popen([lintel, "serve", "--addr", "127.0.0.1:0", *flags], stderr=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stderr
+                root = re.findall(r"http://127\.0\.0\.1:\d+", server.stderr.readline())[0]
+                indices = check_schema(root, "catalog", "catalog.json")["indices"]
+                assert len({entry["method"] for entry in indices}) == 5
+                for entry in indices:
+                    check_index(root, entry["id"])
+            finally:
+                server.terminate()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
