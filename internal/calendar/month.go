@@ -16,8 +16,15 @@ func (d Date) Month() Month {
 	if d == 0 {
 		return 0
 	}
-	year, month, _ := d.midnight().Date()
-	return Month(12*year + int(month) - 1)
+	if d < 0 {
+		year, month, _ := d.midnight().Date()
+		return Month(12*year + int(month) - 1)
+	}
+	// Neri and Schneider's arithmetic, in years that start on 1 March. It is here for its speed.
+	days := 4*(uint64(d)+305) + 3
+	century, inCentury := days/146097, days%146097|3
+	year, inYear := 100*century+inCentury/1461, inCentury%1461/4
+	return Month(12*year + (2141*inYear+197913)>>16 - 1)
 }
 
 // AddMonths returns the same day n months later, or that month's last day if it is shorter.
@@ -34,7 +41,13 @@ func (m Month) Year() int { return int(m / 12) }
 func (m Month) OfYear() time.Month { return time.Month(m%12 + 1) }
 
 // First returns the month's first day.
-func (m Month) First() Date { return NewDate(m.Year(), m.OfYear(), 1) }
+func (m Month) First() Date {
+	if m < 12 {
+		return NewDate(m.Year(), m.OfYear(), 1)
+	}
+	year, month := uint32(m-2)/12, uint32(m-2)%12 // from March
+	return Date(365*year+year/4-year/100+year/400+(153*month+2)/5) - 305
+}
 
 // Last returns the month's last day.
 func (m Month) Last() Date { return (m + 1).First() - 1 }

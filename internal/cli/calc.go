@@ -34,7 +34,7 @@ func (a *app) calc() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			indices := catalog.New()
+			indices := &catalog.Catalog{} // Only a composite looks into it.
 			if _, composite := x.Method.(method.Composite); composite {
 				s, err := a.open(c.Context())
 				if err != nil {

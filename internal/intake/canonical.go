@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
@@ -93,7 +94,9 @@ func number(v float64) table.Cell { return table.Cell{Kind: table.Number, Number
 
 func columnOf(name string, column any) table.Column {
 	switch c := column.(type) {
-	case *market.Column[string]:
+	case *market.Text:
+		return cellsOf(name, c, word)
+	case *market.Coded:
 		return cellsOf(name, c, word)
 	case *market.Column[calendar.Date]:
 		return cellsOf(name, c, table.DateCell)
@@ -108,7 +111,7 @@ func columnOf(name string, column any) table.Column {
 }
 
 // cellsOf has a null for each field that is zero.
-func cellsOf[T comparable](name string, column *market.Column[T], cell func(T) table.Cell) table.Column {
+func cellsOf[T comparable](name string, column interface{ At(int) T }, cell func(T) table.Cell) table.Column {
 	var zero T
 	return table.Column{Name: name, Kind: cell(zero).Kind, At: func(i int) table.Cell {
 		if v := column.At(i); v != zero {
@@ -135,7 +138,7 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 	if slices.Equal(header, observationColumns) {
 		records := &market.Records{Kind: market.KindObservations}
 		return records, t.Scan(positions, func(row table.Row) error {
-			o := market.Observation{Series: row.Cells[0].Text, Date: row.Cells[1].Date(), Value: row.Cells[2].Number}
+			o := market.Observation{Series: strings.Clone(row.Cells[0].Text), Date: row.Cells[1].Date(), Value: row.Cells[2].Number}
 			records.Observations = append(records.Observations, o)
 			return nil
 		})
@@ -155,7 +158,9 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 				restore(fields[c], cell)
 			}
 		}
-		records.Sales.Append(sale)
+		if records.Sales.Append(sale); row.Number == 1<<13 {
+			records.Sales.Expect(int(float64(row.Number) / row.Done))
+		}
 		return nil
 	})
 }

@@ -17,7 +17,9 @@ var earliest, latest = calendar.NewDate(1901, 1, 1), calendar.NewDate(2199, 12, 
 
 // date reads the cell in column c as a day. A time of day after it is dropped.
 func (r *reader) date(c int, cell table.Cell) (date calendar.Date, err error) {
-	if date = cell.Date(); cell.Kind != table.Date {
+	if cell.Kind == table.Date {
+		date = cell.Date()
+	} else if date = isoDate(cell.Text); date == 0 {
 		if date, err = r.writtenDate(c, text(cell)); err != nil {
 			return 0, err
 		}
@@ -26,6 +28,22 @@ func (r *reader) date(c int, cell table.Cell) (date calendar.Date, err error) {
 		return 0, bad("invalid_date", "not between %d and %d", earliest.Year(), latest.Year())
 	}
 	return date, nil
+}
+
+// isoDate is the quick way for YYYY-MM-DD. It returns the zero Date for anything else.
+func isoDate(s string) calendar.Date {
+	if len(s) != len(time.DateOnly) || s[4] != '-' || s[7] != '-' {
+		return 0
+	}
+	y, m, d := whole(s[:4]), whole(s[5:7]), whole(s[8:])
+	if y < 1 || m < 1 || m > 12 || d < 1 {
+		return 0
+	}
+	month := calendar.Month(12*y + m - 1)
+	if date := month.First().Add(d - 1); d <= 28 || date.Month() == month {
+		return date
+	}
+	return 0
 }
 
 var (
@@ -99,8 +117,7 @@ type readings struct {
 }
 
 func readDate(s string) readings {
-	if len(s) == len(time.DateOnly) && s[4] == '-' && s[7] == '-' {
-		d := dateOf(s[:4], s[5:7], s[8:])
+	if d := isoDate(s); d != 0 {
 		return readings{dayFirst: d, monthFirst: d}
 	}
 	var p []string

@@ -3,6 +3,7 @@
 package intake
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -46,13 +47,19 @@ func (m Mapping) stream(f table.File, batchBytes int, sink Sink) (Receipt, error
 		return Receipt{}, err
 	}
 	defer func() { _ = t.Close() }() // It was only read.
-	r := &reader{table: t, mapping: m, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format()), common: map[string]string{}}
+	r := &reader{table: t, mapping: m, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format())}
 	if r.layout, err = m.recognise(t.Header()); err != nil {
 		return r.receipt, err
 	}
 	r.records = &market.Records{Kind: r.layout.kind}
 	r.receipt.Kind, r.receipt.Layout, r.receipt.Ignored = r.layout.kind, r.layout.name, r.layout.ignored
-	if err = r.layout.read(r); r.excluded != nil {
+	if batchBytes < math.MaxInt || !r.readInParts() {
+		err = r.layout.read(r)
+	}
+	if r.ids.count > 0 {
+		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", r.ids.count)
+	}
+	if r.excluded != nil {
 		r.excluded.Flush()
 		err = errors.Join(err, r.excluded.Error())
 	}
@@ -72,8 +79,12 @@ type reader struct {
 	layout  layout
 	sink    Sink
 	receipt Receipt
-	habits  []habit           // by column; surveyed when the first ambiguous cell is met
-	common  map[string]string // one copy of each short text that comes again and again
+	habits  []habit // by column; surveyed when the first ambiguous cell is met
+	ids     repeats
+
+	// A reader of one part of the table knows how many rows to make room for.
+	part     table.Table
+	expected int
 
 	records          *market.Records
 	held, batchBytes int // roughly
@@ -107,9 +118,11 @@ func bad(reason, format string, args ...any) error {
 }
 
 // rows visits each row, with the layout's cells as the mapping makes them. It counts nothing.
-func (r *reader) rows(visit func(table.Row) error) error {
+func (r *reader) rows(visit func(table.Row) error) error { return r.rowsOf(r.table, visit) }
+
+func (r *reader) rowsOf(t table.Table, visit func(table.Row) error) error {
 	translate, n, isText := r.mapping.translator(r.layout), 0, r.table.Format().Separator != 0
-	return r.table.Scan(r.layout.positions, func(row table.Row) error {
+	return t.Scan(r.layout.positions, func(row table.Row) error {
 		if n++; n > table.MaxRows {
 			return fmt.Errorf("the file has more than %d rows, which is the limit: send it in parts", table.MaxRows)
 		}
@@ -130,7 +143,7 @@ func (r *reader) rows(visit func(table.Row) error) error {
 
 // scan visits the rows that could be split into cells, and excludes the others.
 func (r *reader) scan(visit func(table.Row) error) error {
-	return r.rows(func(row table.Row) error {
+	return r.rowsOf(cmp.Or(r.part, r.table), func(row table.Row) error {
 		if r.sink.Progress != nil && row.Number%4096 == 0 {
 			r.sink.Progress(row.Done)
 		}

@@ -15,10 +15,11 @@ import (
 
 // layout is the columns that are read from a file, and the way to read them.
 type layout struct {
-	name string // for the receipt
-	kind market.Kind
-	read func(*reader) error
-	wide bool // a date column, then one column per series
+	name  string // for the receipt
+	kind  market.Kind
+	read  func(*reader) error
+	byRow bool // each row is a sale by itself
+	wide  bool // a date column, then one column per series
 	// A row's cells have these names: canonical ones, a register's own, or those of series. The first
 	// are at positions in the file, under titles; the rest are a mapping's constants.
 	names, titles []string
@@ -112,6 +113,7 @@ func (m Mapping) recognise(row []string) (l layout, err error) {
 	case m.count(saleColumns, h) > 0 && !long:
 		l, err = m.named(h, saleColumns, []string{"sale_date", "price"})
 		l.name, l.kind, l.read, l.outputs = "canonical", market.KindSales, (*reader).readSales, l.names
+		l.byRow = true
 	case given("series") || given("value"):
 		l, err = m.named(h, observationColumns, observationColumns)
 		l.name, l.kind, l.read = "canonical", market.KindObservations, (*reader).readLong

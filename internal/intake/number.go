@@ -23,6 +23,10 @@ func (r *reader) number(name string, c int, cell table.Cell) (v float64, given b
 		}
 		v = cell.Number
 	default:
+		if n := whole(cell.Text); n >= 0 {
+			v = float64(n)
+			break
+		}
 		s := text(cell)
 		if s == "" {
 			return 0, false, nil
@@ -91,7 +95,7 @@ var (
 // not allow is NaN. Rates arrive in percent, so where percent is set that sign is dropped.
 func readNumber(s string, percent bool) (point, comma float64) {
 	// The usual case: digits, and a point that cannot be a thousands mark.
-	if whole, decimals, hasPoint := strings.Cut(s, "."); isDigits(whole) && (!hasPoint || isDigits(decimals) && len(decimals) != 3) {
+	if units, decimals, hasPoint := strings.Cut(s, "."); isDigits(units) && (!hasPoint || isDigits(decimals) && len(decimals) != 3) {
 		if point = parseFloat(s); hasPoint {
 			return point, math.NaN()
 		}
@@ -125,6 +129,20 @@ func parseFloat(s string) float64 {
 		return math.NaN()
 	}
 	return v
+}
+
+// whole is the quick way for up to nine digits. It returns -1 for anything else.
+func whole(s string) (n int) {
+	if s == "" || len(s) > 9 {
+		return -1
+	}
+	for i := range len(s) {
+		if s[i]-'0' > 9 {
+			return -1
+		}
+		n = 10*n + int(s[i]-'0')
+	}
+	return n
 }
 
 func isDigits(s string) bool {

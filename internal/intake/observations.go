@@ -1,6 +1,8 @@
 package intake
 
 import (
+	"strings"
+
 	"slices"
 
 	"lintel/internal/market"
@@ -11,7 +13,7 @@ import (
 func (r *reader) readLong() error {
 	series, date, value := slices.Index(r.layout.names, "series"), slices.Index(r.layout.names, "date"), slices.Index(r.layout.names, "value")
 	return r.scan(func(row table.Row) error {
-		name := r.share(text(row.Cells[series]))
+		name := strings.Clone(text(row.Cells[series]))
 		if name == "" {
 			return r.reject(row, series, bad("missing_series", "an observation needs the name of its series"))
 		}

@@ -62,6 +62,10 @@ func newReceipt(format table.Format) Receipt {
 func (r *Receipt) accept(date calendar.Date) {
 	r.Read++
 	r.Accepted++
+	r.span(date)
+}
+
+func (r *Receipt) span(date calendar.Date) {
 	if date != 0 && (r.First == 0 || date < r.First) {
 		r.First = date
 	}

@@ -137,7 +137,7 @@ func (r *reader) acceptDVF(row table.Row, raw bool) error {
 	if raw {
 		streetType = text(cells[dvfOwn])
 	}
-	sale := market.Sale{Type: dvfTypes[fold(text(cells[dvfPremises]))], County: r.share(padded(code(cells[dvfDepartment]), 2)), District: r.share(commune)}
+	sale := market.Sale{Type: dvfTypes[fold(text(cells[dvfPremises]))], County: padded(code(cells[dvfDepartment]), 2), District: commune}
 	if c, err := r.fields(&sale, row, dvfDate, dvfPrice, dvfArea); err != nil {
 		return r.reject(row, c, err)
 	}

@@ -84,7 +84,7 @@ func (r *reader) readNewYork() error {
 	return r.scan(func(row table.Row) error {
 		cells := row.Cells
 		category, _, _ := strings.Cut(text(cells[nycCategory]), " ")
-		sale := market.Sale{Type: nycTypes[category], County: nycCounties[boroughOf(cells[nycBorough])], District: r.share(text(cells[nycNeighborhood]))}
+		sale := market.Sale{Type: nycTypes[category], County: nycCounties[boroughOf(cells[nycBorough])], District: text(cells[nycNeighborhood])}
 		switch price, _, err := r.number("price", nycPrice, cells[nycPrice]); {
 		case sale.Type == "":
 			return r.reject(row, nycCategory, bad("not_residential", "the category is no house, condominium or co-op"))

@@ -1,7 +1,6 @@
 package intake
 
 import (
-	"hash/maphash"
 	"math"
 	"slices"
 	"strings"
@@ -60,9 +59,8 @@ func (r *reader) readSales() error {
 	var sale market.Sale
 	fields := fieldsOf(&sale, r.layout.names)
 	action, id := slices.Index(r.layout.names, "action"), slices.Index(r.layout.names, "sale_id")
-	ids, seed, repeats := map[uint64]struct{}{}, maphash.MakeSeed(), 0
 
-	err := r.scan(func(row table.Row) error {
+	return r.scan(func(row table.Row) error {
 		sale = market.Sale{}
 		verb := ""
 		if action >= 0 {
@@ -83,22 +81,16 @@ func (r *reader) readSales() error {
 				return r.reject(row, c, err)
 			}
 		}
-		const watched = 1 << 21 // A warning is not worth memory in line with a huge file.
-		if before := len(ids); sale.ID != "" && before < watched {
-			if ids[maphash.String(seed, sale.ID)] = struct{}{}; len(ids) == before && verb != "change" && verb != "delete" {
-				repeats++
-			}
-		}
+		r.ids.note(sale.ID, verb != "change" && verb != "delete")
 		return r.accept(sale)
 	})
-	if repeats > 0 {
-		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", repeats)
-	}
-	return err
 }
 
 func (r *reader) accept(s market.Sale) error {
-	r.records.Sales.Append(s)
+	const sample = 1 << 13
+	if r.records.Sales.Append(s); r.expected > 0 && r.records.Sales.Len() == sample {
+		r.records.Sales.Expect(r.expected)
+	}
 	r.receipt.accept(s.Date)
 	return r.hold(len(s.ID) + len(s.PropertyID) + len(s.County) + len(s.District) + len(s.Address) + len(s.Buyer) + len(s.Seller))
 }
@@ -146,7 +138,7 @@ func (r *reader) saleText(name string, cell table.Cell) (string, error) {
 	}
 	switch name {
 	case "address", "buyer", "seller":
-		return strings.Clone(s), nil
+		return s, nil
 	case "property_type":
 		if s == "" {
 			return "", nil
@@ -165,11 +157,11 @@ func (r *reader) saleText(name string, cell table.Cell) (string, error) {
 	}
 	switch name {
 	case "county":
-		return r.share(market.County(s)), nil
+		return market.County(s), nil
 	case "district":
-		return r.share(market.District(s)), nil
+		return market.District(s), nil
 	}
-	return strings.Clone(market.Code(s)), nil
+	return market.Code(s), nil
 }
 
 func flag(name string, cell table.Cell) (market.Flag, error) {

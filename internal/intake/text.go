@@ -51,18 +51,6 @@ func Printable(s string) string {
 	}, s)
 }
 
-// share returns one copy of a text that many rows have, such as a county. It holds no row in memory.
-func (r *reader) share(s string) string {
-	const most = 1 << 14
-	shared, known := r.common[s]
-	if !known {
-		if shared = strings.Clone(s); len(r.common) < most {
-			r.common[shared] = shared
-		}
-	}
-	return shared
-}
-
 var (
 	totalWords       = regexp.MustCompile(`^(?:sub|grand)?(?:total|totals|totalt|totaux|sum|summa|summe|average|mean)\b`)
 	spreadsheetError = regexp.MustCompile(`^#(?:[A-Z/0]+[!?]|#+)$`)

@@ -14,7 +14,7 @@ var (
 
 // Code restores an identifier that a spreadsheet took for a number: 75108.0 and 75,108 become 75108.
 func Code(s string) string {
-	if !strings.ContainsAny(s, ".,\u00a0\u202f") {
+	if isBare(s) {
 		return s
 	}
 	if parts := zeroDecimals.FindStringSubmatch(s); parts != nil {
@@ -26,8 +26,21 @@ func Code(s string) string {
 	return s
 }
 
+// isBare is the quick test for a code with no mark that a number might have.
+func isBare(s string) bool {
+	for i := range len(s) {
+		if s[i] <= '.' && s[i] != '-' || s[i] > '~' {
+			return false
+		}
+	}
+	return true
+}
+
 // District is [Code] for the short code of an area, in which a point or a space groups thousands too.
 func District(s string) string {
+	if isBare(s) {
+		return s
+	}
 	if strings.ContainsAny(s, ". ") && groupedDistrict.MatchString(s) {
 		return digitsOf(s)
 	}

@@ -32,55 +32,6 @@ type Delivery struct {
 	*Records
 }
 
-// StandingSales returns the sales that stand after the deliveries, taken in the order given.
-//
-// A row with an ID replaces or deletes the same contributor's earlier row with that ID. Rows without
-// one are compared whole: equal rows in one file are different sales, and a later file of that
-// contributor adds only the copies beyond those already known.
-func StandingSales(deliveries []Delivery) *Sales {
-	type named struct{ contributor, id string }
-	type place struct{ delivery, row int }
-	latest := map[named]place{}
-	for d, delivery := range deliveries {
-		for i := range delivery.Sales.Len() {
-			if id := delivery.Sales.ID.At(i); id != "" {
-				latest[named{delivery.Contributor, id}] = place{d, i}
-			}
-		}
-	}
-
-	type unnamed struct {
-		contributor string
-		sale        Sale
-	}
-	type copies struct{ known, inFile, delivery int }
-	seen := map[unnamed]copies{}
-	standing := &Sales{}
-	for d, delivery := range deliveries {
-		for i := range delivery.Sales.Len() {
-			sale := delivery.Sales.At(i)
-			stands := !sale.Delete
-			if sale.ID != "" {
-				stands = stands && latest[named{delivery.Contributor, sale.ID}] == place{d, i}
-			} else if len(deliveries) > 1 {
-				key := unnamed{delivery.Contributor, sale}
-				c := seen[key]
-				if c.delivery != d {
-					c.delivery, c.inFile = d, 0
-				}
-				c.inFile++
-				stands = stands && c.inFile > c.known
-				c.known = max(c.known, c.inFile)
-				seen[key] = c
-			}
-			if stands {
-				standing.Append(sale)
-			}
-		}
-	}
-	return standing
-}
-
 // Observed is a set of series. Letter case does not matter in their names.
 type Observed struct {
 	names  map[string]string // as first spelled, by their upper case

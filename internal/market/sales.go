@@ -2,11 +2,7 @@
 // records stand after changes, deletions and overlapping files.
 package market
 
-import (
-	"slices"
-
-	"lintel/internal/calendar"
-)
+import "lintel/internal/calendar"
 
 // Flag is a yes or no that a contributor may leave unsaid.
 type Flag uint8
@@ -36,39 +32,16 @@ type Sale struct {
 	Ruling                 Flag // a committee's, and no part of a file: Yes confirms the sale and No excludes it
 }
 
-// Column holds one field of many records. It ends at its last value that is not zero, so a field
-// that a file lacks takes no memory.
-type Column[T comparable] struct{ values []T }
-
-// At returns the field of record i.
-func (c *Column[T]) At(i int) (v T) {
-	if i < len(c.values) {
-		return c.values[i]
-	}
-	return v
-}
-
-// Empty reports whether no record has the field.
-func (c *Column[T]) Empty() bool { return len(c.values) == 0 }
-
-// put sets the field of record i, which follows every record set so far.
-func (c *Column[T]) put(i int, v T) {
-	var zero T
-	if v != zero {
-		c.values = append(append(c.values, make([]T, i-len(c.values))...), v)
-	}
-}
-
 // Sales is a table of sales, held in columns. The zero value is an empty table.
 type Sales struct {
 	n                      int
-	ID, PropertyID         Column[string]
+	ID, PropertyID         Text
 	Date                   Column[calendar.Date]
 	Price                  Column[float64]
-	Type, County, District Column[string]
+	Type, County, District Coded
 	Area, PricePerSqm      Column[float64]
 	YearBuilt, Parcels     Column[int32]
-	Address, Buyer, Seller Column[string]
+	Address, Buyer, Seller Text
 	ArmsLength, LandOnly   Column[Flag]
 	Confirmed, Ruling      Column[Flag]
 	Delete                 Column[bool]
@@ -77,7 +50,7 @@ type Sales struct {
 // Len returns the number of rows.
 func (s *Sales) Len() int { return s.n }
 
-// Append adds a row.
+// Append adds a row, and keeps none of its memory.
 func (s *Sales) Append(r Sale) {
 	i := s.n
 	s.n++
@@ -102,6 +75,38 @@ func (s *Sales) Append(r Sale) {
 	s.Ruling.put(i, r.Ruling)
 }
 
+func (s *Sales) columns() []column {
+	return []column{
+		&s.ID, &s.PropertyID, &s.Date, &s.Price, &s.Type, &s.County, &s.District, &s.Area, &s.PricePerSqm, &s.YearBuilt, &s.Parcels,
+		&s.Address, &s.Buyer, &s.Seller, &s.ArmsLength, &s.LandOnly, &s.Confirmed, &s.Ruling, &s.Delete,
+	}
+}
+
+// Extend adds another table's rows.
+func (s *Sales) Extend(more *Sales) {
+	theirs := more.columns()
+	for c, own := range s.columns() {
+		own.extend(s.n, theirs[c], more.n)
+	}
+	s.n += more.n
+}
+
+// Expect makes room for the table to grow to about so many rows, like those that it has.
+func (s *Sales) Expect(rows int) {
+	for _, c := range s.columns() {
+		c.reserve(1.02 * float64(max(rows, s.n)) / float64(max(s.n, 1)))
+	}
+}
+
+// take makes the table some rows of another. No row may be added to it afterwards.
+func (s *Sales) take(from *Sales, rows []int32) {
+	theirs := from.columns()
+	for c, own := range s.columns() {
+		own.take(theirs[c], rows)
+	}
+	s.n = len(rows)
+}
+
 // At returns row i.
 func (s *Sales) At(i int) Sale {
 	return Sale{
@@ -118,7 +123,7 @@ func (s *Sales) At(i int) Sale {
 // AllOfType returns a view of the table in which every sale has the given type.
 func (s *Sales) AllOfType(propertyType string) Sales {
 	view := *s
-	view.Type = Column[string]{slices.Repeat([]string{propertyType}, s.n)}
+	view.Type = Coded{blank: propertyType}
 	return view
 }
 

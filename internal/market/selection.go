@@ -11,11 +11,19 @@ import (
 // Selection limits an index to the sales that have, in every column named, one of the values listed.
 type Selection map[string][]string
 
-var selectable = map[string]func(s *Sales, i int) string{
-	"property_type": func(s *Sales, i int) string { return s.Type.At(i) },
-	"county":        func(s *Sales, i int) string { return s.County.At(i) },
-	"district":      func(s *Sales, i int) string { return s.District.At(i) },
-	"state":         func(s *Sales, i int) string { return State(s.County.At(i)) },
+var selectable = map[string]func(*Sales) *Coded{
+	"property_type": func(s *Sales) *Coded { return &s.Type },
+	"county":        func(s *Sales) *Coded { return &s.County },
+	"district":      func(s *Sales) *Coded { return &s.District },
+	"state":         func(s *Sales) *Coded { return &s.County },
+}
+
+// valueOf returns what a selection by the named column sees in a field.
+func valueOf(column, field string) string {
+	if column == "state" {
+		return State(field)
+	}
+	return field
 }
 
 // Canonical checks the selection, and returns it sorted and with its codes spelled as sales have them.
@@ -53,14 +61,19 @@ func (sel Selection) Canonical() (Selection, error) {
 
 // In returns a test of whether row i of sales is selected. The selection must be canonical.
 func (sel Selection) In(sales *Sales) func(i int) bool {
-	var columns []func(*Sales, int) string
-	var allowed [][]string
+	var columns []*Coded
+	var allowed [][]bool // by code
 	for name, values := range sel {
-		columns, allowed = append(columns, selectable[name]), append(allowed, values)
+		column := selectable[name](sales)
+		listed := make([]bool, column.Codes())
+		for code := range listed {
+			_, listed[code] = slices.BinarySearch(values, valueOf(name, column.Name(code)))
+		}
+		columns, allowed = append(columns, column), append(allowed, listed)
 	}
 	return func(i int) bool {
 		for c, column := range columns {
-			if _, ok := slices.BinarySearch(allowed[c], column(sales, i)); !ok {
+			if !allowed[c][column.Code(i)] {
 				return false
 			}
 		}
@@ -73,8 +86,8 @@ func (sel Selection) Mismatch(sales *Sales) string {
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(sel)) {
 		have := map[string]bool{}
-		for i, column := 0, selectable[name]; i < sales.Len(); i++ {
-			have[column(sales, i)] = true
+		for i, column := 0, selectable[name](sales); i < sales.Len(); i++ {
+			have[valueOf(name, column.At(i))] = true
 		}
 		delete(have, "")
 		parts = append(parts, fmt.Sprintf("the index selects %s %s, and the data have %s",

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"lintel/internal/market"
 )
@@ -56,21 +57,29 @@ type Fate struct {
 type Trace struct {
 	Follows func(s *market.Sales, i int) bool
 	Fates   []Fate
+
+	noting sync.Mutex
 }
 
 // Has reports whether sale i is followed.
 func (t *Trace) Has(s *market.Sales, i int) bool { return t != nil && t.Follows(s, i) }
 
+func (t *Trace) note(f Fate) {
+	t.noting.Lock()
+	defer t.noting.Unlock()
+	t.Fates = append(t.Fates, f)
+}
+
 // Exclude notes why sale i is not used.
 func (t *Trace) Exclude(s *market.Sales, i int, reason string) {
 	if t.Has(s, i) {
-		t.Fates = append(t.Fates, Fate{How: reason})
+		t.note(Fate{How: reason})
 	}
 }
 
 // Use notes where sale i is used.
 func (t *Trace) Use(s *market.Sales, i int, how string) {
 	if t.Has(s, i) {
-		t.Fates = append(t.Fates, Fate{Used: true, How: how})
+		t.note(Fate{Used: true, How: how})
 	}
 }

@@ -16,15 +16,17 @@ type csvTable struct {
 	encoding  encoding.Encoding
 	format    Format
 	header    []string
-	firstLine int // of the data
+	firstLine int  // of the data
+	lines     int  // about how many the file has
+	span      *int // a part's, which a scan sets
 }
 
 func openCSV(f File, head []byte, o Options) (Table, error) {
-	enc, name, err := detectEncoding(f, head, o.Encoding)
+	enc, name, lines, err := detectEncoding(f, head, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	t := &csvTable{file: f, encoding: enc, format: Format{Name: "csv", Encoding: name}}
+	t := &csvTable{file: f, encoding: enc, lines: lines, format: Format{Name: "csv", Encoding: name}}
 	best := -1
 	var failure error
 	for _, separator := range ",;\t|" {
@@ -75,11 +77,15 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 	records, text, raw := t.open(t.format.Separator)
 	cells := make([]Cell, len(columns))
 	width := max(filled(t.header), slices.Max(append([]int{0}, columns...))+1)
+	done := 0.0
 	shortLine := 0 // of the latest row, if it is neither whole nor a one-cell footnote
 	for {
 		if err := records.next(); errors.Is(err, io.EOF) {
 			if shortLine > 0 && !text.complete() {
 				return fmt.Errorf("the file is damaged: it stops in the middle of line %d", shortLine)
+			}
+			if t.span != nil {
+				*t.span = records.line - 1
 			}
 			return nil
 		} else if err != nil {
@@ -105,8 +111,11 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 			}
 			row.Cells = cells
 		}
-		offset, _ := raw.Seek(0, io.SeekCurrent)
-		row.Done = float64(offset) / float64(raw.Size())
+		if row.Number%1024 == 0 {
+			offset, _ := raw.Seek(0, io.SeekCurrent)
+			done = float64(offset) / float64(raw.Size())
+		}
+		row.Done = done
 		if err := visit(row); err != nil {
 			return err
 		}

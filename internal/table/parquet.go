@@ -15,7 +15,7 @@ import (
 
 const (
 	parquetMagic = "PAR1"
-	batchRows    = 4096
+	batchRows    = 1024
 )
 
 // The ids of fields in parquet.thrift.
@@ -28,6 +28,8 @@ const (
 type parquetTable struct {
 	file   File
 	footer thrift
+	groups []thrift
+	rows   int64
 	header []string
 	fields []parquetField
 }
@@ -85,7 +87,8 @@ func OpenParquet(f File) (Table, error) {
 	}
 
 	// The schema is a tree, listed depth first from its root.
-	t, leaves, within := &parquetTable{file: f, footer: footer}, 0, int64(-1)
+	t, leaves, within := &parquetTable{file: f, footer: footer, rows: footer.field(footerRows).number}, 0, int64(-1)
+	t.groups = slices.Collect(footer.field(footerGroups).items())
 	for element := range footer.field(footerSchema).items() {
 		children := element.field(elementChildren).number
 		switch {
@@ -140,7 +143,7 @@ func (f parquetField) describe() (column *schema.Column, err error) {
 }
 
 func (t *parquetTable) Scan(columns []int, visit func(Row) error) (err error) {
-	total, read := t.footer.field(footerRows).number, 0
+	total, read := t.rows, 0
 	row, batches := make([]Cell, len(columns)), make([][]Cell, len(columns))
 	types, readers := make([]*schema.Column, len(columns)), make([]columnReader, len(columns))
 	// each runs a step for every column, and names the one that fails.
@@ -160,7 +163,7 @@ func (t *parquetTable) Scan(columns []int, visit func(Row) error) (err error) {
 	}); err != nil {
 		return err
 	}
-	for group := range t.footer.field(footerGroups).items() {
+	for _, group := range t.groups {
 		left, chunks := group.field(groupRowCount).number, slices.Collect(group.field(groupColumns).items())
 		if left < 0 || left > total-int64(read) {
 			return damaged("it holds more than the %d rows that its footer promises", total)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"sync"
 	"time"
+	"unsafe"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
@@ -92,7 +93,9 @@ func batched[T any](r batchReader[T], convert func(T) Cell) columnReader {
 			case len(left) == 0:
 				return damaged("values are missing")
 			default:
-				cells[i], left = convert(left[0]), left[1:]
+				// Field by field, since a copy of the whole cell stalls on the stores that made it.
+				cell, v := &cells[i], convert(left[0])
+				cell.Kind, cell.Text, cell.Integer, cell.Number, left = v.Kind, v.Text, v.Integer, v.Number, left[1:]
 			}
 		}
 		return nil
@@ -139,13 +142,8 @@ func byteStrings(column *schema.Column) (func([]byte) Cell, error) {
 	case schema.Float16LogicalType:
 		return func(v []byte) Cell { return Cell{Kind: Number, Number: halfFloat(binary.LittleEndian.Uint16(v))} }, nil
 	case schema.StringLogicalType, schema.EnumLogicalType, schema.JSONLogicalType, schema.NoLogicalType, schema.NullLogicalType:
-		var last string // A sorted or repetitive column then allocates little.
-		return func(v []byte) Cell {
-			if last != string(v) {
-				last = string(v)
-			}
-			return Cell{Kind: Text, Text: last}
-		}, nil
+		// The bytes are a page's, which is never written to again.
+		return func(v []byte) Cell { return Cell{Kind: Text, Text: unsafe.String(unsafe.SliceData(v), len(v))} }, nil
 	}
 	return nil, unreadable(column)
 }

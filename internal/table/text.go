@@ -19,8 +19,8 @@ import (
 const AssumedCodePage = "Windows-1252, assumed"
 
 // detectEncoding goes by the byte-order mark, then by where the zero bytes of UTF-16 fall, then by
-// whether the whole file is valid UTF-8, which needs no decoding and is nil.
-func detectEncoding(f File, head []byte, codePage string) (encoding.Encoding, string, error) {
+// whether the whole file is valid UTF-8, which needs no decoding and is nil. Only then does it count lines.
+func detectEncoding(f File, head []byte, codePage string) (_ encoding.Encoding, name string, lines int, err error) {
 	var zeros [2]int
 	for i, b := range head {
 		if b == 0 {
@@ -30,18 +30,18 @@ func detectEncoding(f File, head []byte, codePage string) (encoding.Encoding, st
 	mostly := func(n, other int) bool { return n > len(head)/3 && other < n/8 }
 	switch {
 	case bytes.HasPrefix(head, []byte{0xff, 0xfe}) || mostly(zeros[1], zeros[0]):
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16", nil
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16", 0, nil
 	case bytes.HasPrefix(head, []byte{0xfe, 0xff}) || mostly(zeros[0], zeros[1]):
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-16", nil
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-16", 0, nil
 	}
-	if valid, err := surveyText(f); valid || err != nil {
-		return nil, "UTF-8", err
+	if valid, lines, err := surveyText(f); valid || err != nil {
+		return nil, "UTF-8", lines, err
 	}
 	if codePage != "" {
 		page, err := CodePage(codePage)
-		return page, codePage, err
+		return page, codePage, 0, err
 	}
-	return charmap.Windows1252, AssumedCodePage, notMostlyUTF8(bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16))
+	return charmap.Windows1252, AssumedCodePage, 0, notMostlyUTF8(bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16))
 }
 
 // CodePage returns an encoding by one of the names that browsers know.
@@ -54,13 +54,13 @@ func CodePage(name string) (encoding.Encoding, error) {
 }
 
 // surveyText reports whether a file is valid UTF-8, and refuses one that has too many lines.
-func surveyText(f File) (valid bool, err error) {
-	buffer, lines := make([]byte, min(f.Size(), 1<<20)), 0
+func surveyText(f File) (valid bool, lines int, err error) {
+	buffer := make([]byte, min(f.Size(), 1<<18))
 	valid = true
 	for offset := int64(0); offset < f.Size(); {
 		chunk := buffer[:min(int64(len(buffer)), f.Size()-offset)]
 		if n, err := f.ReadAt(chunk, offset); n < len(chunk) {
-			return false, err
+			return false, 0, err
 		}
 		// A character that the chunk cuts is left for the next.
 		for back := 1; back <= utf8.UTFMax && offset+int64(len(chunk)) < f.Size(); back++ {
@@ -70,14 +70,14 @@ func surveyText(f File) (valid bool, err error) {
 			}
 		}
 		if lines += bytes.Count(chunk, []byte{'\n'}); lines > MaxRows+headerSearch {
-			return false, tooMany(MaxRows, "rows")
+			return false, 0, tooMany(MaxRows, "rows")
 		}
 		if bytes.IndexByte(chunk, 0) >= 0 {
-			return false, errNotText
+			return false, 0, errNotText
 		}
 		valid, offset = valid && utf8.Valid(chunk), offset+int64(len(chunk))
 	}
-	return valid, nil
+	return valid, lines, nil
 }
 
 // notMostlyUTF8 refuses UTF-8 with stray bytes in it: to read that as a code page would garble every

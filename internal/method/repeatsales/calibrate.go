@@ -39,14 +39,19 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 	}
 
 	t := &track{Start: sys.start, Calibrated: sys.through, Imputed: sys.unlinked(), Cohorts: map[calendar.Month]cohort{}}
-	w, e, growth := make([]float64, len(pairs)), make([]float64, len(pairs)), make([]float64, len(pairs))
-	for n, p := range pairs {
-		growth[n] = math.Log(p.p2 / p.p1)
+	w := slices.Repeat([]float64{1}, len(pairs))
+	var e, growth []float64
+	if x.Weights != unweighted {
+		e, growth = make([]float64, len(pairs)), make([]float64, len(pairs))
+	}
+	for n := range growth {
+		growth[n] = math.Log(pairs[n].p2 / pairs[n].p1)
 	}
 	var failure error
 	solveWith := func(m weighting) {
-		for n, p := range pairs {
-			w[n] = m.weight(p, e[n])
+		scales := m.scales(int(sys.through - sys.start))
+		for n := range e {
+			w[n] = scales[pairs[n].interval()].weight(e[n])
 		}
 		levels, err := sys.solve(w)
 		t.Weighting, t.Levels, failure = m, levels, errors.Join(failure, err)
@@ -54,8 +59,8 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 		for i, level := range levels {
 			logs[i] = math.Log(level)
 		}
-		for n, p := range pairs {
-			e[n] = growth[n] - (logs[p.second-t.Start] - logs[p.first-t.Start])
+		for n := range e {
+			e[n] = growth[n] - (logs[pairs[n].second()-t.Start] - logs[pairs[n].first()-t.Start])
 		}
 	}
 	solveWith(weighting{})
@@ -79,12 +84,10 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 
 func (x *index) checkBase(pairs []pair, last calendar.Month) error {
 	touched := map[calendar.Month]bool{}
-	for n, p := range pairs {
-		if n > 0 && p.first == pairs[n-1].first && p.second == pairs[n-1].second {
-			continue
-		}
-		for k := range min(calendar.Month(x.Window), last-p.second+1) {
-			touched[p.first+k], touched[p.second+k] = true, true
+	for _, run := range runs(pairs) {
+		p := pairs[run.from]
+		for k := range min(calendar.Month(x.Window), last-p.second()+1) {
+			touched[p.first()+k], touched[p.second()+k] = true, true
 		}
 	}
 	switch {
@@ -100,6 +103,7 @@ func (x *index) checkBase(pairs []pair, last calendar.Month) error {
 // the window, with both of its months moved on alike.
 type system struct {
 	pairs                []pair
+	runs                 []span // of the pairs
 	start, base, through calendar.Month
 	window               int
 	column               map[calendar.Month]int // of each month that entries link to the base
@@ -107,13 +111,10 @@ type system struct {
 
 // entries visits each run of entries with the same two months, and gives the range of their pairs.
 func (s *system) entries(visit func(first, second calendar.Month, from, to int)) {
-	for from, to := 0, 0; from < len(s.pairs); from = to {
-		p := s.pairs[from]
-		for to < len(s.pairs) && s.pairs[to].first == p.first && s.pairs[to].second == p.second {
-			to++
-		}
-		for k := range min(calendar.Month(s.window), s.through-p.second+1) {
-			visit(p.first+k, p.second+k, from, to)
+	for _, run := range s.runs {
+		p := s.pairs[run.from]
+		for k := range min(calendar.Month(s.window), s.through-p.second()+1) {
+			visit(p.first()+k, p.second()+k, run.from, run.to)
 		}
 	}
 }
@@ -122,6 +123,7 @@ func (s *system) entries(visit func(first, second calendar.Month, from, to int))
 // which may unlink others.
 func (s *system) link() {
 	for before := -1; before != len(s.pairs); {
+		s.runs = runs(s.pairs)
 		neighbours := map[calendar.Month][]calendar.Month{}
 		s.entries(func(first, second calendar.Month, _, _ int) {
 			neighbours[first], neighbours[second] = append(neighbours[first], second), append(neighbours[second], first)
@@ -158,14 +160,16 @@ func (s *system) unlinked() (months []calendar.Month) {
 func (s *system) solve(w []float64) ([]float64, error) {
 	t := len(s.column)
 	zwx := make([]float64, t*t)
+	var wp1, wp2 float64
+	summed := -1
 	s.entries(func(first, second calendar.Month, from, to int) {
 		i, linked := s.column[first]
 		if !linked {
 			return
 		}
-		var wp1, wp2 float64
-		for n := from; n < to; n++ {
-			wp1, wp2 = wp1+w[n]*s.pairs[n].p1, wp2+w[n]*s.pairs[n].p2
+		if summed != from { // A run's entries follow one another.
+			summed = from
+			wp1, wp2 = weighted(s.pairs[from:to], w[from:to])
 		}
 		j := s.column[second]
 		zwx[i*t+i], zwx[i*t+j] = zwx[i*t+i]+wp1, zwx[i*t+j]-wp2
@@ -199,4 +203,11 @@ func (s *system) solve(w []float64) ([]float64, error) {
 		return levels, fmt.Errorf("the pairs through %s cannot be solved (%w): look for absurd prices", s.through, err)
 	}
 	return levels, nil
+}
+
+func weighted(pairs []pair, w []float64) (wp1, wp2 float64) {
+	for n := range pairs {
+		wp1, wp2 = wp1+w[n]*pairs[n].p1, wp2+w[n]*pairs[n].p2
+	}
+	return wp1, wp2
 }

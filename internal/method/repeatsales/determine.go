@@ -12,6 +12,7 @@ import (
 	"lintel/internal/method"
 	"lintel/internal/method/monthly"
 	"lintel/internal/method/seasonal"
+	"lintel/internal/parallel"
 )
 
 const stateFormat = 1
@@ -146,32 +147,38 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 	}
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
-	pairs := [][]pair{s.pairs}
+	var breakpoints map[calendar.Month][2]float64
 	if r.Tiers {
-		src.Thirds.restate(s.prices, from)
-		rep.Breakpoints = src.Thirds.breakpoints(s.start, through)
-		pairs = append(pairs, byTier(s.pairs, rep.Breakpoints)...)
+		src.Thirds.restate(sales, s, from, through)
+		breakpoints = src.Thirds.breakpoints(s.start, through)
+		rep.Breakpoints = maps.Clone(breakpoints)
 		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Month, _ [2]float64) bool { return month < from })
 	}
 
-	for i, series := range r.unadjusted() {
-		t := src.Tracks[series.ID]
+	all := r.unadjusted()
+	tracks, reports, failures := make([]*track, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
+	parallel.Each(len(all), func(_, i int) {
+		pairs, t := s.pairs, src.Tracks[all[i].ID]
+		if i > 0 {
+			pairs = inTier(pairs, breakpoints, i-1)
+		}
 		if fresh {
-			var err error
-			t, err = r.calibrate(pairs[i], s.start, through)
-			if _, thin := errors.AsType[tooThin](err); thin && i > 0 {
-				r.note("%s is left out: %v", series.ID, err)
-			} else if err != nil {
-				return explain(err, s.tally)
-			}
+			t, failures[i] = r.calibrate(pairs, s.start, through)
 		}
-		if t == nil {
-			continue
+		if t != nil && failures[i] == nil {
+			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
+			t.forget(max(min(open, through), t.Calibrated+1), r.Window)
+			tracks[i], reports[i] = t, t.report(len(pairs), from)
 		}
-		src.Tracks[series.ID] = t
-		t.chain(pairs[i], max(from, t.Calibrated+1), through, r.Window)
-		t.forget(max(min(open, through), t.Calibrated+1), r.Window)
-		rep.Series[series.ID] = t.report(len(pairs[i]), from)
+	})
+	for i, series := range all {
+		if _, thin := errors.AsType[tooThin](failures[i]); thin && i > 0 {
+			r.note("%s is left out: %v", series.ID, failures[i])
+		} else if failures[i] != nil {
+			return explain(failures[i], s.tally)
+		} else if tracks[i] != nil {
+			src.Tracks[series.ID], rep.Series[series.ID] = tracks[i], reports[i]
+		}
 	}
 	return nil
 }

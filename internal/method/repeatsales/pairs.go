@@ -3,25 +3,33 @@ package repeatsales
 import (
 	"cmp"
 	"slices"
+	"strings"
+	"sync"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
+	"lintel/internal/parallel"
 )
 
-// pair is two consecutive sales of one property.
+// pair is two consecutive sales of one property. There are millions, so its months are held short.
 type pair struct {
-	first, second calendar.Month
-	p1, p2        float64
+	p1, p2 float64
+	home   uint32 // a hash of the property
+	months
 }
 
-func (p pair) interval() int { return int(p.second - p.first) }
+type months struct{ from, to int16 }
+
+func (p months) first() calendar.Month  { return calendar.Month(p.from) }
+func (p months) second() calendar.Month { return calendar.Month(p.to) }
+func (p months) interval() int          { return int(p.to - p.from) }
 
 // sample is what the sales give the estimator.
 type sample struct {
-	start  calendar.Month               // the first with a selected sale
-	pairs  []pair                       // in an order that does not depend on the rows': by second month, first month and prices
-	prices map[calendar.Month][]float64 // of the selected sales, if there are tiers
-	tally  tally
+	start   calendar.Month // the first with a selected sale
+	pairs   []pair         // in an order that does not depend on the rows': by second month, first month and prices
+	counted []bool         // by row: the selected sales that are left for pairing
+	tally   tally
 }
 
 // tally accounts for every sale and every pair.
@@ -35,6 +43,18 @@ type tally struct {
 	acrossCounties int
 }
 
+func newTally() tally { return tally{SalesExcluded: map[string]int{}, PairsExcluded: map[string]int{}} }
+
+func (t *tally) add(other tally) {
+	t.Paired, t.acrossCounties = t.Paired+other.Paired, t.acrossCounties+other.acrossCounties
+	for reason, n := range other.SalesExcluded {
+		t.SalesExcluded[reason] += n
+	}
+	for reason, n := range other.PairsExcluded {
+		t.PairsExcluded[reason] += n
+	}
+}
+
 // ineligible returns the reason for which a sale may be in no pair, or "".
 func (x *index) ineligible(sales *market.Sales, i int) string {
 	if reason := sales.NotMarket(i); reason != "" {
@@ -43,120 +63,176 @@ func (x *index) ineligible(sales *market.Sales, i int) string {
 	if sales.Price.At(i) <= x.PriceFloor {
 		return "price_floor"
 	}
-	if sales.Ruling.At(i) == market.Yes {
+	if sales.Buyer.Empty() && sales.Seller.Empty() || sales.Ruling.At(i) == market.Yes {
 		return ""
 	}
 	return x.parties.objection(sales.Buyer.At(i), sales.Seller.At(i))
 }
 
+// pairer is one worker's share of the pairing.
+type pairer struct {
+	*index
+	tally
+	watch    watcher
+	counted  []bool
+	selected func(int) bool // in its groups' table
+	pairs    []pair
+	_        [64]byte // Workers must not share a line of the cache.
+}
+
 // pairUp pairs the sales through a month. The selection applies only afterwards, to the second sale.
 func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) sample {
-	s := sample{start: last + 1, prices: map[calendar.Month][]float64{}}
-	s.tally = tally{Sales: sales.Len(), SalesExcluded: map[string]int{}, PairsExcluded: map[string]int{}}
-	selected, end := x.selection.In(sales), last.Last()
-	exclude := func(i int, reason string) {
-		if !selected(i) {
-			reason = "not_selected"
-		}
-		s.tally.SalesExcluded[reason]++
-		if reason != "no_pair_kept" { // The watcher is told of each pair.
-			watch.Exclude(sales, i, reason)
-		}
+	s := sample{start: last + 1, tally: newTally(), counted: make([]bool, sales.Len()), pairs: make([]pair, 0, sales.Len())}
+	workers := make([]pairer, parallel.Workers())
+	for n := range workers {
+		workers[n] = pairer{index: x, tally: newTally(), watch: watch, counted: s.counted}
 	}
-	observe := func(i int) {
-		if selected(i) {
-			month := sales.Date.At(i).Month()
-			if s.start = min(s.start, month); x.Tiers {
-				s.prices[month] = append(s.prices[month], sales.Price.At(i))
-			}
-		}
+	selected, end, homes := x.selection.In(sales), last.Last(), identified(sales, watch.Trace != nil)
+	var collecting sync.Mutex
+	collect := func(w *pairer) {
+		collecting.Lock()
+		defer collecting.Unlock()
+		s.pairs, w.pairs = append(s.pairs, w.pairs...), w.pairs[:0]
 	}
-
-	var homes properties
-	for i := range sales.Len() {
-		if sales.Date.At(i) > end {
-			exclude(i, "after_last_month")
-		} else if reason := x.ineligible(sales, i); reason != "" {
-			exclude(i, reason)
-		} else if !homes.add(sales, i) {
-			observe(i)
-			exclude(i, "no_property_id_or_address")
+	homes.Alike(func(worker, i int) uint32 {
+		reason := "after_last_month"
+		if sales.Date.At(i) <= end {
+			reason = x.ineligible(sales, i)
 		}
-	}
-	for rows := range homes.histories(sales) {
-		history := rows[:0]
-		for _, i := range rows {
-			if n := len(history); n > 0 && sales.Date.At(history[n-1]) == sales.Date.At(i) {
-				exclude(i, "cheaper_on_same_day")
-			} else {
-				observe(i)
-				history = append(history, i)
-			}
+		chosen, home := selected(i), homes.PropertyID.At(i)
+		if s.counted[i] = reason == "" && chosen; reason == "" && home != "" {
+			return market.HashOf(home)
 		}
-		closes := false // whether the sale is the second of a pair
-		for n, i := range history {
-			opens := false
-			if n+1 < len(history) {
-				reason := "not_selected"
-				if selected(history[n+1]) {
-					reason = x.tryPair(&s, sales, i, history[n+1])
-				}
-				opens = reason == ""
-				watch.pair(sales, i, history[n+1], reason)
-			}
-			switch {
-			case opens || closes:
-				s.tally.Paired++
-			case len(history) == 1:
-				exclude(i, "sold_once")
-			default:
-				exclude(i, "no_pair_kept")
-			}
-			closes = opens
+		workers[worker].exclude(sales, i, chosen, cmp.Or(reason, "no_property_id_or_address"))
+		return 0
+	}, func(worker int, g market.Group) {
+		w := &workers[worker]
+		if w.group(g); len(w.pairs) > 1<<12 {
+			collect(w)
 		}
-	}
-	s.tally.Pairs = len(s.pairs)
-	slices.SortFunc(s.pairs, func(a, b pair) int {
-		if a.second != b.second {
-			return int(a.second - b.second)
-		}
-		return cmp.Or(int(a.first-b.first), cmp.Compare(a.p1, b.p1), cmp.Compare(a.p2, b.p2))
 	})
+	for n := range workers {
+		collect(&workers[n])
+		s.tally.add(workers[n].tally)
+	}
+	first := (last + 1).First()
+	for i, counted := range s.counted {
+		if counted {
+			first = min(first, sales.Date.At(i))
+		}
+	}
+	s.start, s.tally.Sales, s.tally.Pairs = first.Month(), sales.Len(), len(s.pairs)
+	sortPairs(s.pairs)
 	return s
 }
 
-// tryPair keeps a pair, or counts and returns why not.
-func (x *index) tryPair(s *sample, sales *market.Sales, i, j int) (reason string) {
-	p1, p2, day1, day2 := sales.Price.At(i), sales.Price.At(j), sales.Date.At(i), sales.Date.At(j)
+// identified returns a view of the sales with what pairing needs. Where a sale has no property_id its
+// address stands in, which is unique only within its area.
+func identified(sales *market.Sales, whole bool) *market.Sales {
+	view := *sales
+	if !sales.Address.Empty() {
+		var keys market.Sales
+		for i := range sales.Len() {
+			key := sales.PropertyID.At(i)
+			if key == "" {
+				if key = market.NormalAddress(sales.Address.At(i)); key != "" {
+					key += "\x00" + sales.County.At(i) + "\x00" + sales.District.At(i)
+				}
+			}
+			keys.Append(market.Sale{PropertyID: key})
+		}
+		view.PropertyID = keys.PropertyID
+	}
+	if !whole {
+		view.ID, view.Address, view.Buyer, view.Seller = market.Text{}, market.Text{}, market.Text{}, market.Text{}
+	}
+	return &view
+}
+
+func (w *pairer) exclude(sales *market.Sales, i int, selected bool, reason string) {
+	if !selected {
+		reason = "not_selected"
+	}
+	w.SalesExcluded[reason]++
+	if reason != "no_pair_kept" { // The watcher is told of each pair.
+		w.watch.Exclude(sales, i, reason)
+	}
+}
+
+// group pairs the sales of each property in a group, taken by date with the dearest first on one day.
+func (w *pairer) group(g market.Group) {
+	sales := g.Sales
+	if w.selected == nil {
+		w.selected = w.selection.In(sales)
+	}
+	slices.SortFunc(g.Rows, func(a, b int) int {
+		if d := cmp.Or(strings.Compare(sales.PropertyID.At(a), sales.PropertyID.At(b)), int(sales.Date.At(a)-sales.Date.At(b))); d != 0 {
+			return d
+		}
+		return cmp.Or(cmp.Compare(sales.Price.At(b), sales.Price.At(a)),
+			cmp.Compare(sales.Type.At(a), sales.Type.At(b)), cmp.Compare(sales.County.At(a), sales.County.At(b)),
+			cmp.Compare(sales.District.At(a), sales.District.At(b)))
+	})
+	history := g.Rows[:0]
+	for _, i := range g.Rows {
+		switch n := len(history); {
+		case n > 0 && sales.PropertyID.At(history[0]) != sales.PropertyID.At(i):
+			w.history(g, history)
+			history = append(history[:0], i)
+		case n > 0 && sales.Date.At(history[n-1]) == sales.Date.At(i):
+			w.exclude(sales, i, w.selected(i), "cheaper_on_same_day")
+			w.counted[g.Origin(i)] = false
+		default:
+			history = append(history, i)
+		}
+	}
+	w.history(g, history)
+}
+
+func (w *pairer) history(g market.Group, rows []int) {
+	closes := false // whether the sale is the second of a pair
+	for n, i := range rows {
+		opens := false
+		if n+1 < len(rows) {
+			reason := "not_selected"
+			if w.selected(rows[n+1]) {
+				reason = w.try(g, i, rows[n+1])
+			}
+			opens = reason == ""
+			w.watch.pair(g.Sales, i, rows[n+1], reason)
+		}
+		switch {
+		case opens || closes:
+			w.Paired++
+		case len(rows) == 1:
+			w.exclude(g.Sales, i, w.selected(i), "sold_once")
+		default:
+			w.exclude(g.Sales, i, w.selected(i), "no_pair_kept")
+		}
+		closes = opens
+	}
+}
+
+// try keeps a pair, or counts and returns why not.
+func (w *pairer) try(g market.Group, i, j int) (reason string) {
+	sales := g.Sales
+	day1, day2 := sales.Date.At(i), sales.Date.At(j)
+	p := pair{p1: sales.Price.At(i), p2: sales.Price.At(j), home: g.Hash, months: months{int16(day1.Month()), int16(day2.Month())}}
 	switch {
-	case sales.Type.At(i) != sales.Type.At(j):
+	case sales.Type.Code(i) != sales.Type.Code(j):
 		reason = "type_changed"
-	case (p2 >= x.MaxRatio*p1 || p1 >= x.MaxRatio*p2) && sales.Ruling.At(i) != market.Yes && sales.Ruling.At(j) != market.Yes:
+	case (p.p2 >= w.MaxRatio*p.p1 || p.p1 >= w.MaxRatio*p.p2) && sales.Ruling.At(i) != market.Yes && sales.Ruling.At(j) != market.Yes:
 		reason = "price_ratio"
-	case day2 < day1.AddMonths(x.MinMonths):
+	case p.interval() <= w.MinMonths && day2 < day1.AddMonths(w.MinMonths):
 		reason = "resold_too_soon"
 	default:
-		if a, b := sales.County.At(i), sales.County.At(j); a != b && market.State(a) != "" && market.State(b) != "" { // Names change, and codes seldom.
-			s.tally.acrossCounties++
+		// Names change, and codes seldom.
+		if sales.County.Code(i) != sales.County.Code(j) && market.State(sales.County.At(i)) != "" && market.State(sales.County.At(j)) != "" {
+			w.acrossCounties++
 		}
-		s.pairs = append(s.pairs, pair{first: day1.Month(), second: day2.Month(), p1: p1, p2: p2})
+		w.pairs = append(w.pairs, p)
 		return ""
 	}
-	s.tally.PairsExcluded[reason]++
+	w.PairsExcluded[reason]++
 	return reason
-}
-
-// soldBy returns the pairs whose second sale is in or before a month, and the rest.
-func soldBy(pairs []pair, month calendar.Month) (by, later []pair) {
-	n, _ := slices.BinarySearchFunc(pairs, month+1, func(p pair, m calendar.Month) int { return int(p.second - m) })
-	return pairs[:n], pairs[n:]
-}
-
-// startingFrom returns the pairs whose first sale is in or after a month.
-func startingFrom(pairs []pair, month calendar.Month) []pair {
-	early := func(p pair) bool { return p.first < month }
-	if !slices.ContainsFunc(pairs, early) {
-		return pairs
-	}
-	return slices.DeleteFunc(slices.Clone(pairs), early)
 }

@@ -2,9 +2,11 @@ package repeatsales
 
 import (
 	"maps"
-	"slices"
+	"math"
 
 	"lintel/internal/calendar"
+	"lintel/internal/market"
+	"lintel/internal/parallel"
 	"lintel/internal/stats"
 )
 
@@ -12,12 +14,27 @@ import (
 type thirds map[calendar.Month][2]float64
 
 // restate sets the months from one on anew.
-func (q thirds) restate(prices map[calendar.Month][]float64, from calendar.Month) {
+func (q thirds) restate(sales *market.Sales, s sample, from, to calendar.Month) {
 	maps.DeleteFunc(q, func(month calendar.Month, _ [2]float64) bool { return month >= from })
-	for month, sold := range prices {
-		if month >= from {
-			slices.Sort(sold)
-			q[month] = [2]float64{stats.Quantile(sold, 1.0/3), stats.Quantile(sold, 2.0/3)}
+	from = max(from, s.start)
+	each := func(visit func(month calendar.Month, row int)) {
+		for i, first := 0, from.First(); i < len(s.counted); i++ {
+			if day := sales.Date.At(i); s.counted[i] && day >= first {
+				visit(day.Month()-from, i)
+			}
+		}
+	}
+	sizes := make([]int, max(to-from+1, 0))
+	prices, points := make([][]float64, len(sizes)), make([][2]float64, len(sizes))
+	each(func(month calendar.Month, _ int) { sizes[month]++ })
+	for month, size := range sizes {
+		prices[month] = make([]float64, 0, size)
+	}
+	each(func(month calendar.Month, i int) { prices[month] = append(prices[month], sales.Price.At(i)) })
+	parallel.Each(len(prices), func(_, n int) { points[n] = [2]float64{stats.Select(prices[n], 1.0/3), stats.Select(prices[n], 2.0/3)} })
+	for n, size := range sizes {
+		if size > 0 {
+			q[from+calendar.Month(n)] = points[n]
 		}
 	}
 }
@@ -39,19 +56,22 @@ func (q thirds) breakpoints(from, to calendar.Month) map[calendar.Month][2]float
 	return smooth
 }
 
-// byTier splits pairs by their first price in their first month. A price on a breakpoint goes down.
-func byTier(pairs []pair, breakpoints map[calendar.Month][2]float64) [][]pair {
-	tiers := make([][]pair, 3)
+// inTier returns the pairs of one tier, from 0 to 2, by their first price in their first month. A price
+// on a breakpoint goes down.
+func inTier(pairs []pair, breakpoints map[calendar.Month][2]float64, tier int) []pair {
+	chosen := make([]pair, 0, len(pairs)*2/5)
+	var month calendar.Month
+	var bounds [4]float64 // of the tiers in that month, or all 0
 	for _, p := range pairs {
-		points, ok := breakpoints[p.first]
-		if !ok {
-			continue
+		if p.first() != month {
+			month, bounds = p.first(), [4]float64{}
+			if points, ok := breakpoints[month]; ok {
+				bounds = [4]float64{0, points[0], points[1], math.Inf(1)}
+			}
 		}
-		tier := 0
-		for tier < 2 && p.p1 > points[tier] {
-			tier++
+		if bounds[tier] < p.p1 && p.p1 <= bounds[tier+1] {
+			chosen = append(chosen, p)
 		}
-		tiers[tier] = append(tiers[tier], p)
 	}
-	return tiers
+	return chosen
 }

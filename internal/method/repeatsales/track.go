@@ -42,7 +42,7 @@ func (t *track) close(month calendar.Month, sold []pair, w []float64, window int
 			continue
 		}
 		for k := range c.Discounted {
-			c.Discounted[k] += w[n] * p.p1 / t.level(p.first+calendar.Month(k+1))
+			c.Discounted[k] += w[n] * p.p1 / t.level(p.first()+calendar.Month(k+1))
 		}
 	}
 	t.Cohorts[month], t.Pairs = c, append(t.Pairs, len(sold))
@@ -72,6 +72,7 @@ func (t *track) chain(pairs []pair, from, to calendar.Month, window int) {
 	t.Levels, t.Pairs = t.Levels[:from-t.Start], t.Pairs[:from-t.Start]
 	t.Imputed = slices.DeleteFunc(t.Imputed, func(m calendar.Month) bool { return m >= from })
 	_, pairs = soldBy(pairs, from-1)
+	scales := t.Weighting.scales(int(to - t.Start))
 	for month := from; month <= to; month++ {
 		var sold []pair
 		sold, pairs = soldBy(pairs, month)
@@ -81,7 +82,7 @@ func (t *track) chain(pairs []pair, from, to calendar.Month, window int) {
 		if second == 0 && len(sold) == 0 {
 			t.Imputed = append(t.Imputed, month)
 		} else {
-			level, w = t.link(sold, second, discounted)
+			level, w = t.link(sold, scales, second, discounted)
 		}
 		t.Levels = append(t.Levels, level)
 		t.close(month, sold, w, window)
@@ -89,26 +90,30 @@ func (t *track) chain(pairs []pair, from, to calendar.Month, window int) {
 }
 
 // link returns a month's level, and the weights of the pairs sold in it.
-func (t *track) link(sold []pair, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
+func (t *track) link(sold []pair, scales []scale, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
 	w = make([]float64, len(sold))
-	atBase, implied := make([]float64, len(sold)), make([]float64, len(sold)) // P1/I1, and ln of the level that a pair alone gives
-	for n, p := range sold {
-		atBase[n] = p.p1 / t.level(p.first)
-		w[n], implied[n] = 1/t.Weighting.variance(p), math.Log(p.p2/atBase[n])
+	type term struct {
+		scale
+		p2, atBase, implied float64 // P1/I1, and ln of the level that the pair alone gives
 	}
-	for round := 0; ; round++ {
-		second, discounted := carriedSecond, carriedDiscounted
-		for n, p := range sold {
-			second, discounted = second+w[n]*p.p2, discounted+w[n]*atBase[n]
-		}
-		if level = second / discounted; round == rounds || !t.Weighting.isRobust() {
-			return level, w
-		}
-		logLevel := math.Log(level)
-		for n, p := range sold {
-			w[n] = t.Weighting.weight(p, implied[n]-logLevel)
+	terms := make([]term, len(sold))
+	second, discounted := carriedSecond, carriedDiscounted
+	for n := range sold {
+		p, u := &sold[n], &terms[n]
+		u.scale, u.p2, u.atBase = scales[p.interval()], p.p2, p.p1/t.level(p.first())
+		w[n], u.implied = u.full, math.Log(p.p2/u.atBase)
+		second, discounted = second+w[n]*u.p2, discounted+w[n]*u.atBase
+	}
+	for round := 0; round < rounds && t.Weighting.isRobust(); round++ {
+		logLevel := math.Log(second / discounted)
+		second, discounted = carriedSecond, carriedDiscounted
+		for n := range terms {
+			u := &terms[n]
+			w[n] = u.weight(u.implied - logLevel)
+			second, discounted = second+w[n]*u.p2, discounted+w[n]*u.atBase
 		}
 	}
+	return second / discounted, w
 }
 
 // forget drops the cohorts that cannot reach a month.

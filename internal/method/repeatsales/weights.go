@@ -26,22 +26,39 @@ type weighting struct {
 	K2        float64 `json:"k2"`
 }
 
-func (m weighting) variance(p pair) float64 {
+func (m weighting) variance(interval int) float64 {
 	if m.Intercept == 0 && m.Slope == 0 {
 		return 1
 	}
-	return m.Intercept + m.Slope*float64(p.interval())
+	return m.Intercept + m.Slope*float64(interval)
 }
 
 func (m weighting) isRobust() bool { return m.K2 > m.K1 }
 
-func (m weighting) weight(p pair, e float64) float64 {
-	s2 := m.variance(p)
-	if !m.isRobust() {
-		return 1 / s2
+// scale is a weighting for the pairs of one interval, with its roots and quotients taken once.
+type scale struct{ full, slope, offset float64 }
+
+// scales returns the scale of each interval up to a number of months.
+func (m weighting) scales(months int) []scale {
+	scales := make([]scale, months+1)
+	for interval := range scales {
+		s2 := m.variance(interval)
+		if scales[interval].full = 1 / s2; m.isRobust() {
+			scales[interval].slope, scales[interval].offset = 1/math.Sqrt(s2)/(m.K2-m.K1), m.K1/(m.K2-m.K1)
+		}
 	}
-	excess := max(math.Abs(e)/math.Sqrt(s2)-m.K1, 0) / (m.K2 - m.K1)
-	return 1 / (1 + excess*excess) / s2
+	return scales
+}
+
+// excess returns max(|z| - K1, 0) / (K2 - K1), without a branch.
+func (s scale) excess(e float64) float64 {
+	over := math.Abs(e)*s.slope - s.offset
+	return (over + math.Abs(over)) / 2
+}
+
+func (s scale) weight(e float64) float64 {
+	excess := s.excess(e)
+	return s.full / (1 + excess*excess)
 }
 
 // roundingNoise is the size of residual that an exact fit leaves.
@@ -54,7 +71,7 @@ func fitVariance(pairs []pair, e []float64, capAt float64) weighting {
 	for n, p := range pairs {
 		intervals[n], squares[n] = float64(p.interval()), e[n]*e[n]
 	}
-	limit := stats.Quantile(slices.Sorted(slices.Values(squares)), capAt)
+	limit := stats.Select(slices.Clone(squares), capAt)
 	if limit <= roundingNoise*roundingNoise {
 		return weighting{}
 	}
@@ -78,10 +95,9 @@ func (m weighting) withBounds(pairs []pair, e []float64, full, half float64) wei
 	}
 	z := make([]float64, len(e))
 	for n, p := range pairs {
-		z[n] = math.Abs(e[n]) / math.Sqrt(m.variance(p))
+		z[n] = math.Abs(e[n]) / math.Sqrt(m.variance(p.interval()))
 	}
-	slices.Sort(z)
-	m.K1, m.K2 = stats.Quantile(z, full), stats.Quantile(z, half)
+	m.K1, m.K2 = stats.Select(z, full), stats.Select(z, half)
 	if m.K2-m.K1 <= roundingNoise*m.K2 {
 		m.K2 = m.K1
 	}

@@ -1,0 +1,232 @@
+package market
+
+import (
+	"slices"
+	"strings"
+	"unsafe"
+)
+
+// A column ends at its last value that is not zero, so a field that a file lacks takes no memory. None
+// holds a pointer for each row, so the garbage collector need not look into them.
+
+// column is what a table does to all its columns alike. The other is always of the same type.
+type column interface {
+	// extend puts another column, of so many rows, from row at on, which follows every row set so far.
+	extend(at int, other column, rows int)
+	// take makes the column some rows of another, and reuses its memory.
+	take(other column, rows []int32)
+	// reserve makes room for a multiple of what the column holds.
+	reserve(times float64)
+}
+
+// Column holds one field of many records.
+type Column[T comparable] struct{ values []T }
+
+// At returns the field of record i.
+func (c *Column[T]) At(i int) (v T) {
+	if i < len(c.values) {
+		return c.values[i]
+	}
+	return v
+}
+
+// Empty reports whether no record has the field.
+func (c *Column[T]) Empty() bool { return len(c.values) == 0 }
+
+// put sets the field of record i, which follows every record set so far.
+func (c *Column[T]) put(i int, v T) {
+	var zero T
+	if v != zero {
+		if len(c.values) < i {
+			c.pad(i)
+		}
+		c.values = append(c.values, v)
+	}
+}
+
+func (c *Column[T]) pad(n int) { c.values = append(c.values, make([]T, n-len(c.values))...) }
+
+func (c *Column[T]) extend(at int, other column, _ int) {
+	if more := other.(*Column[T]).values; len(more) > 0 {
+		c.pad(at)
+		c.values = append(c.values, more...)
+	}
+}
+
+func (c *Column[T]) take(other column, rows []int32) {
+	from := other.(*Column[T])
+	if c.values = c.values[:0]; !from.Empty() {
+		c.values = slices.Grow(c.values, len(rows))[:len(rows)]
+		for n, i := range rows {
+			c.values[n] = from.At(int(i))
+		}
+	}
+}
+
+func (c *Column[T]) reserve(times float64) { c.values = reserved(c.values, times) }
+
+// reserved does not clear the new room, so the system gives it memory only as it is used.
+func reserved[T any](values []T, times float64) []T {
+	return append(make([]T, 0, int(times*float64(len(values)))), values...)
+}
+
+// Text is a column of strings that mostly differ, laid end to end.
+type Text struct {
+	bytes []byte
+	ends  []int
+}
+
+// At returns the field of record i. It shares the column's memory.
+func (c *Text) At(i int) string {
+	if i >= len(c.ends) {
+		return ""
+	}
+	start := 0
+	if i > 0 {
+		start = c.ends[i-1]
+	}
+	return unsafe.String(unsafe.SliceData(c.bytes[start:]), c.ends[i]-start)
+}
+
+// Empty reports whether no record has the field.
+func (c *Text) Empty() bool { return len(c.bytes) == 0 }
+
+func (c *Text) put(i int, s string) {
+	if s != "" {
+		c.pad(i)
+		c.bytes = append(c.bytes, s...)
+		c.ends = append(c.ends, len(c.bytes))
+	}
+}
+
+func (c *Text) pad(n int) {
+	for len(c.ends) < n {
+		c.ends = append(c.ends, len(c.bytes))
+	}
+}
+
+func (c *Text) extend(at int, other column, _ int) {
+	if more := other.(*Text); !more.Empty() {
+		c.pad(at)
+		c.ends = slices.Grow(c.ends, len(more.ends))
+		for _, end := range more.ends {
+			c.ends = append(c.ends, len(c.bytes)+end)
+		}
+		c.bytes = append(c.bytes, more.bytes...)
+	}
+}
+
+// take leaves the old bytes alone, since strings may still point into them. It fetches in short loops,
+// in which the processor can wait for many rows at once.
+func (c *Text) take(other column, rows []int32) {
+	from := other.(*Text)
+	if c.bytes, c.ends = nil, c.ends[:0]; from.Empty() {
+		return
+	}
+	texts, size := make([]string, len(rows)), 0
+	for n, i := range rows {
+		texts[n] = from.At(int(i))
+		size += len(texts[n])
+	}
+	c.bytes = make([]byte, size)
+	size = 0
+	for _, s := range texts {
+		if size += len(s); s != "" {
+			c.bytes[size-1] = s[len(s)-1]
+		}
+		c.ends = append(c.ends, size)
+	}
+	for n, s := range texts {
+		copy(c.bytes[c.ends[n]-len(s):], s)
+	}
+}
+
+func (c *Text) reserve(times float64) {
+	c.bytes, c.ends = reserved(c.bytes, times), reserved(c.ends, times)
+}
+
+// Coded is a column of strings that come again and again. A row takes one byte until there are 256 of them.
+type Coded struct {
+	names []string // by code, less one
+	codes map[string]uint32
+	last  uint32
+	low   Column[uint8]
+	high  Column[uint32]
+	blank string // what a row without a value reads as
+}
+
+// Code returns a number for the field of record i, which is below [Coded.Codes].
+func (c *Coded) Code(i int) int { return int(c.high.At(i))<<8 | int(c.low.At(i)) }
+
+// Codes returns the number of codes.
+func (c *Coded) Codes() int { return len(c.names) + 1 }
+
+// Name returns the string that a code stands for.
+func (c *Coded) Name(code int) string {
+	if code == 0 {
+		return c.blank
+	}
+	return c.names[code-1]
+}
+
+// At returns the field of record i.
+func (c *Coded) At(i int) string { return c.Name(c.Code(i)) }
+
+// Empty reports whether no record has the field.
+func (c *Coded) Empty() bool { return c.low.Empty() && c.high.Empty() && c.blank == "" }
+
+func (c *Coded) put(i int, s string) {
+	if s != "" {
+		c.putCode(i, c.codeOf(s))
+	}
+}
+
+func (c *Coded) putCode(i int, code uint32) {
+	c.low.put(i, uint8(code))
+	c.high.put(i, code>>8)
+}
+
+func (c *Coded) codeOf(s string) uint32 {
+	if s == "" {
+		return 0
+	}
+	if c.last > 0 && c.names[c.last-1] == s {
+		return c.last
+	}
+	if c.last = c.codes[s]; c.last == 0 {
+		if c.codes == nil {
+			c.codes = map[string]uint32{}
+		}
+		c.names = append(c.names, strings.Clone(s))
+		c.last = uint32(len(c.names))
+		c.codes[c.names[c.last-1]] = c.last
+	}
+	return c.last
+}
+
+func (c *Coded) extend(at int, other column, rows int) {
+	more := other.(*Coded)
+	if more.Empty() {
+		return
+	}
+	own := make([]uint32, more.Codes())
+	for code := range own {
+		own[code] = c.codeOf(more.Name(code))
+	}
+	for i := range rows {
+		c.putCode(at+i, own[more.Code(i)])
+	}
+}
+
+// take shares the other's names, so nothing may be put in the column afterwards.
+func (c *Coded) take(other column, rows []int32) {
+	from := other.(*Coded)
+	c.names, c.blank = from.names, from.blank
+	c.low.take(&from.low, rows)
+	c.high.take(&from.high, rows)
+}
+
+func (c *Coded) reserve(times float64) {
+	c.low.reserve(times)
+	c.high.reserve(times)
+}

@@ -1,0 +1,88 @@
+package repeatsales
+
+import (
+	"cmp"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/parallel"
+)
+
+// sortPairs orders pairs by second month, first month and prices.
+func sortPairs(pairs []pair) {
+	sold := deal(pairs, func(m months) int16 { return m.to })
+	parallel.Each(len(sold), func(_, n int) {
+		for _, cell := range deal(sold[n], func(m months) int16 { return m.from }) {
+			slices.SortFunc(cell, func(a, b pair) int {
+				switch {
+				case a.p1 < b.p1:
+					return -1
+				case a.p1 > b.p1:
+					return 1
+				}
+				return cmp.Compare(a.p2, b.p2)
+			})
+		}
+	})
+}
+
+// deal orders pairs by one of their months, in place and in linear time, and returns the run of each month.
+func deal(pairs []pair, month func(months) int16) (runs [][]pair) {
+	if len(pairs) == 0 {
+		return nil
+	}
+	low, high := month(pairs[0].months), month(pairs[0].months)
+	for _, p := range pairs {
+		low, high = min(low, month(p.months)), max(high, month(p.months))
+	}
+	sizes, next := make([]int, high-low+1), make([]int, high-low+1)
+	for _, p := range pairs {
+		sizes[month(p.months)-low]++
+	}
+	for m := range sizes[1:] {
+		next[m+1] = next[m] + sizes[m]
+	}
+	end := 0
+	for m, size := range sizes {
+		// Each swap puts one pair in its place. Those of a sweep do not wait for one another's fetches.
+		for end += size; next[m] < end; {
+			for i := next[m]; i < end; i++ {
+				own := month(pairs[i].months) - low
+				pairs[i], pairs[next[own]] = pairs[next[own]], pairs[i]
+				next[own]++
+			}
+		}
+		runs = append(runs, pairs[end-size:end])
+	}
+	return runs
+}
+
+// span is a range of pairs.
+type span struct{ from, to int }
+
+// runs returns the ranges of the pairs that have the same two months.
+func runs(pairs []pair) (all []span) {
+	for from, to := 0, 0; from < len(pairs); from = to {
+		for to < len(pairs) && pairs[to].months == pairs[from].months {
+			to++
+		}
+		all = append(all, span{from, to})
+	}
+	return all
+}
+
+// soldBy returns the pairs whose second sale is in or before a month, and the rest.
+func soldBy(pairs []pair, month calendar.Month) (by, later []pair) {
+	n, _ := slices.BinarySearchFunc(pairs, month+1, func(p pair, m calendar.Month) int { return int(p.second() - m) })
+	return pairs[:n], pairs[n:]
+}
+
+// startingFrom returns the pairs whose first sale is in or after a month.
+func startingFrom(pairs []pair, month calendar.Month) []pair {
+	for n := range pairs {
+		if pairs[n].first() < month {
+			return slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.first() < month })
+		}
+	}
+	return pairs
+}

@@ -1,0 +1,43 @@
+// Package parallel spreads work over the processors. No result may depend on how it is spread.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Workers returns how many there are.
+func Workers() int { return runtime.GOMAXPROCS(0) }
+
+// Each does the tasks 0 to n-1, and tells each which worker has it. A task's panic is raised in the caller.
+func Each(n int, do func(worker, task int)) {
+	if n == 1 {
+		do(0, 0)
+		return
+	}
+	var group sync.WaitGroup
+	var next atomic.Int64
+	var failure atomic.Pointer[any]
+	for worker := range min(Workers(), n) {
+		group.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					failure.Store(&cause)
+				}
+			}()
+			for task := int(next.Add(1)) - 1; task < n; task = int(next.Add(1)) - 1 {
+				do(worker, task)
+			}
+		})
+	}
+	if group.Wait(); failure.Load() != nil {
+		panic(*failure.Load())
+	}
+}
+
+// Spans is [Each] for tasks so small that they are handed out in runs.
+func Spans(n int, do func(worker, from, to int)) {
+	const run = 1 << 16
+	Each((n+run-1)/run, func(worker, task int) { do(worker, task*run, min((task+1)*run, n)) })
+}
