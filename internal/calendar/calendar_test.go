@@ -130,3 +130,12 @@ func TestFirstOpenIsTheFirstCutoffNotPassed(t *testing.T) {
 		})
 	}
 }
+
+func TestMonthsAgreeWithTheTimePackageOnEveryDay(t *testing.T) {
+	for day := time.Date(1, 1, 1, 0, 0, 0, 0, time.UTC); day.Year() < 2500; day = day.Add(24 * time.Hour) {
+		d := calendar.DateOf(day)
+		if m := d.Month(); m.Year() != day.Year() || m.OfYear() != day.Month() || m.First().Add(day.Day()-1) != d {
+			t.Fatalf("%s is in %s, which starts on %s", d, m, m.First())
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -72,8 +73,9 @@ func (a *app) read(ctx context.Context, contributor string, paths ...string) (de
 	}
 	err = withFiles(paths, func(files []pipeline.File) error {
 		for _, f := range files {
+			done := spareMemory(f.Body.Size())
 			records, receipt, err := mapping.Read(f.Body, a.meter.task("reading "+f.Name))
-			if err != nil {
+			if done(); err != nil {
 				return fmt.Errorf("%s is refused: %w", f.Name, err)
 			}
 			receipt.WarnOfFuture(calendar.DateOf(a.clock()))
@@ -83,4 +85,14 @@ func (a *app) read(ctx context.Context, contributor string, paths ...string) (de
 		return nil
 	})
 	return deliveries, err
+}
+
+// spareMemory has garbage collected early once a file is large. Sales hold few pointers, so that costs
+// little, and by default the heap would grow to twice what is in use.
+func spareMemory(fileBytes int64) (afterReading func()) {
+	if fileBytes < 64<<20 || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	debug.SetGCPercent(15)
+	return debug.FreeOSMemory
 }

@@ -2,6 +2,7 @@ package feed
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -54,19 +55,21 @@ func historyParquet(index Index, history []Row) ([]byte, error) {
 		if err == nil {
 			units[i], err = strconv.ParseInt(strings.Replace(string(row.Value), ".", "", 1), 10, 64)
 		}
+		if err == nil && units[i] > 1<<53 {
+			err = errors.New("the value has too many digits")
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%s for %s: %w", row.Series, row.Period, err)
 		}
 		instants[i] = at.UnixMilli()
 	}
 	text := func(s string) table.Cell { return table.Cell{Kind: table.Text, Text: s} }
-	integer := func(n int64) table.Cell { return table.Cell{Kind: table.Integer, Integer: n} }
 	return table.WriteParquet([]table.Column{
 		{Name: "series", Kind: table.Text, At: func(i int) table.Cell { return text(history[i].Series) }},
 		{Name: "period", Kind: table.Text, At: func(i int) table.Cell { return text(history[i].Period) }},
-		{Name: "value", Kind: table.Integer, Decimal: true, Scale: index.Decimals, At: func(i int) table.Cell { return integer(units[i]) }},
+		{Name: "value", Kind: table.Integer, Decimal: true, Scale: index.Decimals, At: func(i int) table.Cell { return table.IntegerCell(units[i]) }},
 		{Name: "status", Kind: table.Text, At: func(i int) table.Cell { return text(history[i].Status) }},
-		{Name: "release", Kind: table.Integer, At: func(i int) table.Cell { return integer(int64(history[i].Release)) }},
-		{Name: "released_at", Kind: table.Integer, Timestamp: true, At: func(i int) table.Cell { return integer(instants[i]) }},
+		{Name: "release", Kind: table.Integer, At: func(i int) table.Cell { return table.IntegerCell(int64(history[i].Release)) }},
+		{Name: "released_at", Kind: table.Integer, Timestamp: true, At: func(i int) table.Cell { return table.IntegerCell(instants[i]) }},
 	}, len(history), [2]string{"lintel.format", strconv.Itoa(Format)}, [2]string{"lintel.simulated", strconv.FormatBool(index.Simulated)})
 }

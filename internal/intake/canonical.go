@@ -103,7 +103,7 @@ func columnOf(name string, column any) table.Column {
 	case *market.Column[float64]:
 		return cellsOf(name, c, number)
 	case *market.Column[int32]:
-		return cellsOf(name, c, func(v int32) table.Cell { return table.Cell{Kind: table.Integer, Integer: int64(v)} })
+		return cellsOf(name, c, func(v int32) table.Cell { return table.IntegerCell(int64(v)) })
 	case *market.Column[market.Flag]:
 		return cellsOf(name, c, func(v market.Flag) table.Cell { return word(flagWords[v]) })
 	}
@@ -158,7 +158,7 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 				restore(fields[c], cell)
 			}
 		}
-		if records.Sales.Append(sale); row.Number == 1<<13 {
+		if records.Sales.Add(&sale); row.Number == 1<<13 {
 			records.Sales.Expect(int(float64(row.Number) / row.Done))
 		}
 		return nil
@@ -175,7 +175,7 @@ func restore(field any, cell table.Cell) {
 	case *float64:
 		*v = cell.Number
 	case *int32:
-		*v = int32(cell.Integer)
+		*v = int32(cell.Number)
 	case *market.Flag:
 		*v = market.Flag(max(slices.Index(flagWords, cell.Text), 0))
 	case *bool:

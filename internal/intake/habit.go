@@ -68,7 +68,7 @@ func (r *reader) habitOf(c int) (column, file habit, err error) {
 	return r.habits[c], file, nil
 }
 
-func (r *reader) survey(row table.Row) error {
+func (r *reader) survey(row *table.Row) error {
 	for c, cell := range row.Cells {
 		h, name := &r.habits[c], r.layout.names[c]
 		switch {

@@ -79,7 +79,8 @@ type reader struct {
 	layout  layout
 	sink    Sink
 	receipt Receipt
-	habits  []habit // by column; surveyed when the first ambiguous cell is met
+	habits  []habit        // by column; surveyed when the first ambiguous cell is met
+	lately  [][256]reading // by column
 	ids     repeats
 
 	// A reader of one part of the table knows how many rows to make room for.
@@ -118,11 +119,13 @@ func bad(reason, format string, args ...any) error {
 }
 
 // rows visits each row, with the layout's cells as the mapping makes them. It counts nothing.
-func (r *reader) rows(visit func(table.Row) error) error { return r.rowsOf(r.table, visit) }
+func (r *reader) rows(visit func(*table.Row) error) error { return r.rowsOf(r.table, visit) }
 
-func (r *reader) rowsOf(t table.Table, visit func(table.Row) error) error {
+func (r *reader) rowsOf(t table.Table, visit func(*table.Row) error) error {
 	translate, n, isText := r.mapping.translator(r.layout), 0, r.table.Format().Separator != 0
-	return t.Scan(r.layout.positions, func(row table.Row) error {
+	row, plain := &table.Row{}, len(r.mapping.Codes)+len(r.mapping.Constants) == 0
+	return t.Scan(r.layout.positions, func(read table.Row) error {
+		row.Number, row.Cells, row.Fault, row.Done = read.Number, read.Cells, read.Fault, read.Done
 		if n++; n > table.MaxRows {
 			return fmt.Errorf("the file has more than %d rows, which is the limit: send it in parts", table.MaxRows)
 		}
@@ -134,7 +137,7 @@ func (r *reader) rowsOf(t table.Table, visit func(table.Row) error) error {
 				row.Cells[c].Text = market.Uninert(cell.Text)
 			}
 		}
-		if row.Fault == "" {
+		if !plain && row.Fault == "" {
 			row.Cells = translate(row.Cells)
 		}
 		return visit(row)
@@ -142,8 +145,8 @@ func (r *reader) rowsOf(t table.Table, visit func(table.Row) error) error {
 }
 
 // scan visits the rows that could be split into cells, and excludes the others.
-func (r *reader) scan(visit func(table.Row) error) error {
-	return r.rowsOf(cmp.Or(r.part, r.table), func(row table.Row) error {
+func (r *reader) scan(visit func(*table.Row) error) error {
+	return r.rowsOf(cmp.Or(r.part, r.table), func(row *table.Row) error {
 		if r.sink.Progress != nil && row.Number%4096 == 0 {
 			r.sink.Progress(row.Done)
 		}
@@ -156,7 +159,7 @@ func (r *reader) scan(visit func(table.Row) error) error {
 
 // reject deals with the error that column c of a row gave: it excludes the row, or returns the
 // file's refusal.
-func (r *reader) reject(row table.Row, c int, err error) error {
+func (r *reader) reject(row *table.Row, c int, err error) error {
 	e := Exclusion{Column: r.layout.names[c], Value: clip(row.Cells[c].String())}
 	cause, ok := errors.AsType[*badCell](err)
 	if !ok {
@@ -170,7 +173,7 @@ func (r *reader) reject(row table.Row, c int, err error) error {
 
 // exclude counts a row, and adds it to the file of excluded ones. That has the file's own names for the
 // columns that were read, so it can be mended and sent as it is.
-func (r *reader) exclude(row table.Row, e Exclusion) error {
+func (r *reader) exclude(row *table.Row, e Exclusion) error {
 	e.Row = row.Number
 	if r.receipt.exclude(e); r.sink.Excluded == nil {
 		return nil

@@ -77,9 +77,6 @@ func (m Mapping) coder(name string) func(string) (string, bool) {
 
 // translator returns a function that adds the constants to a row's cells, and translates its codes.
 func (m Mapping) translator(l layout) func([]table.Cell) []table.Cell {
-	if len(m.Codes)+len(m.Constants) == 0 {
-		return func(cells []table.Cell) []table.Cell { return cells }
-	}
 	cells, coders := make([]table.Cell, len(l.names)), map[int]func(string) (string, bool){}
 	for c, name := range l.names {
 		if c >= len(l.positions) {

@@ -16,7 +16,7 @@ import (
 func (r *reader) number(name string, c int, cell table.Cell) (v float64, given bool, err error) {
 	switch cell.Kind {
 	case table.Integer:
-		v = float64(cell.Integer)
+		v = cell.Number
 	case table.Number:
 		if math.IsNaN(cell.Number) { // pandas' "no value"
 			return 0, false, nil

@@ -12,7 +12,7 @@ import (
 // readLong reads rows of series, date and value.
 func (r *reader) readLong() error {
 	series, date, value := slices.Index(r.layout.names, "series"), slices.Index(r.layout.names, "date"), slices.Index(r.layout.names, "value")
-	return r.scan(func(row table.Row) error {
+	return r.scan(func(row *table.Row) error {
 		name := strings.Clone(text(row.Cells[series]))
 		if name == "" {
 			return r.reject(row, series, bad("missing_series", "an observation needs the name of its series"))
@@ -23,7 +23,7 @@ func (r *reader) readLong() error {
 
 // readWide reads rows of a date and one value per series. A blank is no observation.
 func (r *reader) readWide() error {
-	return r.scan(func(row table.Row) error {
+	return r.scan(func(row *table.Row) error {
 		for c := 1; c < len(row.Cells); c++ {
 			if text(row.Cells[c]) == "" {
 				continue
@@ -36,7 +36,7 @@ func (r *reader) readWide() error {
 	})
 }
 
-func (r *reader) observe(row table.Row, series string, dateColumn, valueColumn int) error {
+func (r *reader) observe(row *table.Row, series string, dateColumn, valueColumn int) error {
 	date, err := r.date(dateColumn, row.Cells[dateColumn])
 	if err != nil {
 		return r.reject(row, dateColumn, err)

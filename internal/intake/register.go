@@ -51,7 +51,7 @@ func (reg *register) layoutOf(h header) layout {
 }
 
 // fields reads the canonical columns at some positions of a row into a sale. It returns the column that fails.
-func (r *reader) fields(sale *market.Sale, row table.Row, columns ...int) (int, error) {
+func (r *reader) fields(sale *market.Sale, row *table.Row, columns ...int) (int, error) {
 	for _, c := range columns {
 		if err := r.setField(saleFields[slices.Index(saleColumns, r.layout.names[c])].of(sale), c, row.Cells[c]); err != nil {
 			return c, err

@@ -65,12 +65,12 @@ type deed struct {
 
 // deedNamer returns a function that names the deed of each row in turn. The tax office gives no id, and
 // a new deed starts where the date or the price changes.
-func deedNamer(raw bool) func(table.Row) string {
+func deedNamer(raw bool) func(*table.Row) string {
 	if !raw {
-		return func(row table.Row) string { return text(row.Cells[dvfOwn]) + text(row.Cells[dvfDate]) }
+		return func(row *table.Row) string { return text(row.Cells[dvfOwn]) + text(row.Cells[dvfDate]) }
 	}
 	var last, name string
-	return func(row table.Row) string {
+	return func(row *table.Row) string {
 		if this := text(row.Cells[dvfDate]) + "|" + text(row.Cells[dvfPrice]); this != last {
 			last, name = this, strconv.Itoa(row.Number)
 		}
@@ -92,7 +92,7 @@ func dvfPlace(cells []table.Cell, raw bool) (commune, parcel string) {
 // readDVF takes a sale from each Vente of exactly one distinct house or flat, without commercial premises.
 func (r *reader) readDVF(raw bool) error {
 	deeds, deedOf, seed := map[string]deed{}, deedNamer(raw), maphash.MakeSeed()
-	err := r.rows(func(row table.Row) error {
+	err := r.rows(func(row *table.Row) error {
 		if row.Fault != "" {
 			return nil
 		}
@@ -114,7 +114,7 @@ func (r *reader) readDVF(raw bool) error {
 		return err
 	}
 	deedOf = deedNamer(raw)
-	return r.scan(func(row table.Row) error {
+	return r.scan(func(row *table.Row) error {
 		switch d := deeds[deedOf(row)]; {
 		case fold(text(row.Cells[dvfNature])) != "vente":
 			return r.reject(row, dvfNature, bad("not_a_sale", "only a plain Vente counts"))
@@ -131,7 +131,7 @@ func (r *reader) readDVF(raw bool) error {
 	})
 }
 
-func (r *reader) acceptDVF(row table.Row, raw bool) error {
+func (r *reader) acceptDVF(row *table.Row, raw bool) error {
 	cells, streetType := row.Cells, ""
 	commune, parcel := dvfPlace(cells, raw)
 	if raw {
@@ -146,5 +146,5 @@ func (r *reader) acceptDVF(row table.Row, raw bool) error {
 		sale.PropertyID = joined("-", parcel, lot)
 		sale.Address = joined(" ", code(cells[dvfNumber]), text(cells[dvfSuffix]), streetType, text(cells[dvfStreet]))
 	}
-	return r.accept(sale)
+	return r.accept(&sale)
 }

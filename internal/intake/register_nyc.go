@@ -64,7 +64,7 @@ func (r *reader) readNewYork() error {
 		number string
 	}
 	seen, lots := map[lot]bool{}, map[transfer]int32{}
-	err := r.rows(func(row table.Row) error {
+	err := r.rows(func(row *table.Row) error {
 		var sale market.Sale
 		if row.Fault != "" {
 			return nil
@@ -81,7 +81,7 @@ func (r *reader) readNewYork() error {
 		return err
 	}
 	copies := map[string]int{}
-	return r.scan(func(row table.Row) error {
+	return r.scan(func(row *table.Row) error {
 		cells := row.Cells
 		category, _, _ := strings.Cut(text(cells[nycCategory]), " ")
 		sale := market.Sale{Type: nycTypes[category], County: nycCounties[boroughOf(cells[nycBorough])], District: text(cells[nycNeighborhood])}
@@ -108,7 +108,7 @@ func (r *reader) readNewYork() error {
 		if copies[sale.ID]++; copies[sale.ID] > 1 {
 			sale.ID += fmt.Sprintf("/%d", copies[sale.ID])
 		}
-		return r.accept(sale)
+		return r.accept(&sale)
 	})
 }
 

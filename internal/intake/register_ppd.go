@@ -53,7 +53,7 @@ func pricePaid(form string, columns int, ends func(last string) bool, positions 
 	return reg
 }
 
-func (r *reader) readPricePaid(row table.Row) error {
+func (r *reader) readPricePaid(row *table.Row) error {
 	at := func(c int) string { return strings.ToUpper(text(row.Cells[c])) }
 	sale := market.Sale{ID: strings.Clone(strings.Trim(at(ppdID), "{}"))}
 	if sale.ID == "" {
@@ -64,7 +64,7 @@ func (r *reader) readPricePaid(row table.Row) error {
 		case "A", "C":
 		case "D":
 			sale.Delete = true
-			return r.accept(sale)
+			return r.accept(&sale)
 		default:
 			return r.reject(row, ppdStatus, bad("invalid_action", "the status must be A, C or D"))
 		}
@@ -82,5 +82,5 @@ func (r *reader) readPricePaid(row table.Row) error {
 		sale.PropertyID = joined("|", at(ppdPostcode), at(ppdHouse), at(ppdFlat))
 	}
 	sale.Address = joined(", ", at(ppdFlat), joined(" ", at(ppdHouse), at(ppdStreet)), at(ppdTown))
-	return r.accept(sale)
+	return r.accept(&sale)
 }

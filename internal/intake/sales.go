@@ -60,7 +60,7 @@ func (r *reader) readSales() error {
 	fields := fieldsOf(&sale, r.layout.names)
 	action, id := slices.Index(r.layout.names, "action"), slices.Index(r.layout.names, "sale_id")
 
-	return r.scan(func(row table.Row) error {
+	return r.scan(func(row *table.Row) error {
 		sale = market.Sale{}
 		verb := ""
 		if action >= 0 {
@@ -82,13 +82,13 @@ func (r *reader) readSales() error {
 			}
 		}
 		r.ids.note(sale.ID, verb != "change" && verb != "delete")
-		return r.accept(sale)
+		return r.accept(&sale)
 	})
 }
 
-func (r *reader) accept(s market.Sale) error {
+func (r *reader) accept(s *market.Sale) error {
 	const sample = 1 << 13
-	if r.records.Sales.Append(s); r.expected > 0 && r.records.Sales.Len() == sample {
+	if r.records.Sales.Add(s); r.expected > 0 && r.records.Sales.Len() == sample {
 		r.records.Sales.Expect(r.expected)
 	}
 	r.receipt.accept(s.Date)
@@ -97,20 +97,19 @@ func (r *reader) accept(s market.Sale) error {
 
 // setField reads the cell in column c into a field of a sale.
 func (r *reader) setField(field any, c int, cell table.Cell) (err error) {
-	name := r.layout.names[c]
 	switch field := field.(type) {
 	case *string:
-		*field, err = r.saleText(name, cell)
+		*field, err = r.recalled(c, cell)
 	case *calendar.Date:
 		*field, err = r.date(c, cell)
 	case *market.Flag:
-		*field, err = flag(name, cell)
+		*field, err = flag(r.layout.names[c], cell)
 	case *float64:
-		*field, err = r.amount(name, c, cell)
+		*field, err = r.amount(r.layout.names[c], c, cell)
 	case *int32:
 		var v float64
-		if v, err = r.amount(name, c, cell); err == nil && (v != math.Trunc(v) || v > 9999) {
-			return bad("invalid_"+name, "not a whole number below 10000")
+		if v, err = r.amount(r.layout.names[c], c, cell); err == nil && (v != math.Trunc(v) || v > 9999) {
+			return bad("invalid_"+r.layout.names[c], "not a whole number below 10000")
 		}
 		*field = int32(v)
 	}
@@ -131,7 +130,31 @@ func (r *reader) amount(name string, c int, cell table.Cell) (float64, error) {
 	return v, nil
 }
 
-func (r *reader) saleText(name string, cell table.Cell) (string, error) {
+// reading is a cell's text, and what it was read as.
+type reading struct{ text, value string }
+
+// recalled is saleText, with a memory for the columns whose values come again and again.
+func (r *reader) recalled(c int, cell table.Cell) (string, error) {
+	name := r.layout.names[c]
+	if cell.Kind != table.Text || name != "property_type" && name != "county" && name != "district" {
+		return saleText(name, cell)
+	}
+	if r.lately == nil {
+		r.lately = make([][256]reading, len(r.layout.names))
+	}
+	known := &r.lately[c][market.Glance(cell.Text)]
+	if known.text != cell.Text {
+		cell.Text = strings.Clone(cell.Text)
+		value, err := saleText(name, cell)
+		if err != nil {
+			return "", err
+		}
+		*known = reading{cell.Text, value}
+	}
+	return known.value, nil
+}
+
+func saleText(name string, cell table.Cell) (string, error) {
 	s := text(cell)
 	if strings.HasPrefix(s, "#") && spreadsheetError.MatchString(s) { // Different sales would share it.
 		return "", bad("invalid_"+name, "the cell holds a spreadsheet's error")

@@ -56,7 +56,7 @@ var (
 	spreadsheetError = regexp.MustCompile(`^#(?:[A-Z/0]+[!?]|#+)$`)
 )
 
-func isTotal(row table.Row) bool {
+func isTotal(row *table.Row) bool {
 	return slices.ContainsFunc(row.Cells, func(cell table.Cell) bool {
 		return totalWords.MatchString(strings.Replace(strings.ToLower(text(cell)), "grand ", "grand", 1))
 	})
@@ -70,5 +70,5 @@ func lostDigits(cell table.Cell, s string) bool {
 	if cell.Kind == table.Number {
 		return math.Abs(cell.Number) > 1<<53
 	}
-	return strings.Contains(s, "+") && rounded.MatchString(s)
+	return strings.IndexByte(s, '+') > 0 && rounded.MatchString(s)
 }

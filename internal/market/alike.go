@@ -25,9 +25,9 @@ func (g Group) Origin(row int) int { return int(g.origin[row]) }
 // hash is 0 is left out.
 //
 // A map of millions of keys misses the cache at every step. So the rows are dealt by their hashes into
-// parts of a few thousand, and each part is copied, a column at a time, into a table that fits the cache.
+// parts of some 50,000, and each part is copied, a column at a time, into a table that fits the cache.
 func (s *Sales) Alike(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
-	const partRows = 1 << 14
+	const partRows = 1 << 16
 	hashes := make([]uint32, s.n)
 	parallel.Spans(s.n, func(worker, from, to int) {
 		for i := from; i < to; i++ {
@@ -44,37 +44,60 @@ func (s *Sales) Alike(hash func(worker, row int) uint32, visit func(worker int, 
 	for part := range ends[1:] {
 		ends[part+1] += ends[part]
 	}
-	dealt, next := make([]int32, ends[len(ends)-1]), slices.Clone(ends)
+	dealt, next := make([]uint64, ends[len(ends)-1]), slices.Clone(ends)
 	for i, h := range hashes {
 		if h != 0 {
-			dealt[next[h>>shift]] = int32(i)
+			dealt[next[h>>shift]] = uint64(h)<<32 | uint64(i)
 			next[h>>shift]++
 		}
 	}
 
 	type desk struct {
-		part Sales
-		keys []uint64
-		rows []int
+		part   Sales
+		origin []int32
+		spare  []uint64
 	}
-	desks := make([]desk, parallel.Workers())
+	desks := make([]*desk, parallel.Workers())
 	parallel.Each(len(ends)-1, func(worker, part int) {
-		d, origin := &desks[worker], dealt[ends[part]:ends[part+1]]
-		d.part.take(s, origin)
-		d.keys = d.keys[:0]
-		for n, i := range origin {
-			d.keys = append(d.keys, uint64(hashes[i])<<32|uint64(n))
+		if desks[worker] == nil {
+			desks[worker] = &desk{}
 		}
-		slices.Sort(d.keys)
-		rows := d.rows[:0]
-		for n, key := range d.keys {
-			if rows = append(rows, int(uint32(key))); n+1 == len(d.keys) || d.keys[n+1]>>32 != key>>32 {
+		d, keys := desks[worker], dealt[ends[part]:ends[part+1]]
+		origin := slices.Grow(d.origin[:0], len(keys))[:len(keys)]
+		for n, key := range keys {
+			origin[n], keys[n] = int32(key), key>>32<<32|uint64(n)
+		}
+		d.part.take(s, origin)
+		d.origin, d.spare = origin, slices.Grow(d.spare[:0], len(keys))[:len(keys)]
+		keys = sortByHash(keys, d.spare, shift)
+		rows := make([]int, 0, 64)
+		for n, key := range keys {
+			if rows = append(rows, int(uint32(key))); n+1 == len(keys) || keys[n+1]>>32 != key>>32 {
 				visit(worker, Group{Sales: &d.part, Rows: rows, Hash: uint32(key >> 32), origin: origin})
 				rows = rows[:0]
 			}
 		}
-		d.rows = rows
 	})
+}
+
+// sortByHash is a stable radix sort by the low bits of the keys' upper halves.
+func sortByHash(keys, spare []uint64, bits int) []uint64 {
+	const width = 8
+	for shift := 32; shift < 32+bits; shift += width {
+		var next [1<<width + 1]int32
+		for _, key := range keys {
+			next[int(uint8(key>>shift))+1]++
+		}
+		for digit := range 1 << width {
+			next[digit+1] += next[digit]
+		}
+		for _, key := range keys {
+			spare[next[uint8(key>>shift)]] = key
+			next[uint8(key>>shift)]++
+		}
+		keys, spare = spare, keys
+	}
+	return keys
 }
 
 // HashOf returns a hash of a key for [Sales.Alike], which is the same in every run and never 0.

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"runtime"
 	"slices"
 	"strings"
 	"unsafe"
@@ -56,16 +57,16 @@ func (c *Column[T]) extend(at int, other column, _ int) {
 func (c *Column[T]) take(other column, rows []int32) {
 	from := other.(*Column[T])
 	if c.values = c.values[:0]; !from.Empty() {
-		c.values = slices.Grow(c.values, len(rows))[:len(rows)]
+		values, source := slices.Grow(c.values, len(rows))[:len(rows)], *from
 		for n, i := range rows {
-			c.values[n] = from.At(int(i))
+			values[n] = source.At(int(i))
 		}
+		c.values = values
 	}
 }
 
 func (c *Column[T]) reserve(times float64) { c.values = reserved(c.values, times) }
 
-// reserved does not clear the new room, so the system gives it memory only as it is used.
 func reserved[T any](values []T, times float64) []T {
 	return append(make([]T, 0, int(times*float64(len(values)))), values...)
 }
@@ -73,19 +74,25 @@ func reserved[T any](values []T, times float64) []T {
 // Text is a column of strings that mostly differ, laid end to end.
 type Text struct {
 	bytes []byte
-	ends  []int
+	// ends has the low bits of where each string ends, and starts where each block of rows starts. Cells
+	// are so limited that a block has under 4 GB.
+	ends   []uint32
+	starts []int
 }
+
+const blockRows = 1 << 16
 
 // At returns the field of record i. It shares the column's memory.
 func (c *Text) At(i int) string {
 	if i >= len(c.ends) {
 		return ""
 	}
-	start := 0
+	var from uint32
 	if i > 0 {
-		start = c.ends[i-1]
+		from = c.ends[i-1]
 	}
-	return unsafe.String(unsafe.SliceData(c.bytes[start:]), c.ends[i]-start)
+	block := c.starts[uint(i)/blockRows]
+	return unsafe.String(unsafe.SliceData(c.bytes[block+int(from-uint32(block)):]), c.ends[i]-from)
 }
 
 // Empty reports whether no record has the field.
@@ -93,51 +100,62 @@ func (c *Text) Empty() bool { return len(c.bytes) == 0 }
 
 func (c *Text) put(i int, s string) {
 	if s != "" {
-		c.pad(i)
+		c.pad(i + 1)
 		c.bytes = append(c.bytes, s...)
-		c.ends = append(c.ends, len(c.bytes))
+		c.ends[i] = uint32(len(c.bytes))
 	}
 }
 
 func (c *Text) pad(n int) {
 	for len(c.ends) < n {
-		c.ends = append(c.ends, len(c.bytes))
+		if len(c.ends)%blockRows == 0 {
+			c.starts = append(c.starts, len(c.bytes))
+		}
+		c.ends = append(c.ends, uint32(len(c.bytes)))
 	}
 }
 
 func (c *Text) extend(at int, other column, _ int) {
-	if more := other.(*Text); !more.Empty() {
-		c.pad(at)
-		c.ends = slices.Grow(c.ends, len(more.ends))
-		for _, end := range more.ends {
-			c.ends = append(c.ends, len(c.bytes)+end)
-		}
-		c.bytes = append(c.bytes, more.bytes...)
+	more := other.(*Text)
+	if more.Empty() {
+		return
 	}
+	c.pad(at)
+	end, from := len(c.bytes), uint32(0)
+	for _, to := range more.ends {
+		if len(c.ends)%blockRows == 0 {
+			c.starts = append(c.starts, end)
+		}
+		end, from = end+int(to-from), to
+		c.ends = append(c.ends, uint32(end))
+	}
+	c.bytes = append(c.bytes, more.bytes...)
 }
 
 // take leaves the old bytes alone, since strings may still point into them. It fetches in short loops,
 // in which the processor can wait for many rows at once.
 func (c *Text) take(other column, rows []int32) {
 	from := other.(*Text)
-	if c.bytes, c.ends = nil, c.ends[:0]; from.Empty() {
+	if c.bytes, c.ends, c.starts = nil, c.ends[:0], c.starts[:0]; from.Empty() {
 		return
 	}
-	texts, size := make([]string, len(rows)), 0
-	for n, i := range rows {
-		texts[n] = from.At(int(i))
-		size += len(texts[n])
-	}
-	c.bytes = make([]byte, size)
-	size = 0
-	for _, s := range texts {
-		if size += len(s); s != "" {
-			c.bytes[size-1] = s[len(s)-1]
+	c.bytes = make([]byte, 0, (len(from.bytes)/len(from.ends)+1)*len(rows))
+	var texts [256]string
+	for at := 0; at < len(rows); at += len(texts) {
+		some := texts[:min(len(texts), len(rows)-at)]
+		for n := range some {
+			some[n] = from.At(int(rows[at+n]))
 		}
-		c.ends = append(c.ends, size)
-	}
-	for n, s := range texts {
-		copy(c.bytes[c.ends[n]-len(s):], s)
+		var ends byte
+		for _, s := range some {
+			if s != "" {
+				ends += s[0] + s[len(s)-1]
+			}
+		}
+		runtime.KeepAlive(ends) // They are read only so that they are fetched.
+		for n, s := range some {
+			c.put(at+n, s)
+		}
 	}
 }
 
@@ -147,12 +165,12 @@ func (c *Text) reserve(times float64) {
 
 // Coded is a column of strings that come again and again. A row takes one byte until there are 256 of them.
 type Coded struct {
-	names []string // by code, less one
-	codes map[string]uint32
-	last  uint32
-	low   Column[uint8]
-	high  Column[uint32]
-	blank string // what a row without a value reads as
+	names  []string // by code, less one
+	codes  map[string]uint32
+	lately *[256]uint32 // codes, by the [Glance] of their names
+	low    Column[uint8]
+	high   Column[uint32]
+	blank  string // what a row without a value reads as
 }
 
 // Code returns a number for the field of record i, which is below [Coded.Codes].
@@ -190,18 +208,27 @@ func (c *Coded) codeOf(s string) uint32 {
 	if s == "" {
 		return 0
 	}
-	if c.last > 0 && c.names[c.last-1] == s {
-		return c.last
+	if c.codes == nil {
+		c.codes, c.lately = map[string]uint32{}, new([256]uint32)
 	}
-	if c.last = c.codes[s]; c.last == 0 {
-		if c.codes == nil {
-			c.codes = map[string]uint32{}
-		}
+	code := &c.lately[Glance(s)]
+	if *code > 0 && c.names[*code-1] == s {
+		return *code
+	}
+	if *code = c.codes[s]; *code == 0 {
 		c.names = append(c.names, strings.Clone(s))
-		c.last = uint32(len(c.names))
-		c.codes[c.names[c.last-1]] = c.last
+		*code = uint32(len(c.names))
+		c.codes[c.names[*code-1]] = *code
 	}
-	return c.last
+	return *code
+}
+
+// Glance is a hash of a code that takes next to no time, for a small cache. Codes differ most at their ends.
+func Glance(s string) uint8 {
+	if len(s) < 3 {
+		return uint8(len(s))
+	}
+	return s[len(s)-1] + 10*s[len(s)-2] + 100*s[len(s)-3] + 7*s[0]
 }
 
 func (c *Coded) extend(at int, other column, rows int) {

@@ -2,7 +2,10 @@
 // records stand after changes, deletions and overlapping files.
 package market
 
-import "lintel/internal/calendar"
+import (
+	"lintel/internal/calendar"
+	"lintel/internal/parallel"
+)
 
 // Flag is a yes or no that a contributor may leave unsaid.
 type Flag uint8
@@ -51,23 +54,28 @@ type Sales struct {
 func (s *Sales) Len() int { return s.n }
 
 // Append adds a row, and keeps none of its memory.
-func (s *Sales) Append(r Sale) {
+func (s *Sales) Append(r Sale) { s.Add(&r) }
+
+// Add is Append without the copy.
+func (s *Sales) Add(r *Sale) {
 	i := s.n
 	s.n++
-	s.ID.put(i, r.ID)
-	s.PropertyID.put(i, r.PropertyID)
 	s.Date.put(i, r.Date)
 	s.Price.put(i, r.Price)
+	s.PropertyID.put(i, r.PropertyID)
 	s.Type.put(i, r.Type)
 	s.County.put(i, r.County)
 	s.District.put(i, r.District)
+	if len(r.ID)+len(r.Address)+len(r.Buyer)+len(r.Seller) > 0 {
+		s.ID.put(i, r.ID)
+		s.Address.put(i, r.Address)
+		s.Buyer.put(i, r.Buyer)
+		s.Seller.put(i, r.Seller)
+	}
 	s.Area.put(i, r.Area)
 	s.PricePerSqm.put(i, r.PricePerSqm)
 	s.YearBuilt.put(i, r.YearBuilt)
 	s.Parcels.put(i, r.Parcels)
-	s.Address.put(i, r.Address)
-	s.Buyer.put(i, r.Buyer)
-	s.Seller.put(i, r.Seller)
 	s.ArmsLength.put(i, r.ArmsLength)
 	s.LandOnly.put(i, r.LandOnly)
 	s.Confirmed.put(i, r.Confirmed)
@@ -84,9 +92,13 @@ func (s *Sales) columns() []column {
 
 // Extend adds another table's rows.
 func (s *Sales) Extend(more *Sales) {
-	theirs := more.columns()
-	for c, own := range s.columns() {
-		own.extend(s.n, theirs[c], more.n)
+	own, theirs := s.columns(), more.columns()
+	if more.n > blockRows {
+		parallel.Each(len(own), func(_, c int) { own[c].extend(s.n, theirs[c], more.n) })
+	} else {
+		for c := range own {
+			own[c].extend(s.n, theirs[c], more.n)
+		}
 	}
 	s.n += more.n
 }

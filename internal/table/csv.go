@@ -125,7 +125,7 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 // filled returns the length of record without the blank cells at its end.
 func filled(record []string) int {
 	n := len(record)
-	for n > 0 && strings.TrimSpace(record[n-1]) == "" {
+	for n > 0 && (record[n-1] == "" || record[n-1][0]-'!' > '~'-'!' && strings.TrimSpace(record[n-1]) == "") {
 		n--
 	}
 	return n

@@ -93,9 +93,7 @@ func batched[T any](r batchReader[T], convert func(T) Cell) columnReader {
 			case len(left) == 0:
 				return damaged("values are missing")
 			default:
-				// Field by field, since a copy of the whole cell stalls on the stores that made it.
-				cell, v := &cells[i], convert(left[0])
-				cell.Kind, cell.Text, cell.Integer, cell.Number, left = v.Kind, v.Text, v.Integer, v.Number, left[1:]
+				cells[i], left = convert(left[0]), left[1:]
 			}
 		}
 		return nil
@@ -106,7 +104,7 @@ func batched[T any](r batchReader[T], convert func(T) Cell) columnReader {
 func (t *parquetTable) integers(column *schema.Column) (func(int64) Cell, error) {
 	switch logical := column.LogicalType().(type) {
 	case schema.DateLogicalType:
-		return func(v int64) Cell { return Cell{Kind: Date, Integer: v} }, nil
+		return func(v int64) Cell { return Cell{Kind: Date, Number: float64(v)} }, nil
 	case *schema.DecimalLogicalType:
 		return func(v int64) Cell { return decimalCell(big.NewInt(v), logical.Scale()) }, nil
 	case *schema.TimestampLogicalType:
@@ -119,7 +117,7 @@ func (t *parquetTable) integers(column *schema.Column) (func(int64) Cell, error)
 		zone, err := t.zoneOf(column.Name())
 		return func(v int64) Cell { return dayIn(zone, instant(v)) }, err
 	case *schema.IntLogicalType, schema.NoLogicalType, schema.NullLogicalType:
-		return func(v int64) Cell { return Cell{Kind: Integer, Integer: v} }, nil
+		return IntegerCell, nil
 	}
 	return nil, unreadable(column)
 }
@@ -166,7 +164,7 @@ func unreadable(column *schema.Column) error {
 
 func decimalCell(unscaled *big.Int, scale int32) Cell {
 	if scale == 0 && unscaled.IsInt64() {
-		return Cell{Kind: Integer, Integer: unscaled.Int64()}
+		return IntegerCell(unscaled.Int64())
 	}
 	return numberCell(fmt.Sprintf("%se%d", unscaled, -scale))
 }

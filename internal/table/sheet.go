@@ -54,7 +54,7 @@ func (l look) cell(v float64, epoch calendar.Date) Cell {
 		text := strconv.FormatFloat(v, 'f', 0, 64)
 		return Cell{Kind: Text, Text: strings.Repeat("0", max(l.digits-len(text), 0)) + text}
 	case whole:
-		return Cell{Kind: Integer, Integer: int64(v)}
+		return IntegerCell(int64(v))
 	}
 	return Cell{Kind: Number, Number: v}
 }

@@ -1,9 +1,11 @@
 package table
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"strings"
 )
 
@@ -85,9 +87,7 @@ func (s *splitter) cut() (int, error) {
 			}
 			start, s.stray = at, s.stray || !closed
 		}
-		for at < len(text) && text[at] != s.separator && text[at] != '\n' {
-			at++
-		}
+		at = cellEnd(text, at, s.separator)
 		switch {
 		case at == len(text) && !s.ended:
 			return -1, nil
@@ -106,6 +106,23 @@ func (s *splitter) cut() (int, error) {
 			return min(at+1, len(text)), nil
 		}
 	}
+}
+
+// cellEnd returns the place of the next separator or line end, or else the end. It tests eight bytes at a
+// time: of (x - 0x01…) &^ x & 0x80…, the lowest bit that is set marks the first zero byte of x.
+func cellEnd(text string, at int, separator byte) int {
+	const ones = 0x0101010101010101
+	for ; at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
+		a, b := word^ones*uint64(separator), word^ones*'\n'
+		if found := ((a-ones)&^a | (b-ones)&^b) & (ones << 7); found != 0 {
+			return at + bits.TrailingZeros64(found)/8
+		}
+	}
+	for at < len(text) && text[at] != separator && text[at] != '\n' {
+		at++
+	}
+	return at
 }
 
 // unquote reads from just inside a quotation to just past it.

@@ -26,34 +26,47 @@ const (
 	Date
 )
 
-// Cell is one value. Its Kind says which field is set; a Date is in Integer, as days since 1970.
+// Cell is one value: a Text, or else a Number, which for a Date is days since 1970. It has no more fields
+// than the compiler keeps in registers.
 type Cell struct {
-	Kind    Kind
-	Text    string
-	Integer int64
-	Number  float64
+	Kind   Kind
+	Text   string
+	Number float64
 }
 
 // DateCell returns a cell that holds d.
-func DateCell(d calendar.Date) Cell { return Cell{Kind: Date, Integer: int64(d.UnixDays())} }
+func DateCell(d calendar.Date) Cell { return Cell{Kind: Date, Number: float64(d.UnixDays())} }
+
+// IntegerCell returns a cell that holds n, as text if a Number would lose digits of it.
+func IntegerCell(n int64) Cell {
+	if n > 1<<53 || n < -1<<53 {
+		return Cell{Kind: Text, Text: strconv.FormatInt(n, 10)}
+	}
+	return Cell{Kind: Integer, Number: float64(n)}
+}
 
 // Date returns the day in a cell of kind Date.
 func (c Cell) Date() calendar.Date {
 	const limit = 1 << 30 // far outside any calendar, and safe from overflow
-	return calendar.FromUnixDays(int32(min(max(c.Integer, -limit), limit)))
+	return calendar.FromUnixDays(int32(min(max(int64(c.Number), -limit), limit)))
 }
 
 // String returns the cell as text, with numbers in full and without an exponent.
 func (c Cell) String() string {
+	if c.Kind <= Text {
+		return c.Text
+	}
+	return c.spelled()
+}
+
+func (c Cell) spelled() string {
 	switch c.Kind {
 	case Integer:
-		return strconv.FormatInt(c.Integer, 10)
+		return strconv.FormatInt(int64(c.Number), 10)
 	case Number:
 		return strconv.FormatFloat(c.Number, 'f', -1, 64)
-	case Date:
-		return c.Date().String()
 	default:
-		return c.Text
+		return c.Date().String()
 	}
 }
 

@@ -119,9 +119,9 @@ func (c Column) write(group file.SerialRowGroupWriter, from, to int) error {
 	}
 	switch w := chunk.(type) {
 	case *file.Int32ColumnChunkWriter:
-		err = writeCells(w.WriteBatch, c, from, to, func(v Cell) int32 { return int32(v.Integer) })
+		err = writeCells(w.WriteBatch, c, from, to, func(v Cell) int32 { return int32(v.Number) })
 	case *file.Int64ColumnChunkWriter:
-		err = writeCells(w.WriteBatch, c, from, to, func(v Cell) int64 { return v.Integer })
+		err = writeCells(w.WriteBatch, c, from, to, func(v Cell) int64 { return int64(v.Number) })
 	case *file.Float64ColumnChunkWriter:
 		err = writeCells(w.WriteBatch, c, from, to, func(v Cell) float64 { return v.Number })
 	case *file.ByteArrayColumnChunkWriter:

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
@@ -147,20 +148,19 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 	}
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
-	var breakpoints map[calendar.Month][2]float64
-	if r.Tiers {
+	breakpoints := sync.OnceValue(func() map[calendar.Month][2]float64 { // The headline need not wait for them.
 		src.Thirds.restate(sales, s, from, through)
-		breakpoints = src.Thirds.breakpoints(s.start, through)
-		rep.Breakpoints = maps.Clone(breakpoints)
+		all := src.Thirds.breakpoints(s.start, through)
+		rep.Breakpoints = maps.Clone(all)
 		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Month, _ [2]float64) bool { return month < from })
-	}
-
+		return all
+	})
 	all := r.unadjusted()
 	tracks, reports, failures := make([]*track, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
 	parallel.Each(len(all), func(_, i int) {
 		pairs, t := s.pairs, src.Tracks[all[i].ID]
 		if i > 0 {
-			pairs = inTier(pairs, breakpoints, i-1)
+			pairs = inTier(pairs, breakpoints(), i-1)
 		}
 		if fresh {
 			t, failures[i] = r.calibrate(pairs, s.start, through)

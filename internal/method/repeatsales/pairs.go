@@ -165,6 +165,14 @@ func (w *pairer) group(g market.Group) {
 	if w.selected == nil {
 		w.selected = w.selection.In(sales)
 	}
+	home, usual := sales.PropertyID.At(g.Rows[0]), true
+	for n, i := range g.Rows[1:] {
+		usual = usual && sales.Date.At(i) > sales.Date.At(g.Rows[n]) && sales.PropertyID.At(i) == home
+	}
+	if usual { // one property, in order already
+		w.history(&g, g.Rows)
+		return
+	}
 	slices.SortFunc(g.Rows, func(a, b int) int {
 		if d := cmp.Or(strings.Compare(sales.PropertyID.At(a), sales.PropertyID.At(b)), int(sales.Date.At(a)-sales.Date.At(b))); d != 0 {
 			return d
@@ -177,7 +185,7 @@ func (w *pairer) group(g market.Group) {
 	for _, i := range g.Rows {
 		switch n := len(history); {
 		case n > 0 && sales.PropertyID.At(history[0]) != sales.PropertyID.At(i):
-			w.history(g, history)
+			w.history(&g, history)
 			history = append(history[:0], i)
 		case n > 0 && sales.Date.At(history[n-1]) == sales.Date.At(i):
 			w.exclude(sales, i, w.selected(i), "cheaper_on_same_day")
@@ -186,10 +194,10 @@ func (w *pairer) group(g market.Group) {
 			history = append(history, i)
 		}
 	}
-	w.history(g, history)
+	w.history(&g, history)
 }
 
-func (w *pairer) history(g market.Group, rows []int) {
+func (w *pairer) history(g *market.Group, rows []int) {
 	closes := false // whether the sale is the second of a pair
 	for n, i := range rows {
 		opens := false
@@ -199,7 +207,9 @@ func (w *pairer) history(g market.Group, rows []int) {
 				reason = w.try(g, i, rows[n+1])
 			}
 			opens = reason == ""
-			w.watch.pair(g.Sales, i, rows[n+1], reason)
+			if w.watch.Trace != nil {
+				w.watch.pair(g.Sales, i, rows[n+1], reason)
+			}
 		}
 		switch {
 		case opens || closes:
@@ -214,23 +224,23 @@ func (w *pairer) history(g market.Group, rows []int) {
 }
 
 // try keeps a pair, or counts and returns why not.
-func (w *pairer) try(g market.Group, i, j int) (reason string) {
+func (w *pairer) try(g *market.Group, i, j int) (reason string) {
 	sales := g.Sales
 	day1, day2 := sales.Date.At(i), sales.Date.At(j)
-	p := pair{p1: sales.Price.At(i), p2: sales.Price.At(j), home: g.Hash, months: months{int16(day1.Month()), int16(day2.Month())}}
+	p1, p2, from, to := sales.Price.At(i), sales.Price.At(j), day1.Month(), day2.Month()
 	switch {
 	case sales.Type.Code(i) != sales.Type.Code(j):
 		reason = "type_changed"
-	case (p.p2 >= w.MaxRatio*p.p1 || p.p1 >= w.MaxRatio*p.p2) && sales.Ruling.At(i) != market.Yes && sales.Ruling.At(j) != market.Yes:
+	case (p2 >= w.MaxRatio*p1 || p1 >= w.MaxRatio*p2) && sales.Ruling.At(i) != market.Yes && sales.Ruling.At(j) != market.Yes:
 		reason = "price_ratio"
-	case p.interval() <= w.MinMonths && day2 < day1.AddMonths(w.MinMonths):
+	case int(to-from) <= w.MinMonths && day2 < day1.AddMonths(w.MinMonths):
 		reason = "resold_too_soon"
 	default:
 		// Names change, and codes seldom.
 		if sales.County.Code(i) != sales.County.Code(j) && market.State(sales.County.At(i)) != "" && market.State(sales.County.At(j)) != "" {
 			w.acrossCounties++
 		}
-		w.pairs = append(w.pairs, p)
+		w.pairs = append(w.pairs, pair{p1, p2, g.Hash, months{int16(from), int16(to)}})
 		return ""
 	}
 	w.PairsExcluded[reason]++

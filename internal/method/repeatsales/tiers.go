@@ -6,7 +6,6 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
-	"lintel/internal/parallel"
 	"lintel/internal/stats"
 )
 
@@ -17,24 +16,23 @@ type thirds map[calendar.Month][2]float64
 func (q thirds) restate(sales *market.Sales, s sample, from, to calendar.Month) {
 	maps.DeleteFunc(q, func(month calendar.Month, _ [2]float64) bool { return month >= from })
 	from = max(from, s.start)
-	each := func(visit func(month calendar.Month, row int)) {
-		for i, first := 0, from.First(); i < len(s.counted); i++ {
-			if day := sales.Date.At(i); s.counted[i] && day >= first {
-				visit(day.Month()-from, i)
+	// The months are taken a few years at a time, so that their prices need little memory.
+	const years = 6
+	for ; from <= to; from += 12 * years {
+		first, prices := from.First(), make([][]float64, 12*years)
+		monthOf := make([]uint8, (from+12*years).First()-first)
+		for day := range monthOf {
+			monthOf[day] = uint8(first.Add(day).Month() - from)
+		}
+		for i, counted := range s.counted {
+			if day := uint(sales.Date.At(i) - first); day < uint(len(monthOf)) && counted {
+				prices[monthOf[day]] = append(prices[monthOf[day]], sales.Price.At(i))
 			}
 		}
-	}
-	sizes := make([]int, max(to-from+1, 0))
-	prices, points := make([][]float64, len(sizes)), make([][2]float64, len(sizes))
-	each(func(month calendar.Month, _ int) { sizes[month]++ })
-	for month, size := range sizes {
-		prices[month] = make([]float64, 0, size)
-	}
-	each(func(month calendar.Month, i int) { prices[month] = append(prices[month], sales.Price.At(i)) })
-	parallel.Each(len(prices), func(_, n int) { points[n] = [2]float64{stats.Select(prices[n], 1.0/3), stats.Select(prices[n], 2.0/3)} })
-	for n, size := range sizes {
-		if size > 0 {
-			q[from+calendar.Month(n)] = points[n]
+		for n, sold := range prices {
+			if len(sold) > 0 {
+				q[from+calendar.Month(n)] = [2]float64{stats.Select(sold, 1.0/3), stats.Select(sold, 2.0/3)}
+			}
 		}
 	}
 }

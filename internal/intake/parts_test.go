@@ -1,0 +1,54 @@
+package intake_test
+
+import (
+	"bytes"
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"lintel/internal/intake"
+	"lintel/internal/market"
+	"lintel/internal/testenv"
+)
+
+// Read takes a large file in parts, and Stream never does.
+func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	csv := func(address, end string) []byte {
+		var file strings.Builder
+		file.WriteString("A title" + end + "sale_id,sale_date,price,district,address" + end)
+		for i := range 70_000 {
+			price := map[bool]string{true: "free", false: fmt.Sprint(1000 + i)}[i%9000 == 5]
+			fmt.Fprintf(&file, "%d,%02d/03/2024,%s,%d,%s%s", i%69_000, 1+i/2500, price, i%300, address, strings.Repeat(end, 1+i%5000/4999))
+		}
+		return []byte(file.String())
+	}
+	plain := csv(`"1, High Street"`, "\n")
+	records, _, _ := intake.Read(bytes.NewReader(plain), nil)
+	var parquet bytes.Buffer
+	encoder := intake.Encoder{Out: &parquet}
+	for range 3 {
+		if err := encoder.Append(records, []string{"sale_id", "sale_date", "price", "district"}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := encoder.Close(); err != nil {
+		t.Fatal(err)
+	}
+	for name, file := range map[string][]byte{
+		"plain": plain, "windows": csv("x", "\r\n"), "cut in a quotation": csv("\""+strings.Repeat("1,2/3/2024,5,6,x\n", 4)+"\"", "\n"), "parquet": parquet.Bytes(),
+	} {
+		whole := &market.Records{Kind: market.KindSales}
+		want := testenv.Must(intake.Mapping{}.Stream(bytes.NewReader(file), intake.Sink{Records: func(batch *market.Records, _ []string) error {
+			whole.Sales.Extend(&batch.Sales)
+			return nil
+		}}))
+		got, receipt, err := intake.Read(bytes.NewReader(file), nil)
+		if diff := cmp.Diff(want, receipt); err != nil || diff != "" || want.Accepted < 69_000 || canonical(t, got) != canonical(t, whole) {
+			t.Errorf("%s: %v\n%s", name, err, diff)
+		}
+	}
+}
