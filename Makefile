@@ -14,7 +14,7 @@ LINT         := .tools/golangci-lint-$(LINT_VERSION)
 RIE_VERSION := v0.0.0-20261030222936-bef5c4ba774d
 RIE         := .tools/aws-lambda-rie-$(RIE_VERSION)
 
-.PHONY: build demo test test-aws test-x13 test-site test-feed lint lint-more bench functions synth deploy clean
+.PHONY: build demo test test-aws test-x13 test-site test-feed lint lint-more bench dist functions synth deploy clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/lintel ./cmd/lintel
@@ -68,8 +68,20 @@ $(LINT):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv .tools/golangci-lint $@
 
-bench:
-	go test -run '^$$' -bench . -benchmem ./...
+# About a quarter of an hour. The comparison needs Python, and R with data.table and Matrix.
+bench: build functions
+	go test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/...
+	scripts/venv bench
+	.tools/bench/bin/python bench/compare.py
+
+# An archive for each system, with the program and its manual.
+SYSTEMS ?= linux-amd64 linux-arm64 darwin-arm64 windows-amd64
+dist:
+	for system in $(SYSTEMS); do \
+		dir=dist/lintel-$$system && rm -rf $$dir && mkdir -p $$dir/bin && cp -R README.md LICENSE docs $$dir && \
+		GOOS=$${system%-*} GOARCH=$${system#*-} go build -trimpath -ldflags '$(LDFLAGS)' -o $$dir/bin/ ./cmd/lintel && \
+		tar -czf $$dir.tar.gz -C dist lintel-$$system && rm -r $$dir || exit 1; \
+	done
 
 functions:
 	for f in validate compute publish schedule; do \
@@ -85,4 +97,4 @@ deploy:
 	$(CDK) deploy
 
 clean:
-	rm -rf bin build cdk.out .tools .lintel-demo
+	rm -rf bin build dist cdk.out .tools .lintel-demo

@@ -58,7 +58,8 @@ func (l *lintel) addAccess() {
 
 	l.grant(validate, validating, statements{wake(l.computes)})
 	l.grant(compute, validating, determining, statements{
-		objects(l.archive, "rows/", "s3:GetObject"), appendTo(l.ledger, ledger.AnswerPrefix+"*"), wake(l.computes), wake(l.releases),
+		objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject", "s3:PutObject"),
+		appendTo(l.ledger, ledger.AnswerPrefix+"*"), wake(l.computes), wake(l.releases),
 	})
 	l.grant(publish, determining, statements{
 		definitions, readLedger, appendTo(l.ledger, "relayed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"maps"
 	"path/filepath"
 	"strings"
 	"time"
@@ -46,13 +48,15 @@ func (l *lintel) addFunctions(code string) {
 		log := awslogs.NewLogGroup(l.Stack, new(id+"Log"), &awslogs.LogGroupProps{Retention: awslogs.RetentionDays_THIRTEEN_MONTHS})
 		role := awsiam.NewRole(l.Stack, new(id+"Role"), &awsiam.RoleProps{AssumedBy: awsiam.NewServicePrincipal(new("lambda.amazonaws.com"), nil)})
 		log.GrantWrite(role)
+		own := maps.Clone(environment)
+		own["GOMEMLIMIT"] = new(fmt.Sprintf("%.0fMiB", 0.85*f.memoryMB)) // Or the heap would grow to twice what is in use.
 		props := &awslambda.FunctionProps{
 			Runtime: awslambda.Runtime_PROVIDED_AL2023(), Handler: new("bootstrap"),
 			// arm64 fuses multiplications, and would differ in the last digits from most auditors' machines.
 			Architecture: awslambda.Architecture_X86_64(),
 			Code:         awslambda.Code_FromAsset(new(filepath.Join(code, f.name)), nil),
 			Timeout:      duration(f.timeout), MemorySize: &f.memoryMB, EphemeralStorageSize: awscdk.Size_Mebibytes(&f.diskMB),
-			Environment: &environment, Role: role, LogGroup: log,
+			Environment: &own, Role: role, LogGroup: log,
 		}
 		if f == schedule {
 			props.DeadLetterQueue = l.deadLetterQueue("Ticks")

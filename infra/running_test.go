@@ -14,6 +14,7 @@ import (
 
 	"lintel/infra/internal/rehearsal"
 	"lintel/internal/cli"
+	"lintel/internal/determination"
 	"lintel/internal/feed"
 	"lintel/internal/intake"
 	"lintel/internal/market"
@@ -78,6 +79,24 @@ func TestOneSweepWorksOffAnOutage(t *testing.T) {
 		t.Errorf("%d notifications, from %d invocations of compute", told, computes)
 	}
 	s.expectAlarms("trial-MissedRelease")
+}
+
+func TestABurstOfUploadsIsComputedOnceOrTwice(t *testing.T) {
+	s, uploads := newStory(t), 30
+	if os.Getenv("LINTEL_LONG") != "" {
+		uploads = 500
+	}
+	s.SetClock(local("2018-02-01 09:00"))
+	for range uploads { // Each is worked off before the next comes, which is the worst case.
+		s.put("pns", "sales.parquet", testenv.Must(intake.EncodeParquet(sales("2017-09-28", "2017-12-20"))))
+		s.settle(nil)
+	}
+	s.fire("2018-02-01 10:00", "Sweep")
+	entries := testenv.Must(s.stack.Ledger.Entries(t.Context(), "parissqm"))
+	given := testenv.Must(determination.In(s.stack.Archive).Inputs(t.Context(), entries[len(entries)-1].Basis))
+	if len(entries) != 2 || len(given.Submissions) != uploads {
+		t.Errorf("%d determinations, the last from %d files", len(entries), len(given.Submissions))
+	}
 }
 
 func TestAFirstReleaseOfTenThousandValuesIsOneCommit(t *testing.T) {

@@ -112,6 +112,7 @@ func (in *inquiry) open(ctx context.Context, id string, release int) error {
 		if commit.Head.Release != release || commit.Basis.Review {
 			continue
 		}
+		in.archive.Known = commit.Snapshots
 		if in.record, err = in.archive.Record(ctx, commit.Determination); err != nil {
 			return err
 		}

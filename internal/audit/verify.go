@@ -135,6 +135,13 @@ func (v *verifier) commit(ctx context.Context, e, before ledger.Entry, previous 
 	if record.Basis != e.Basis || record.Index != v.verdict.Index || e.Basis.Previous != before.Determination {
 		return out, errors.New("the ledger and the archived determination differ in what it was made from")
 	}
+	for _, s := range e.Snapshots {
+		if !slices.ContainsFunc(before.Snapshots, func(old ledger.Snapshot) bool { return old.Hash == s.Hash }) {
+			if err := v.archive.CheckSnapshot(ctx, s); err != nil {
+				return out, err
+			}
+		}
+	}
 	archived, err := v.archive.Left(ctx, record)
 	if err == nil {
 		archived.Values, err = v.archive.Levels(ctx, record)

@@ -10,7 +10,6 @@ import (
 	"lintel/internal/blob"
 	"lintel/internal/catalog"
 	"lintel/internal/governance"
-	"lintel/internal/intake"
 	"lintel/internal/ledger"
 	"lintel/internal/market"
 )
@@ -21,15 +20,22 @@ const Format = 1
 // Archive is a private store that is never overwritten. It remembers the rows that it has read, so it
 // is for one task at a time.
 type Archive struct {
-	Originals, Rows, Records blob.Shelf
+	Originals, Rows, Records, Snapshots blob.Shelf
+	// Known are the snapshots in which rows are looked for first.
+	Known []ledger.Snapshot
 
 	decoded map[string]*market.Records
+	loose   map[string][]byte            // the small files of rows that were read one by one
+	opened  map[string]map[string][]byte // the snapshots' members
 }
 
 // In returns the archive in a store.
 func In(store blob.Store) *Archive {
 	shelf := func(folder string) blob.Shelf { return blob.Shelf{Store: store, Folder: folder} }
-	return &Archive{Originals: shelf("originals"), Rows: shelf("rows"), Records: shelf("records"), decoded: map[string]*market.Records{}}
+	return &Archive{
+		Originals: shelf("originals"), Rows: shelf("rows"), Records: shelf("records"), Snapshots: shelf("snapshots"),
+		decoded: map[string]*market.Records{}, loose: map[string][]byte{}, opened: map[string]map[string][]byte{},
+	}
 }
 
 // Load reads a record. For an empty hash it leaves the record as it is.
@@ -82,33 +88,4 @@ func (a *Archive) Index(ctx context.Context, hash string) (*catalog.Index, error
 		return nil, err
 	}
 	return catalog.Parse("the archived definition", text)
-}
-
-// Retain forgets the rows that are not among some inputs.
-func (a *Archive) Retain(in Inputs) {
-	kept := map[string]*market.Records{}
-	for _, s := range in.Submissions {
-		kept[s.Rows] = a.decoded[s.Rows]
-	}
-	a.decoded = kept
-}
-
-// Deliveries reads the rows of submissions.
-func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
-	deliveries := make([]market.Delivery, len(submissions))
-	for i, s := range submissions {
-		if a.decoded[s.Rows] == nil {
-			data, err := a.Rows.Load(ctx, s.Rows)
-			if err != nil {
-				return nil, err
-			}
-			records, err := intake.DecodeParquet(data)
-			if err != nil {
-				return nil, fmt.Errorf("%s in the archive: %w", a.Rows.Key(s.Rows), err)
-			}
-			a.decoded[s.Rows] = records
-		}
-		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Records: a.decoded[s.Rows]}
-	}
-	return deliveries, nil
 }

@@ -34,6 +34,9 @@ func (f Fault) Unwrap() error { return f.error }
 
 // Awaits says what a live index still needs for the job's period, or returns "".
 func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
+	if m, ok := job.Index.Method.(method.Recent); ok {
+		job.Inputs.Submissions = job.Inputs.Carried(m.AwaitsFrom(job.Basis.Period)).Submissions
+	}
 	in, err := a.input(ctx, job)
 	if err != nil {
 		return "", err

@@ -49,7 +49,8 @@ type Next struct {
 type Latest struct {
 	Format int `json:"format"`
 	Index
-	Values       []Quote `json:"values"`   // the latest of each series
+	Values       []Quote `json:"values"` // the latest of each series
+	Quality      Quality `json:"quality"`
 	Manifest     string  `json:"manifest"` // a path, relative to this file
 	ManifestHash string  `json:"manifest_sha256"`
 	// Files has the hash of each of the index's other files that change, by its path from the top of the feed.
@@ -168,7 +169,7 @@ func (v View) Files(pages map[string][]byte) (map[string][]byte, error) {
 	} {
 		files[Path(v.ID, DataFiles[i])] = data
 	}
-	latest := Latest{Format: Format, Index: v.Index, Values: v.Quotes(), ManifestHash: v.ManifestHash, Files: map[string]string{}}
+	latest := Latest{Format: Format, Index: v.Index, Values: v.Quotes(), Quality: v.Quality(), ManifestHash: v.ManifestHash, Files: map[string]string{}}
 	latest.Manifest = strings.TrimPrefix(ReleasePath(v.ID, v.Release, ManifestFile), Path(v.ID, ""))
 	for path, data := range files {
 		latest.Files[path] = blob.Hash(data)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"time"
 
 	"github.com/aws/aws-lambda-go/events"
 
@@ -13,6 +14,9 @@ import (
 	"lintel/internal/pipeline"
 	"lintel/internal/stack"
 )
+
+// burst is the gap between two files below which they count as sent together.
+const burst = time.Minute
 
 // Validate takes S3's notifications from a queue. For each it validates all that the contributor has
 // waiting, in order of receipt, and wakes that contributor's indices.
@@ -50,6 +54,11 @@ func (h *Handlers) arrived(ctx context.Context, key string) error {
 	}
 	receipts, err := h.stack.Drain(ctx, contributor)
 	if h.recordReceipts(ctx, receipts); err != nil {
+		return err
+	}
+	// Only the first file of a burst wakes its indices. The next sweep or cut-off takes in the rest at once.
+	latest, err := h.stack.Ledger.LatestSubmissions(ctx, contributor, 2)
+	if err != nil || len(latest) == 2 && latest[0].Received.Sub(latest[1].Received).Abs() < burst {
 		return err
 	}
 	// Even if nothing was waiting: an earlier attempt may have died just before this.

@@ -35,7 +35,17 @@ type Entry struct {
 	Head          Head      `json:"head,omitzero"`           // committed
 	// Composites are the indices that had this one as a component when it was sealed.
 	Composites []string `json:"composites,omitempty"`
-	Notices    int      `json:"notices,omitempty"` // how many were written with it
+	// Snapshots hold the rows that the next determination will need again; sealed and committed.
+	Snapshots []Snapshot `json:"snapshots,omitempty"`
+	Notices   int        `json:"notices,omitempty"` // how many were written with it
+}
+
+// Snapshot is one object in the archive with the rows of many submissions, received between two times.
+type Snapshot struct {
+	Hash  string    `json:"hash"`
+	Bytes int       `json:"bytes"`
+	From  time.Time `json:"from"`
+	To    time.Time `json:"to"`
 }
 
 // Basis names everything on which a determination depends.

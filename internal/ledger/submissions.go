@@ -19,6 +19,7 @@ type Submission struct {
 	Kind        market.Kind    `json:"kind"`
 	Original    string         `json:"original"`          // hash of the file as sent
 	Rows        string         `json:"rows"`              // hash of the accepted rows
+	Bytes       int64          `json:"bytes"`             // of that file
 	Last        calendar.Date  `json:"last,omitzero"`     // the latest date among them
 	Indices     []string       `json:"indices,omitempty"` // those that listed the contributor at the time
 	Profile     market.Profile `json:"profile,omitzero"`

@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"time"
 
 	"lintel/internal/calendar"
@@ -84,6 +85,11 @@ type Reviewer interface {
 	Review(in Input) (Result, error)
 }
 
+// Recent is a Method whose Awaits looks at no record before some day, though it needs them all to determine.
+type Recent interface {
+	AwaitsFrom(calendar.Period) calendar.Date
+}
+
 // Composite is a Method that is made from other series. One that has the id of an index is that
 // index's headline; any other is contributed.
 type Composite interface {
@@ -123,6 +129,9 @@ type Input struct {
 	// Skipped, if not nil, says which periods have no values of their own. The link after one reaches back
 	// over it, and any value that the method gives it is dropped.
 	Skipped func(calendar.Period) bool
+	// Quality asks a back-test for the measures of its quality that take time. Resample is set only by [Bootstrap].
+	Quality  bool
+	Resample *rand.Rand
 	// Progress, if not nil, is told what share of the work is done.
 	Progress func(done float64)
 	Trace    *Trace
@@ -148,6 +157,7 @@ type Result struct {
 	Files      map[string][]byte // to publish with the release, by name
 	Report     any               // the figures behind the values; published as JSON
 	Notes      []string          // warnings; published with the report
+	Findings   Steps             // on its quality, in words
 	Notices    []Notice
 	State      json.RawMessage // all that later determinations need of this one and those before it
 	Horizon    calendar.Date   // the earliest date of the records given that may be needed again

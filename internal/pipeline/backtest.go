@@ -11,8 +11,8 @@ import (
 
 // Backtest determines an index from files, with no state. A composite takes a component from the
 // files' series if they have it, and otherwise back-tests that index of the catalog on them too.
-func Backtest(indices *catalog.Catalog, x *catalog.Index, files []market.Delivery, progress func(task string, done float64)) (method.Result, error) {
-	in := method.Input{Components: map[string][]method.Value{}}
+func Backtest(indices *catalog.Catalog, x *catalog.Index, files []market.Delivery, quality bool, progress func(task string, done float64)) (method.Result, error) {
+	in := method.Input{Quality: quality, Components: map[string][]method.Value{}}
 	for _, d := range files {
 		if d.Kind == x.Method.Reads() {
 			in.Deliveries = append(in.Deliveries, d)
@@ -28,7 +28,7 @@ func Backtest(indices *catalog.Catalog, x *catalog.Index, files []market.Deliver
 		}
 		var result method.Result
 		if err == nil {
-			result, err = Backtest(indices, part, files, progress)
+			result, err = Backtest(indices, part, files, false, progress)
 		}
 		if err != nil {
 			return method.Result{}, fmt.Errorf("the component %s: %w", id, err)

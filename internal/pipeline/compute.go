@@ -83,8 +83,21 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 	if !due {
 		return nil
 	}
+	return d.seal(ctx, pl)
+}
+
+// seal makes a staged determination final, and packs the files that the next one will need again.
+func (d *desk) seal(ctx context.Context, pl plan) error {
+	entry := ledger.Entry{Kind: ledger.Sealed, At: d.now, Basis: pl.basis, Composites: d.Catalog.Composites(d.index.ID)}
+	record, err := d.archive.Record(ctx, d.journal.Staged.Determination)
+	if err == nil {
+		entry.Snapshots, err = d.archive.Compact(ctx, pl.job.Inputs.Carried(record.Horizon).Submissions)
+	}
+	if err != nil {
+		return err
+	}
 	d.unsealed = false
-	return d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Sealed, At: d.now, Basis: pl.basis, Composites: d.Catalog.Composites(d.index.ID)})
+	return d.Ledger.Append(ctx, d.journal, entry)
 }
 
 func precedes(a, b calendar.Slot) bool {

@@ -50,6 +50,7 @@ func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*
 		return nil, err
 	}
 	d := &desk{Pipeline: p, archive: determination.In(p.Archive), file: x, now: now.UTC(), journal: journal, head: journal.Committed.Head}
+	d.archive.Known = journal.Committed.Snapshots
 	docket, err := d.archive.Docket(ctx, journal.Decisions)
 	if err == nil {
 		err = d.adopt(ctx, docket)

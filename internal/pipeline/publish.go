@@ -31,7 +31,12 @@ type Publication struct {
 
 // Publish commits an index's sealed determination if its embargo has ended, and then brings the feed
 // up to the ledger. The publication is nil if nothing was committed.
-func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Publication, err error) {
+func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (*Publication, error) {
+	return p.publish(ctx, x, false)
+}
+
+// publish leaves the feed alone if it is known to be up to date, and nothing is committed.
+func (p *Pipeline) publish(ctx context.Context, x *catalog.Index, upToDate bool) (published *Publication, err error) {
 	now := p.Now()
 	err = contend(ctx, func() error {
 		d, err := p.open(ctx, x, now)
@@ -43,7 +48,7 @@ func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (published *Pu
 		}
 		return err
 	})
-	if _, edited := errors.AsType[Blocked](err); err != nil && !edited {
+	if _, edited := errors.AsType[Blocked](err); err != nil && !edited || upToDate && published == nil {
 		return nil, err
 	}
 	return published, errors.Join(err, p.syncFeed(ctx, x, false))
@@ -104,7 +109,8 @@ func (d *desk) commit(ctx context.Context) (*Publication, error) {
 		notices = append(notices, ledger.Notice{Kind: n.Kind, Title: n.Title, Text: n.Text})
 		published.Notices = append(published.Notices, n.Title)
 	}
-	entry := ledger.Entry{Kind: ledger.Committed, At: at, Basis: basis, Determination: staged, Head: head, Composites: d.journal.Sealed.Composites}
+	entry := d.journal.Sealed
+	entry.Kind, entry.At, entry.Determination, entry.Head = ledger.Committed, at, staged, head
 	if err := d.Ledger.Append(ctx, d.journal, entry, notices...); err != nil {
 		return nil, err
 	}

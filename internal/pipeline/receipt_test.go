@@ -85,7 +85,7 @@ func TestAReportWarnsOfAPeriodThatIsOnlyPartlyReported(t *testing.T) {
 		"homes": {true: months, false: between(months, 0, date("2017-11-05"))},
 	} {
 		for whole, file := range files {
-			result := testenv.Must(pipeline.Backtest(r.open().Catalog, r.index(id), []market.Delivery{{Records: file}}, nil))
+			result := testenv.Must(pipeline.Backtest(r.open().Catalog, r.index(id), []market.Delivery{{Records: file}}, false, nil))
 			if warns := strings.Contains(strings.Join(result.Notes, "\n"), "volume is far below normal"); warns == whole {
 				t.Errorf("%s, whole %t: %v", id, whole, result.Notes)
 			}

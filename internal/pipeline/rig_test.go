@@ -236,7 +236,7 @@ func (r *rig) calc(id string, files ...*market.Records) map[string]string {
 		deliveries = append(deliveries, market.Delivery{Records: records})
 	}
 	x := r.index(id)
-	return column(feed.Values(testenv.Must(pipeline.Backtest(r.open().Catalog, x, deliveries, nil)).Values, x.Method.Decimals()), 2)
+	return column(feed.Values(testenv.Must(pipeline.Backtest(r.open().Catalog, x, deliveries, false, nil)).Values, x.Method.Decimals()), 2)
 }
 
 func (r *rig) matchesCalc(id string, files ...*market.Records) {

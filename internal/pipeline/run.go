@@ -46,11 +46,11 @@ func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 
 // Advance computes and publishes one index until nothing more is due, and adds what it did to s.
 func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) error {
-	for {
+	for again := false; ; again = true {
 		status, receipts, computing := p.Compute(ctx, x)
 		s.Receipts = append(s.Receipts, receipts...)
 		// Even an index that cannot be computed may have a sealed release, a notice or a feed to mend.
-		published, publishing := p.Publish(ctx, x)
+		published, publishing := p.publish(ctx, x, again && !status.Moved)
 		if published != nil {
 			s.Published = append(s.Published, *published)
 		}

@@ -115,6 +115,7 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 	}
 	s, err := in.submission()
 	if err = errors.Join(err, in.rows.Close()); err == nil {
+		s.Bytes = rows.Size()
 		s.Rows, err = archive.Rows.SaveBody(ctx, rows)
 	}
 	return s, err

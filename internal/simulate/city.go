@@ -17,6 +17,7 @@ import (
 // sold swings with the seasons, which misleads a plain median; and a few deeds are faulty.
 type City struct {
 	Seed        uint64
+	Sample      uint64        // Another gives other sales of the same market.
 	Start       calendar.Date // the day on which the trend is at 10000
 	Districts   int
 	SalesPerDay float64 // on average, over all seven days of the week
@@ -39,7 +40,7 @@ func (c City) TrueIndex(d calendar.Date) float64 {
 func (c City) Sales(from, to calendar.Date) *market.Records {
 	records := &market.Records{Kind: market.KindSales}
 	for d := from; d <= to; d++ {
-		source := rand.NewPCG(c.Seed, uint64(d))
+		source := rand.NewPCG(c.Seed+c.Sample<<32, uint64(d))
 		random, level := rand.New(source), c.TrueIndex(d)
 		// Above 1 it favours the cheap districts, below 1 the dear ones.
 		mix := math.Exp(0.35 * math.Sin(2*math.Pi*float64(d)/daysPerYear))

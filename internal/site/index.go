@@ -75,7 +75,7 @@ func newIndexPage(v feed.View, book Book) indexPage {
 		}
 		page.Series, page.Quotes = append(page.Series, s), append(page.Quotes, quote{v.Quote(rows), about.Name})
 	}
-	page.Chart = newChart(standing[v.ID])
+	page.Chart, page.Findings = newChart(standing[v.ID]), quality(v.Quality(), page.Series[0].Statistics[method.StandardError])
 	return page
 }
 

@@ -92,7 +92,7 @@ func Pages(v feed.View, book Book) (pages map[string][]byte, err error) {
 // Report returns an index's page for a back-test. Findings are shown below its figures.
 func Report(v feed.View, x *catalog.Index, findings method.Steps) ([]byte, error) {
 	page := newIndexPage(v, Book{Index: x})
-	page.Frame.Alone, page.Findings = true, findings
+	page.Frame.Alone, page.Findings = true, append(page.Findings, findings...)
 	page.Download = template.URL("data:text/csv;base64," + base64.StdEncoding.EncodeToString(feed.LevelsCSV(v.Vintages)))
 	return render("index.html", page)
 }

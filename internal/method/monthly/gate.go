@@ -34,11 +34,14 @@ func (g Gate) Rule() string {
 	return fmt.Sprintf("A month is delayed until it has %d sales, and one from every county that had %d in each of the twelve before.", g.MinSales, g.MinCountySales)
 }
 
+// From returns the first day that the test of a month looks at.
+func (Gate) From(month calendar.Month) calendar.Date { return (month - 12).First() }
+
 // Awaits says what a month still lacks, or returns "".
 func (g Gate) Awaits(sales *market.Sales, month calendar.Month) string {
 	total, counts := 0, g.Counts(sales)
 	byCounty := map[string]*[13]int{} // the month's sales, then those of each month before
-	from, to := (month - 12).First(), month.Last()
+	from, to := g.From(month), month.Last()
 	for i := range sales.Len() {
 		day, county := sales.Date.At(i), sales.County.At(i)
 		if day < from || day > to || !counts(i) {
@@ -126,7 +129,7 @@ func WhyNone(sales *market.Sales, selection market.Selection, ineligible func(*m
 // VolumeNotes is [method.VolumeNotes] for a month.
 func (g Gate) VolumeNotes(sales *market.Sales, month calendar.Month) []string {
 	byMonth, counts := make([]float64, 13), g.Counts(sales)
-	from, to := (month - 12).First(), month.Last()
+	from, to := g.From(month), month.Last()
 	for i := range sales.Len() {
 		if day := sales.Date.At(i); from <= day && day <= to && counts(i) {
 			byMonth[day.Month()-month+12]++

@@ -12,7 +12,6 @@ import (
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/method/monthly"
-	"lintel/internal/method/seasonal"
 	"lintel/internal/parallel"
 )
 
@@ -31,35 +30,13 @@ type source struct {
 	Thirds thirds            `json:"thirds"`
 }
 
-type report struct {
-	Sources  []*sourceReport            `json:"sources"` // those that the release drew on
-	Divisors map[string][]float64       `json:"divisors,omitempty"`
-	Seasonal map[string]seasonal.Report `json:"seasonal_adjustment,omitempty"`
-}
-
-type sourceReport struct {
-	Source int `json:"source"`
-	tally
-	Series      map[string]seriesReport       `json:"series"`
-	Breakpoints map[calendar.Month][2]float64 `json:"breakpoints,omitempty"`
-}
-
-type seriesReport struct {
-	Calibrated calendar.Month `json:"calibrated_through"`
-	weighting
-	Used int `json:"pairs_used"`
-	// Unused pairs start before the series does, or came after their month was final.
-	Unused  int                    `json:"pairs_unused"`
-	ByMonth map[calendar.Month]int `json:"pairs_by_month"` // of the months that the release determined
-}
-
 // run is one determination under way.
 type run struct {
 	*index
 	state  state
 	report report
 	notes  []string
-	trace  *method.Trace
+	in     method.Input
 }
 
 func (r *run) note(format string, args ...any) {
@@ -67,7 +44,7 @@ func (r *run) note(format string, args ...any) {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	r, last := &run{index: x, trace: in.Trace}, in.Period.Month()
+	r, last := &run{index: x, in: in}, in.Period.Month()
 	sales := make([]*market.Sales, len(x.Sources)+1)
 	for n := range sales {
 		sales[n] = x.standing(in.Deliveries, n)
@@ -138,7 +115,7 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 			return nil
 		}
 	}
-	watch := watcher{Trace: r.trace, open: from}
+	watch := watcher{Trace: r.in.Trace, open: from}
 	if !fresh {
 		watch.start = src.Tracks[r.id].Start
 	}
@@ -169,6 +146,12 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
 			t.forget(max(min(open, through), t.Calibrated+1), r.Window)
 			tracks[i], reports[i] = t, t.report(len(pairs), from)
+			if r.in.Quality || !r.in.Period.IsZero() {
+				reports[i].Errors = t.standardErrors(pairs, r.base, from, r.Window)
+			}
+			if r.in.Quality && i == 0 {
+				reports[i].OutOfSample = r.predict(pairs, s.start, through)
+			}
 		}
 	})
 	for i, series := range all {
@@ -195,17 +178,6 @@ func explain(err error, t tally) error {
 		}
 	}
 	return fmt.Errorf("%w (%s)", err, market.Sample(counts))
-}
-
-func (t *track) report(offered int, from calendar.Month) seriesReport {
-	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Month]int{}}
-	for i, n := range t.Pairs {
-		if rep.Used += n; t.Start+calendar.Month(i) >= from {
-			rep.ByMonth[t.Start+calendar.Month(i)] = n
-		}
-	}
-	rep.Unused = max(offered-rep.Used, 0)
-	return rep
 }
 
 // splice joins one series' sources. At each link the new level over the old is a divisor on every
@@ -263,16 +235,7 @@ func (r *run) finish() (result method.Result, err error) {
 		history, r.report.Seasonal, r.notes = append(history, adjusted.Values...), adjusted.Reports, append(r.notes, adjusted.Notes...)
 	}
 	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes}
-	for _, src := range r.report.Sources {
-		for _, series := range r.unadjusted() {
-			byMonth := src.Series[series.ID].ByMonth
-			for _, month := range slices.Sorted(maps.Keys(byMonth)) {
-				if r.sourceOf(month) == src.Source {
-					result.Count(series.ID, month.Period(), byMonth[month])
-				}
-			}
-		}
-	}
+	r.measure(&result)
 	if result.Values, err = r.state.Published.Restate(history); err != nil {
 		return result, err
 	}

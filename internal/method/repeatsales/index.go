@@ -171,6 +171,8 @@ func (x *index) Use(d market.Delivery) method.Use {
 	return use
 }
 
+func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }
+
 func (x *index) Awaits(in method.Input) (string, error) {
 	month := in.Period.Month()
 	return x.gate.Awaits(x.standing(in.Deliveries, x.sourceOf(month)), month), nil

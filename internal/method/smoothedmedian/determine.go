@@ -43,6 +43,9 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		if in.Skips(p) {
 			continue
 		}
+		if in.Resample != nil {
+			sales.of(p).complete = sales.of(p).complete.resampled(in.Resample)
+		}
 		good, err := r.fortnight(p, sales.of(p))
 		if err != nil {
 			return method.Result{}, fmt.Errorf("the fortnight to %s: %w", p, err)
@@ -55,6 +58,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	r.state.Period, r.state.Cutoff = last, in.Cutoff
 	r.remark(in, disrupted)
 	r.trace(in.Trace, standing, sales)
+	method.Bootstrap(x, in, &r.result)
 	r.result.Report = r.report
 	return x.finish(r.state, r.result)
 }

@@ -1,10 +1,13 @@
 package smoothedmedian
 
 import (
+	"maps"
+	"math/rand/v2"
 	"slices"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
+	"lintel/internal/method"
 	"lintel/internal/stats"
 )
 
@@ -18,6 +21,24 @@ func (p prices) all() []float64 {
 	}
 	slices.Sort(all)
 	return all
+}
+
+func (p prices) resampled(random *rand.Rand) prices {
+	type sale struct {
+		district string
+		price    float64
+	}
+	var sales []sale
+	for _, district := range slices.Sorted(maps.Keys(p)) {
+		for _, price := range slices.Sorted(slices.Values(p[district])) {
+			sales = append(sales, sale{district, price})
+		}
+	}
+	drawn := prices{}
+	for _, s := range method.Resampled(random, sales) {
+		drawn[s.district] = append(drawn[s.district], s.price)
+	}
+	return drawn
 }
 
 // tally is the sales of some span of time: the complete ones, and the others by reason.

@@ -56,6 +56,9 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 		first = r.Base
 	}
 	for month, open := first, 0; month <= last; month++ {
+		if in.Resample != nil {
+			months[month] = method.Resampled(in.Resample, months[month])
+		}
 		for i := range months[month] {
 			if in.Skips(month.Period()) { // Its medians then repeat, and the next link reaches back over it.
 				months[month][i].excluded = "month_skipped"
@@ -75,6 +78,7 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 	if !in.Period.IsZero() {
 		r.result.Files = map[string][]byte{salesFile: download(r.sales, months, first, last)}
 	}
+	method.Bootstrap(x, in, &r.result)
 	r.result.Report, r.result.Headline = r.report, r.Composite
 	r.result.State, err = json.Marshal(r.state)
 	return r.result, err

@@ -153,6 +153,8 @@ func (x *index) unselected(sales *market.Sales) string {
 	return monthly.WhyNone(sales, x.selection, x.ineligible)
 }
 
+func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }
+
 func (x *index) Awaits(in method.Input) (string, error) {
 	return x.gate.Awaits(market.StandingSales(in.Deliveries), in.Period.Month()), nil
 }

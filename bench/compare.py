@@ -1,0 +1,102 @@
+"""Times Lintel beside DuckDB and R on simulated sales, and weighs the Lambda functions.
+
+Run it with `make bench`. The programs take turns, and each figure is the median of the rounds.
+"""
+
+import csv
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROUNDS = 5
+PAIRING = """
+    SELECT date_trunc('month', day1), date_trunc('month', sale_date), sum(price1), sum(price), count(*)
+    FROM (SELECT sale_date, price, lag(sale_date) OVER home AS day1, lag(price) OVER home AS price1
+          FROM '{}' WINDOW home AS (PARTITION BY property_id ORDER BY sale_date))
+    WHERE day1 IS NOT NULL GROUP BY ALL"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    mib: float
+    output: str
+
+
+def run(command: list[str], code: int = 0, env: dict[str, str] | None = None) -> Run:
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == code, command
+    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, output)
+
+
+def side_by_side(commands: dict[str, list[str]]) -> list[Run]:
+    rounds = [[run(command) for command in commands.values()] for _ in range(ROUNDS)]
+    medians = []
+    for name, runs in zip(commands, zip(*rounds, strict=True), strict=True):
+        seconds, peak = sorted(r.seconds for r in runs), max(r.mib for r in runs)
+        medians.append(Run(statistics.median(seconds), peak, runs[0].output))
+        print(f"{name:40} {medians[-1].seconds:7.2f} s ({seconds[0]:.2f} to {seconds[-1]:.2f}), at most {peak:.0f} MiB", flush=True)
+    return medians
+
+
+def duckdb(sql: str) -> list[str]:
+    script = "import duckdb, sys; duckdb.execute('SET enable_progress_bar = false'); duckdb.execute(sys.argv[1]).fetchall()"
+    return [sys.executable, "-c", script, sql]
+
+
+def lintel(definition: str, file: str) -> list[str]:
+    return ["bin/lintel", "calc", "--precise", f"bench/{definition}.yaml", file]
+
+
+def compare(folder: str) -> None:
+    for millions in (1, 10, 40):
+        raw = f"{folder}/raw.parquet"
+        run(["go", "run", "./bench/sales", f"{millions}000000", raw])
+        run(duckdb(f"COPY (FROM '{raw}') TO '{folder}/{millions}.parquet'"))
+        if millions < 40:
+            run(duckdb(f"COPY (SELECT * REPLACE (price::BIGINT AS price) FROM '{raw}') TO '{folder}/{millions}.csv'"))
+
+    pairing, ten, forty = side_by_side({
+        "DuckDB, pairs alone, 10 million": duckdb(PAIRING.format(f"{folder}/10.parquet")),
+        "Lintel, robust with tiers, 10 million": lintel("robust", f"{folder}/10.parquet"),
+        "Lintel, robust with tiers, 40 million": lintel("robust", f"{folder}/40.parquet"),
+    })
+    print(f"  Lintel takes {ten.seconds / pairing.seconds:.2f} times DuckDB's time.")
+    print(f"  Four times the sales take {forty.seconds / ten.seconds:.2f} times the time and {forty.mib / ten.mib:.2f} times the memory.")
+
+    if not shutil.which("Rscript"):
+        sys.exit("The rest needs R, with data.table and Matrix.")
+    for millions in (1, 10):
+        file = f"{folder}/{millions}.csv"
+        theirs, ours = side_by_side({
+            f"R, plain from CSV, {millions} million": ["Rscript", "bench/plain.R", file],
+            f"Lintel, plain from CSV, {millions} million": lintel("plain", file),
+        })
+        levels = zip(*(csv.DictReader(r.output.splitlines()) for r in (theirs, ours)), strict=True)
+        apart = max(abs(float(a["value"]) / float(b["value"]) - 1) for a, b in levels)
+        print(f"  Lintel is {theirs.seconds / ours.seconds:.1f} times as fast. The levels differ by at most {apart:.0e}.")
+
+
+def functions() -> None:
+    """With no settings a function stops just before its first call to AWS."""
+    env = {"AWS_EC2_METADATA_DISABLED": "true", "AWS_ENDPOINT_URL": "http://127.0.0.1:1", "AWS_REGION": "us-east-1"}
+    for path in sorted(Path("build/functions").glob("*/bootstrap")):
+        start = statistics.median(run([str(path)], 1, env).seconds for _ in range(20))
+        print(f"{path.parent.name:10} {path.stat().st_size / 1e6:.1f} MB, starts in {1000 * start:.0f} ms")
+    catalog = statistics.median(run(["bin/lintel", "calendar", "cs-20"]).seconds for _ in range(20))
+    print(f"A command that also reads the built-in catalog, as a function does next, takes {1000 * catalog:.0f} ms.")
+
+
+if __name__ == "__main__":
+    functions()
+    with tempfile.TemporaryDirectory() as scratch:
+        compare(scratch)

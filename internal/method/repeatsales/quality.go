@@ -1,0 +1,130 @@
+package repeatsales
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"lintel/internal/calendar"
+	"lintel/internal/stats"
+)
+
+// standardErrors returns that of the logarithm of each level from a month on, clustered by property.
+//
+// With β = 1/I, each month has one equation: the sum of w·u, u = β(second)·P2 - β(first)·P1, over the
+// entries that end in it, less up to L that over those that start in it. So the sandwich applies:
+//
+//	Var(ln β) = A⁻¹ (Σ g g') A⁻ᵀ
+//
+// g is one property's part in the equations, and A their derivative by ln β, in which a robust weight
+// moves with its residual. The fitted variances and bounds are taken as given.
+func (t *track) standardErrors(pairs []pair, base, from calendar.Month, window int) map[calendar.Month]float64 {
+	size, last := len(t.Levels), t.last()
+	pairs = startingFrom(pairs, t.Start)
+	order := make([]uint64, len(pairs))
+	for n := range pairs {
+		order[n] = uint64(pairs[n].home)<<32 | uint64(n)
+	}
+	slices.Sort(order)
+
+	type part struct {
+		equation int
+		amount   float64
+	}
+	var g []part
+	a, meat := make([]float64, size*size), make([]float64, size*size)
+	scales := t.Weighting.scales(size)
+	for n, key := range order {
+		p := pairs[uint32(key)]
+		first, second, s := int(p.first()-t.Start), int(p.second()-t.Start), scales[p.interval()]
+		e := math.Log(p.p2 / t.Levels[second] * t.Levels[first] / p.p1)
+		w, excess := s.weight(e), s.excess(e)
+		slope := -math.Copysign(2*w*excess*s.slope/(1+excess*excess), e) // of w, by e
+		for k := 0; k < window && second+k < size; k++ {
+			v1, v2 := p.p1/t.Levels[first+k], p.p2/t.Levels[second+k]
+			enter := func(equation int, sign float64) {
+				row := a[equation*size:]
+				row[second+k], row[first+k] = row[second+k]+sign*w*v2, row[first+k]-sign*w*v1
+				row[second], row[first] = row[second]+sign*slope*(v2-v1), row[first]-sign*slope*(v2-v1)
+				g = append(g, part{equation, sign * w * (v2 - v1)})
+			}
+			if enter(second+k, 1); p.second()+calendar.Month(k) <= t.Calibrated {
+				enter(first+k, -1)
+			}
+		}
+		if n+1 == len(order) || order[n+1]>>32 != key>>32 {
+			for _, i := range g {
+				for _, j := range g {
+					meat[i.equation*size+j.equation] += i.amount * j.amount
+				}
+			}
+			g = g[:0]
+		}
+	}
+
+	// The base is fixed, and an imputed month is the one before. The other equations are scaled alike.
+	scaling := make([]float64, size)
+	for i := range size {
+		row, month := a[i*size:(i+1)*size], t.Start+calendar.Month(i)
+		if month != base && !slices.Contains(t.Imputed, month) && row[i] != 0 {
+			scaling[i] = 1 / row[i]
+		}
+		for j := range row {
+			row[j] *= scaling[i]
+		}
+		if row[i] = 1; scaling[i] == 0 && month != base && i > 0 {
+			row[i-1] = -1
+		}
+	}
+	var inverse mat.Dense
+	if inverse.Inverse(mat.NewDense(size, size, a)) != nil {
+		return nil // The pairs are too thin to say.
+	}
+	errors, b := map[calendar.Month]float64{}, mat.NewSymDense(size, meat)
+	for month := max(from, t.Start); month <= last; month++ {
+		row := mat.NewVecDense(size, nil)
+		row.MulElemVec(inverse.RowView(int(month-t.Start)), mat.NewVecDense(size, scaling))
+		if variance := mat.Inner(row, b, row); scaling[month-t.Start] != 0 && variance >= 0 {
+			errors[month] = math.Round(math.Sqrt(variance)*1e7) / 1e7
+		}
+	}
+	return errors
+}
+
+// prediction is how well the index predicts second sales that it was not made from. An error is
+// ln(predicted / price).
+type prediction struct {
+	Pairs          int     `json:"pairs"`
+	MedianAbsolute float64 `json:"median_absolute_error"`
+	Mean           float64 `json:"mean_error"`
+	// Unindexed is MedianAbsolute for the guess that the price has not changed.
+	Unindexed float64 `json:"median_absolute_error_without_index"`
+}
+
+const folds = 5
+
+// predict leaves each fifth of the properties out in turn. It is zero if the rest are too few for an index.
+func (x *index) predict(pairs []pair, start, last calendar.Month) prediction {
+	var errors, unindexed []float64
+	for fold := range uint32(folds) {
+		rest := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.home%folds == fold })
+		t, err := x.calibrate(rest, start, last)
+		if err != nil {
+			return prediction{}
+		}
+		t.chain(rest, t.Calibrated+1, last, x.Window)
+		for _, p := range pairs {
+			if p.home%folds == fold && p.first() >= t.Start {
+				errors, unindexed = append(errors, math.Log(p.p1*t.level(p.second())/t.level(p.first())/p.p2)), append(unindexed, math.Abs(math.Log(p.p1/p.p2)))
+			}
+		}
+	}
+	result := prediction{Pairs: len(errors), Mean: stat.Mean(errors, nil), Unindexed: stats.Select(unindexed, 0.5)}
+	for n, e := range errors {
+		errors[n] = math.Abs(e)
+	}
+	result.MedianAbsolute = stats.Select(errors, 0.5)
+	return result
+}

@@ -1,0 +1,67 @@
+package repeatsales
+
+import (
+	"maps"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/method"
+	"lintel/internal/method/seasonal"
+)
+
+type report struct {
+	Sources  []*sourceReport            `json:"sources"` // those that the release drew on
+	Divisors map[string][]float64       `json:"divisors,omitempty"`
+	Seasonal map[string]seasonal.Report `json:"seasonal_adjustment,omitempty"`
+}
+
+type sourceReport struct {
+	Source int `json:"source"`
+	tally
+	Series      map[string]seriesReport       `json:"series"`
+	Breakpoints map[calendar.Month][2]float64 `json:"breakpoints,omitempty"`
+}
+
+type seriesReport struct {
+	Calibrated calendar.Month `json:"calibrated_through"`
+	weighting
+	Used int `json:"pairs_used"`
+	// Unused pairs start before the series does, or came after their month was final.
+	Unused      int                        `json:"pairs_unused"`
+	ByMonth     map[calendar.Month]int     `json:"pairs_by_month"`            // of the months that the release determined
+	Errors      map[calendar.Month]float64 `json:"standard_errors,omitempty"` // likewise
+	OutOfSample prediction                 `json:"out_of_sample,omitzero"`
+}
+
+func (t *track) report(offered int, from calendar.Month) seriesReport {
+	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Month]int{}}
+	for i, n := range t.Pairs {
+		if rep.Used += n; t.Start+calendar.Month(i) >= from {
+			rep.ByMonth[t.Start+calendar.Month(i)] = n
+		}
+	}
+	rep.Unused = max(offered-rep.Used, 0)
+	return rep
+}
+
+// measure adds the report's statistics and findings to a result.
+func (r *run) measure(result *method.Result) {
+	for _, src := range r.report.Sources {
+		for _, series := range r.unadjusted() {
+			rep := src.Series[series.ID]
+			for _, month := range slices.Sorted(maps.Keys(rep.ByMonth)) {
+				if r.sourceOf(month) != src.Source {
+					continue
+				}
+				result.Count(series.ID, month.Period(), rep.ByMonth[month])
+				if e, ok := rep.Errors[month]; ok {
+					result.Statistics = append(result.Statistics, method.Statistic{Series: series.ID, Period: month.Period(), Name: method.StandardError, Value: e})
+				}
+			}
+			if p := rep.OutOfSample; p.Pairs > 0 {
+				result.Findings.Add("Prediction", "With their homes left out, %d second sales are predicted with a median error of %.2f%%, against %.2f%% with no index. "+
+					"The mean error is %+.2f%%.", p.Pairs, 100*p.MedianAbsolute, 100*p.Unindexed, 100*p.Mean)
+			}
+		}
+	}
+}
