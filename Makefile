@@ -55,10 +55,11 @@ lint: $(LINT)
 	go vet ./...
 	$(LINT) run
 
-# The linters that need Python or npm: for the template, the site's script and style, and the Python scripts.
+# The linters that need Python, R or npm: for the template, the site's script and style, and the other scripts.
 lint-more: synth
 	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings --skip=style/noDescendingSpecificity internal/site/assets
 	npx --yes -p typescript@7.1.2 tsc --noEmit --allowJs --checkJs --strict --target es2022 --moduleDetection force internal/site/assets/chart.js
+	Rscript -e 'lints <- lintr::lint_dir("bench", linters = lintr::linters_with_defaults(line_length_linter = lintr::line_length_linter(120))); print(lints); quit(status = length(lints) > 0)'
 	scripts/venv linters
 	.tools/linters/bin/cfn-lint cdk.out/*.template.json
 	.tools/linters/bin/ruff check --no-cache $$(git ls-files '*.py')

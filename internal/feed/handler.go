@@ -38,6 +38,10 @@ func Handler(store blob.Store) http.Handler {
 			return
 		}
 		object, err := store.Get(r.Context(), name)
+		if errors.Is(err, blob.ErrNotFound) && name == FrontPath {
+			http.Error(w, "Nothing has been released yet. 'lintel status' says when it will be.", http.StatusNotFound)
+			return
+		}
 		if errors.Is(err, blob.ErrNotFound) {
 			http.NotFound(w, r)
 			return

@@ -3,16 +3,20 @@ package home_test
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"lintel/internal/audit"
 	"lintel/internal/calendar"
+	"lintel/internal/governance"
 	"lintel/internal/home"
 	"lintel/internal/intake"
 	"lintel/internal/market"
@@ -23,7 +27,8 @@ import (
 
 var keep = flag.String("keep", "", "write a home of this program's format to a new zip `file`")
 
-// A kept home stands at stoppedAt, with every method live, one release sealed and a file in the inbox.
+// A kept home stands at stoppedAt, with every method live, decisions, a correction, a snapshot, one
+// release sealed and a file in the inbox.
 // Beside it, next/ has a later file of each contributor, and the vintages that they led to by endsAt.
 var (
 	stoppedAt = time.Date(2018, time.February, 2, 12, 0, 0, 0, time.UTC)
@@ -77,6 +82,15 @@ func TestAHomeOfEachFormatOpensAndGoesOn(t *testing.T) {
 				}
 			}
 		}
+		verifies := func(verdicts []audit.Verdict) {
+			if len(verdicts) < 5 || slices.ContainsFunc(verdicts, func(v audit.Verdict) bool {
+				return v.Problem != "" || strings.Contains(strings.Join(v.OtherVersion, ""), "is intact")
+			}) {
+				t.Errorf("%s: %+v", path, verdicts)
+			}
+		}
+		verifies(testenv.Must(audit.VerifyFeed(t.Context(), at(h, stoppedAt).Feed)))
+		verifies(audit.Verify(t.Context(), at(h, stoppedAt)))
 		// The ledger and the archive alone give back what was published.
 		must(t, os.RemoveAll(h.Path("feed")))
 		run(t, h, stoppedAt)
@@ -85,6 +99,7 @@ func TestAHomeOfEachFormatOpensAndGoesOn(t *testing.T) {
 		same("next/*.csv", func(name string) string {
 			return "feed/v1/" + strings.TrimSuffix(filepath.Base(name), ".csv") + "/vintages.csv"
 		})
+		verifies(audit.Verify(t.Context(), at(h, endsAt)))
 	}
 }
 
@@ -115,10 +130,25 @@ func TestKeepAHome(t *testing.T) {
 	submit := func(date calendar.Date, contributor string, records *market.Records) {
 		testenv.Must(at(h, date.At(9*60, time.UTC)).Submit(t.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(encode(records))}))
 	}
-	submit(day(2018, 1, 5), "deeds", metro.Sales(metro.Start, metro.Start+38))
+	submit(day(2018, 1, 5), "deeds", metro.Sales(metro.Start, metro.Start+21))
+	for month := metro.Start + 22; month <= metro.Start+38; month++ {
+		submit(day(2018, 1, 5), "deeds", metro.Sales(month, month))
+	}
 	submit(day(2018, 1, 18), "notary", city.Sales(day(2017, 9, 28), day(2017, 12, 6)))
 	submit(day(2018, 1, 31), "bank", fund.Observations(fund.Start, day(2018, 1, 31)))
 	submit(day(2018, 2, 1), "notary", city.Sales(day(2017, 12, 7), day(2017, 12, 20)))
+	decidedAt := stoppedAt.Add(-3 * time.Hour)
+	run(t, h, decidedAt)
+	p := at(h, decidedAt)
+	decide := func(id string, c governance.Decision) {
+		c.By.Name, c.Why = "chair", "To be kept"
+		testenv.Must(p.Decide(t.Context(), testenv.Must(p.Catalog.Get(id)), c))
+	}
+	decide("city", governance.Decision{Kind: governance.Exclude, Sales: []string{"SIM-2017-12-01-1", "SIM-2017-12-02-1"}})
+	decide("city", governance.Decision{Kind: governance.Correct, Period: calendar.Ending(day(2017, 12, 6))})
+	decide("fund", governance.Decision{Kind: governance.Skip, Period: calendar.Ending(day(2018, 2, 7))})
+	decide("fund", governance.Decision{Kind: governance.Set, Period: calendar.Ending(day(2018, 2, 9)), Level: 1000})
+	decide("fund", governance.Decision{Kind: governance.Change, Definition: testenv.Must(json.Marshal(testenv.Must(p.Catalog.Get("fund", "params.volatility_window=25")).Definition))})
 	run(t, h, stoppedAt)
 	testenv.Must(at(h, stoppedAt).Inbox.Put(t.Context(), "bank", "waiting", bytes.NewReader(encode(fund.Observations(day(2018, 2, 1), day(2018, 2, 2))))))
 	write("next/deeds.parquet", encode(metro.Sales(metro.Start+39, metro.Start+39)))

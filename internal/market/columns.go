@@ -18,7 +18,12 @@ type column interface {
 	take(other column, rows []int32)
 	// reserve makes room for a multiple of what the column holds.
 	reserve(times float64)
+	drop()
 }
+
+func (c *Column[T]) drop() { *c = Column[T]{} }
+func (c *Text) drop()      { *c = Text{} }
+func (c *Coded) drop()     { *c = Coded{} }
 
 // Column holds one field of many records.
 type Column[T comparable] struct{ values []T }

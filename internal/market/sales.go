@@ -3,6 +3,8 @@
 package market
 
 import (
+	"slices"
+
 	"lintel/internal/calendar"
 	"lintel/internal/parallel"
 )
@@ -108,6 +110,18 @@ func (s *Sales) Expect(rows int) {
 	for _, c := range s.columns() {
 		c.reserve(1.02 * float64(max(rows, s.n)) / float64(max(s.n, 1)))
 	}
+}
+
+// Only returns a view of the table with some of its columns, given as pointers to them.
+func (s *Sales) Only(columns ...any) *Sales {
+	view := *s
+	own := view.columns()
+	for c, column := range s.columns() {
+		if !slices.Contains(columns, any(column)) {
+			own[c].drop()
+		}
+	}
+	return &view
 }
 
 // take makes the table some rows of another. No row may be added to it afterwards.

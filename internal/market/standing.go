@@ -19,7 +19,13 @@ func StandingSales(deliveries []Delivery) *Sales {
 	}
 	file := func(row int) int { return sort.SearchInts(ends, row+1) }
 	gone := make([]bool, all.n)
-	all.Alike(func(_, i int) uint32 {
+	compared := all.Only(&all.ID)
+	for i := 0; i < all.n && len(deliveries) > 1 && compared != all; i++ {
+		if all.ID.At(i) == "" {
+			compared = all
+		}
+	}
+	compared.Alike(func(_, i int) uint32 {
 		gone[i] = all.Delete.At(i)
 		if id := all.ID.At(i); id != "" {
 			return HashOf(id)

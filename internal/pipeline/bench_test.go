@@ -1,7 +1,6 @@
 package pipeline_test
 
 import (
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -59,30 +58,31 @@ func BenchmarkLiveRelease(b *testing.B) {
 func BenchmarkReleaseDay(b *testing.B) {
 	var now time.Time
 	p := testenv.Must(home.Home(b.TempDir()).Open(func() time.Time { return now }))
-	counties := map[string][]string{} // by contributor
-	for _, x := range p.Catalog.Indices() {
-		own := slices.Clone(x.Select["county"])
-		for _, state := range x.Select["state"] {
-			own = append(own, state+"999")
-		}
-		if len(x.Contributors) == 1 { // One with several has those of other indices.
-			counties[x.Contributors[0]] = slices.Compact(slices.Sorted(slices.Values(append(counties[x.Contributors[0]], own...))))
-		}
-	}
 	sales := 0
 	send := func(clock, contributor string, records *market.Records) {
 		now, sales = local(clock), sales+records.Sales.Len()
 		testenv.Must(p.Submit(b.Context(), contributor, pipeline.File{Name: "file", Body: fileOf(records)}))
 	}
 	monthly := func(clock string, first bool, month calendar.Month) {
-		for contributor, own := range counties {
-			metro := simulate.Metro{Seed: uint64(len(own)), Start: methodtest.Month("2008-01"), Counties: own, Homes: 50000, SalesPerMonth: 500, Faulty: 0.03}
-			if contributor == "corelogic" {
-				metro.Start, metro.Homes, metro.SalesPerMonth = methodtest.Month("1994-01"), 2000*len(own), 60*len(own)
+		files := map[string]*market.Records{}
+		for n, x := range p.Catalog.Indices() {
+			metro := simulate.Metro{Seed: uint64(n), Start: methodtest.Month("2008-01"), Counties: x.Select["county"], Homes: 50000, SalesPerMonth: 500, Faulty: 0.03}
+			if states := x.Select["state"]; states != nil {
+				metro.Counties = []string{states[0] + "999"}
 			}
-			if len(own) > 0 {
-				send(clock, contributor, metro.Sales(map[bool]calendar.Month{true: metro.Start, false: month}[first], month))
+			if len(metro.Counties) == 0 || len(x.Contributors) > 1 { // One with several has those of other indices.
+				continue
 			}
+			if x.Definition.Method == "repeat-sales" {
+				metro.Start, metro.Homes, metro.SalesPerMonth = methodtest.Month("1994-01"), 8000, 160
+			}
+			if files[x.Contributors[0]] == nil {
+				files[x.Contributors[0]] = &market.Records{Kind: market.KindSales}
+			}
+			files[x.Contributors[0]].Sales.Extend(&metro.Sales(map[bool]calendar.Month{true: metro.Start, false: month}[first], month).Sales)
+		}
+		for contributor, file := range files {
+			send(clock, contributor, file)
 		}
 	}
 	paris := func(from, to string) *market.Records {

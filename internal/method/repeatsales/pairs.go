@@ -88,6 +88,7 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) 
 		workers[n] = pairer{index: x, tally: newTally(), watch: watch, counted: s.counted}
 	}
 	selected, end, homes := x.selection.In(sales), last.Last(), identified(sales, watch.Trace != nil)
+	concerned := concerning(homes, selected, watch.Trace != nil)
 	var collecting sync.Mutex
 	collect := func(w *pairer) {
 		collecting.Lock()
@@ -101,7 +102,9 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) 
 		}
 		chosen, home := selected(i), homes.PropertyID.At(i)
 		if s.counted[i] = reason == "" && chosen; reason == "" && home != "" {
-			return market.HashOf(home)
+			if hash := market.HashOf(home); chosen || concerned(hash) {
+				return hash
+			}
 		}
 		workers[worker].exclude(sales, i, chosen, cmp.Or(reason, "no_property_id_or_address"))
 		return 0
@@ -126,6 +129,29 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) 
 	return s
 }
 
+// concerning returns a test, by its hash, of whether a property may have a selected sale. It spares one
+// city the pairing of a whole country's file, and never misses one that has.
+func concerning(homes *market.Sales, selected func(int) bool, all bool) func(hash uint32) bool {
+	const sampled = 1000
+	step, chosen := max(homes.Len()/sampled, 1), 0
+	for i := 0; i < homes.Len(); i += step {
+		if selected(i) {
+			chosen += step
+		}
+	}
+	if all || chosen > homes.Len()/2 {
+		return func(uint32) bool { return true }
+	}
+	bits := make([]uint64, 1<<17)
+	for i := range homes.Len() {
+		if selected(i) {
+			hash := market.HashOf(homes.PropertyID.At(i))
+			bits[hash>>15] |= 1 << (hash % 64)
+		}
+	}
+	return func(hash uint32) bool { return bits[hash>>15]&(1<<(hash%64)) != 0 }
+}
+
 // identified returns a view of the sales with what pairing needs. Where a sale has no property_id its
 // address stands in, which is unique only within its area.
 func identified(sales *market.Sales, whole bool) *market.Sales {
@@ -143,10 +169,10 @@ func identified(sales *market.Sales, whole bool) *market.Sales {
 		}
 		view.PropertyID = keys.PropertyID
 	}
-	if !whole {
-		view.ID, view.Address, view.Buyer, view.Seller = market.Text{}, market.Text{}, market.Text{}, market.Text{}
+	if whole {
+		return &view
 	}
-	return &view
+	return view.Only(&view.PropertyID, &view.Date, &view.Price, &view.Type, &view.County, &view.District, &view.Ruling)
 }
 
 func (w *pairer) exclude(sales *market.Sales, i int, selected bool, reason string) {

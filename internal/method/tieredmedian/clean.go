@@ -39,36 +39,33 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *
 		dropped[reason]++
 		trace.Exclude(sales, i, reason)
 	}
-	var rows []int
-	for i := range sales.Len() {
+	counts := make([]bool, sales.Len())
+	for i := range counts {
 		if !selected(i) {
 			drop(i, "not_selected")
 		} else if reason := x.ineligible(sales, i); reason != "" {
 			drop(i, reason)
 		} else {
-			rows = append(rows, i)
+			counts[i] = true
 		}
 	}
-	slices.SortFunc(rows, func(a, b int) int {
-		if order := cmp.Compare(sales.Date.At(a), sales.Date.At(b)); order != 0 {
-			return order
-		}
-		return byPrice(sales, a, b)
-	})
+	places := placesOf(sales, counts)
 
-	latest := map[string]int{} // each property's last row so far
-	for _, i := range rows {
-		sale := sales.At(i)
-		before, resold := latest[sale.PropertyID]
-		if sale.PropertyID != "" {
-			latest[sale.PropertyID] = i
+	start, earlier := from.First(), 0
+	for i := range counts {
+		if !counts[i] {
+			continue
 		}
-		month, category := sale.Date.Month(), categoryOf[sale.Type]
-		if !resold && sale.YearBuilt > 0 && month.Year()-int(sale.YearBuilt) <= x.NewConstructionYears {
+		if sales.Date.At(i) < start && places[i] != duplicate && trace == nil { // Nearly all of a live release's are.
+			earlier++
+			continue
+		}
+		month, category, built := sales.Date.At(i).Month(), categoryOf[sales.Type.At(i)], int(sales.YearBuilt.At(i))
+		if places[i] == first && built > 0 && month.Year()-built <= x.NewConstructionYears {
 			category = newConstruction
 		}
 		switch {
-		case resold && sales.Date.At(before) == sale.Date && sales.Price.At(before) == sale.Price:
+		case places[i] == duplicate:
 			drop(i, "duplicate")
 		case month < from:
 			drop(i, "earlier_month")
@@ -77,13 +74,54 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *
 		case !slices.Contains(x.Categories, category):
 			drop(i, "category_not_listed")
 		default:
-			months[month] = append(months[month], entry{row: i, price: sale.Price, category: category})
+			months[month] = append(months[month], entry{row: i, price: sales.Price.At(i), category: category})
 		}
+	}
+	if earlier > 0 {
+		dropped["earlier_month"] += earlier
 	}
 	for _, entries := range months {
 		slices.SortFunc(entries, func(a, b entry) int { return byPrice(sales, a.row, b.row) })
 	}
 	return months, dropped
+}
+
+// place is where a sale stands among those of its property that count.
+type place uint8
+
+const (
+	first place = iota // or it has no property id
+	resale
+	duplicate
+)
+
+func placesOf(sales *market.Sales, counts []bool) []place {
+	places := make([]place, len(counts))
+	homes := sales.Only(&sales.PropertyID, &sales.Date, &sales.Price)
+	homes.Alike(func(_, i int) uint32 {
+		if id := sales.PropertyID.At(i); counts[i] && id != "" {
+			return market.HashOf(id)
+		}
+		return 0
+	}, func(_ int, g market.Group) {
+		part := g.Sales
+		slices.SortFunc(g.Rows, func(a, b int) int {
+			if order := cmp.Or(cmp.Compare(part.PropertyID.At(a), part.PropertyID.At(b)), cmp.Compare(part.Date.At(a), part.Date.At(b))); order != 0 {
+				return order
+			}
+			return byPrice(sales, g.Origin(a), g.Origin(b))
+		})
+		for n, i := range g.Rows[1:] {
+			switch before := g.Rows[n]; {
+			case part.PropertyID.At(i) != part.PropertyID.At(before):
+			case part.Date.At(i) == part.Date.At(before) && part.Price.At(i) == part.Price.At(before):
+				places[g.Origin(i)] = duplicate
+			default:
+				places[g.Origin(i)] = resale
+			}
+		}
+	})
+	return places
 }
 
 // kept returns the entries of a category, or of all for "", that are not excluded so far.
