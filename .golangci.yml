@@ -12,6 +12,8 @@ linters:
     - unparam
     - usetesting
   settings:
+    misspell:
+      ignore-rules: [decembre, demandes, industriel, principales] # French
     errcheck:
       # Closing what was only read, and removing a scratch file, can lose nothing.
       exclude-functions:

@@ -57,6 +57,21 @@ def lintel(definition: str, file: str) -> list[str]:
     return ["bin/lintel", "calc", "--precise", f"bench/{definition}.yaml", file]
 
 
+def pipeline(folder: str) -> None:
+    """Takes a first release through a home: the same work as the functions', under the same limit on memory."""
+    for millions, megabytes in ((10, 3008), (40, 10240)):
+        home = Path(folder, f"home-{millions}")
+        (home / "indices").mkdir(parents=True)
+        (home / "indices/robust.yaml").write_text(Path("bench/robust.yaml").read_text() + "contributors: [deeds]\n")
+        env = {"GOMEMLIMIT": f"{0.85 * megabytes:.0f}MiB"}
+        flags = ["--home", str(home), "--now", "2025-02-20T00:00:00Z"]
+        run(duckdb(f"COPY (FROM '{folder}/{millions}.parquet' LIMIT 1000) TO '{folder}/more.parquet'"))
+        run(["bin/lintel", "submit", "--contributor", "deeds", f"{folder}/{millions}.parquet", f"{folder}/more.parquet", *flags], env=env)
+        release = run(["bin/lintel", "run", "--home", str(home), "--now", "2025-02-25T14:00:00Z"], env=env)
+        assert "release 1" in release.output, release.output
+        print(f"A release from {millions} million sales in {megabytes} MB: {release.seconds:.1f} s, {release.mib:.0f} MiB", flush=True)
+
+
 def compare(folder: str) -> None:
     for millions in (1, 10, 40):
         raw = f"{folder}/raw.parquet"
@@ -72,6 +87,8 @@ def compare(folder: str) -> None:
     })
     print(f"  Lintel takes {ten.seconds / pairing.seconds:.2f} times DuckDB's time.")
     print(f"  Four times the sales take {forty.seconds / ten.seconds:.2f} times the time and {forty.mib / ten.mib:.2f} times the memory.")
+
+    pipeline(folder)
 
     if not shutil.which("Rscript"):
         sys.exit("The rest needs R, with data.table and Matrix.")

@@ -7,6 +7,10 @@ name: lintel
 retention_days: 1827
 retention_mode: compliance
 
+# Enough for an index whose contributors have sent 10 million sales; for 40 million, 10240.
+# See docs/performance.md.
+compute_memory_mb: 3008
+
 alarm_emails: []
 
 # Each contributor listed here gets a role that may upload to its folder and read its receipts.

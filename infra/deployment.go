@@ -18,12 +18,13 @@ import (
 
 // deployment is an operator's configuration: stack.yaml, and indices/ and contributors/ beside it.
 type deployment struct {
-	Name          string                 `yaml:"name"`
-	RetentionDays int                    `yaml:"retention_days"`
-	RetentionMode string                 `yaml:"retention_mode"`
-	AlarmEmails   []string               `yaml:"alarm_emails"`
-	Contributors  map[string]contributor `yaml:"contributors"`
-	X13Program    string                 `yaml:"x13_program"` // a path, from the deployment's folder
+	Name            string                 `yaml:"name"`
+	RetentionDays   int                    `yaml:"retention_days"`
+	RetentionMode   string                 `yaml:"retention_mode"`
+	ComputeMemoryMB int                    `yaml:"compute_memory_mb"`
+	AlarmEmails     []string               `yaml:"alarm_emails"`
+	Contributors    map[string]contributor `yaml:"contributors"`
+	X13Program      string                 `yaml:"x13_program"` // a path, from the deployment's folder
 
 	files   []catalog.File
 	catalog *catalog.Catalog
@@ -43,7 +44,7 @@ var (
 )
 
 func readDeployment(dir string) (deployment, error) {
-	d := deployment{Name: "lintel", RetentionDays: fiveYears, RetentionMode: "compliance"}
+	d := deployment{Name: "lintel", RetentionDays: fiveYears, RetentionMode: "compliance", ComputeMemoryMB: int(compute.memoryMB)}
 	path := filepath.Join(dir, "stack.yaml")
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -76,6 +77,8 @@ func (d deployment) check() error {
 		return fmt.Errorf("the name %q must be up to 40 letters, digits and hyphens", d.Name)
 	case d.RetentionDays < 1 || d.RetentionDays > 36500:
 		return errors.New("retention_days must be from 1 to 36500")
+	case d.ComputeMemoryMB < 1024 || d.ComputeMemoryMB > 10240:
+		return errors.New("compute_memory_mb must be from 1024 to 10240")
 	case d.RetentionMode != "compliance" && d.RetentionMode != "governance":
 		return fmt.Errorf("retention_mode must be compliance or governance, not %q", d.RetentionMode)
 	}

@@ -48,14 +48,17 @@ func (l *lintel) addFunctions(code string) {
 		log := awslogs.NewLogGroup(l.Stack, new(id+"Log"), &awslogs.LogGroupProps{Retention: awslogs.RetentionDays_THIRTEEN_MONTHS})
 		role := awsiam.NewRole(l.Stack, new(id+"Role"), &awsiam.RoleProps{AssumedBy: awsiam.NewServicePrincipal(new("lambda.amazonaws.com"), nil)})
 		log.GrantWrite(role)
-		own := maps.Clone(environment)
-		own["GOMEMLIMIT"] = new(fmt.Sprintf("%.0fMiB", 0.85*f.memoryMB)) // Or the heap would grow to twice what is in use.
+		own, memory := maps.Clone(environment), f.memoryMB
+		if f == compute {
+			memory = float64(l.deployment.ComputeMemoryMB)
+		}
+		own["GOMEMLIMIT"] = new(fmt.Sprintf("%.0fMiB", 0.85*memory)) // Or the heap would grow to twice what is in use.
 		props := &awslambda.FunctionProps{
 			Runtime: awslambda.Runtime_PROVIDED_AL2023(), Handler: new("bootstrap"),
 			// arm64 fuses multiplications, and would differ in the last digits from most auditors' machines.
 			Architecture: awslambda.Architecture_X86_64(),
 			Code:         awslambda.Code_FromAsset(new(filepath.Join(code, f.name)), nil),
-			Timeout:      duration(f.timeout), MemorySize: &f.memoryMB, EphemeralStorageSize: awscdk.Size_Mebibytes(&f.diskMB),
+			Timeout:      duration(f.timeout), MemorySize: &memory, EphemeralStorageSize: awscdk.Size_Mebibytes(&f.diskMB),
 			Environment: &own, Role: role, LogGroup: log,
 		}
 		if f == schedule {

@@ -35,7 +35,11 @@ func (f Fault) Unwrap() error { return f.error }
 // Awaits says what a live index still needs for the job's period, or returns "".
 func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
 	if m, ok := job.Index.Method.(method.Recent); ok {
-		job.Inputs.Submissions = job.Inputs.Carried(m.AwaitsFrom(job.Basis.Period)).Submissions
+		from := m.AwaitsFrom(job.Basis.Period)
+		if start := job.Index.Schedule.Previous(job.Basis.Period).Last() + 1; len(job.Inputs.Carried(start).Submissions) == 0 {
+			from = start // So an index that waits for its next file reads none.
+		}
+		job.Inputs.Submissions = job.Inputs.Carried(from).Submissions
 	}
 	in, err := a.input(ctx, job)
 	if err != nil {

@@ -14,12 +14,13 @@ import (
 	"lintel/internal/testenv"
 )
 
-func mapped(yaml, file string) (*market.Records, intake.Receipt, error) {
+func mapped(yaml, file string) (*market.Records, error) {
 	m, err := catalog.ParseMapping("test", []byte(yaml))
 	if err != nil {
-		return nil, intake.Receipt{}, err
+		return nil, err
 	}
-	return m.Read(strings.NewReader(file), nil)
+	records, _, err := m.Read(strings.NewReader(file), nil)
+	return records, err
 }
 
 func TestSettings(t *testing.T) {
@@ -47,7 +48,7 @@ scale: {price: 1000, area_sqm: 0.1}`,
 			"Export\nRecorded,Amount (000s),Use,Sq ft,price\n20210104,1.1,sfr,1100,9\n20210105,250,VAC,,9\n",
 			"sale_date,price,property_type,county,area_sqm,land_only\n2021-01-04,1100,single_family,06037,110,false\n2021-01-05,250000,other,06037,,true\n"},
 	} {
-		records, _, err := mapped(c.yaml, c.file)
+		records, err := mapped(c.yaml, c.file)
 		if err != nil {
 			t.Errorf("%s: %v", c.yaml, err)
 		} else if got := canonical(t, records); got != c.want {
@@ -63,7 +64,7 @@ scale: {price: 1000, area_sqm: 0.1}`,
 		"scale: {price: 0}":                      "a factor above zero",
 		"encoding: morse":                        "unknown encoding",
 	} {
-		_, _, err := mapped(yaml, rates("rates.xlsx"))
+		_, err := mapped(yaml, rates("rates.xlsx"))
 		refused(t, err, want)
 	}
 }

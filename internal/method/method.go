@@ -85,7 +85,8 @@ type Reviewer interface {
 	Review(in Input) (Result, error)
 }
 
-// Recent is a Method whose Awaits looks at no record before some day, though it needs them all to determine.
+// Recent is a Method whose Awaits looks at no record before some day, though it needs them all to
+// determine. While it has none from the period itself, it looks at none.
 type Recent interface {
 	AwaitsFrom(calendar.Period) calendar.Date
 }

@@ -101,20 +101,25 @@ func BenchmarkReleaseDay(b *testing.B) {
 	monthly("2018-06-01 09:00", false, methodtest.Month("2018-04"))
 	send("2018-06-07 09:00", "pns", paris("2018-04-12", "2018-04-25"))
 
-	var total, longest time.Duration
+	// Each stage is timed for all the indices: the sealing at the cut-off, and the publication at the embargo.
+	var sealing, publishing, longest time.Duration
 	var slowest string
 	for _, x := range p.Catalog.InOrder() {
-		now = x.Schedule.Slot(calendar.Next(x.Schedule, testenv.Must(p.Ledger.Journal(b.Context(), x.ID)).Committed.Head.Period)).Release
-		var s pipeline.Summary
+		slot := x.Schedule.Slot(calendar.Next(x.Schedule, testenv.Must(p.Ledger.Journal(b.Context(), x.ID)).Committed.Head.Period))
+		now = slot.Cutoff.Add(time.Second)
 		began := time.Now()
-		if err := p.Advance(b.Context(), x, &s); err != nil || len(s.Published) != 1 || s.Published[0].Release != 2 {
-			b.Fatal(x.ID, s, err)
-		}
-		if total += time.Since(began); time.Since(began) > longest {
+		_, _, err := p.Compute(b.Context(), x)
+		if sealing += time.Since(began); time.Since(began) > longest {
 			longest, slowest = time.Since(began), x.ID
 		}
+		now, began = slot.Release, time.Now()
+		if published, failure := p.Publish(b.Context(), x); err != nil || failure != nil || published == nil || published.Release != 2 {
+			b.Fatal(x.ID, err, failure, published)
+		}
+		publishing += time.Since(began)
 	}
 	b.Logf("%d indices from %d sales; the slowest is %s", len(p.Catalog.Indices()), sales, slowest)
-	b.ReportMetric(total.Seconds(), "s/day")
+	b.ReportMetric(sealing.Seconds(), "s/sealing")
+	b.ReportMetric(publishing.Seconds(), "s/publishing")
 	b.ReportMetric(longest.Seconds(), "s/slowest")
 }

@@ -71,7 +71,7 @@ func (p *Pipeline) inspect(ctx context.Context, in *inspection, body blob.Body) 
 		in.refuse(refusal)
 		return nil
 	}
-	in.Receipt.Format, in.Receipt.Receipt = format, rows
+	in.Format, in.Receipt.Receipt = format, rows
 	in.WarnOfFuture(calendar.DateOf(in.Received))
 	var history []market.Profile
 	if in.Contributor != "" {

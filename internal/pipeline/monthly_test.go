@@ -249,3 +249,20 @@ func TestLiveMonthsEqualCalcOnRealSales(t *testing.T) {
 		})
 	}
 }
+
+func TestWhatIsSealedGoesOutBeforeAnythingIsComputed(t *testing.T) {
+	r := liveMetros(t)
+	r.at("2018-02-26 09:00").submit(deeds("ns", "2017-12", "2018-01"))
+	r.at("2018-02-27 09:00").goesOut()
+	p := r.at("2018-02-27 15:00").open()
+	computed := false
+	p.Progress = func(string, float64) {
+		if computed = true; r.latest("both").Release != 2 {
+			t.Error("a release waits for the next month's computation")
+		}
+	}
+	r.submit(deeds("ns", "2018-01", "2018-01"))
+	if _, err := p.Run(t.Context()); err != nil || !computed {
+		t.Error(computed, err)
+	}
+}

@@ -33,7 +33,13 @@ func (s Summary) Wake() (wake time.Time) {
 func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 	s := Summary{Receipts: []Receipt{}, Published: []Publication{}, Indices: []Status{}}
 	failures := []error{p.Catalog.Faults(), p.Strays(ctx)}
+	embargo := p.Now()
 	for _, x := range p.Catalog.InOrder() {
+		if !embargo.IsZero() && !p.Now().Before(embargo) {
+			var err error
+			embargo, err = p.publishSealed(ctx, &s)
+			failures = append(failures, err)
+		}
 		if err := p.Advance(ctx, x, &s); err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", x.ID, err))
 		}
@@ -42,6 +48,29 @@ func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 		failures = append(failures, receipt.Err())
 	}
 	return s, errors.Join(failures...)
+}
+
+// publishSealed sends out what is sealed and due, so that it waits for no other index's computation. It
+// returns the next embargo among the rest, or zero.
+func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Time, failure error) {
+	for _, x := range p.Catalog.InOrder() {
+		switch seal, sealed, _ := p.Pending(ctx, x); { // Advance meets any error again, and reports it.
+		case !sealed:
+		case p.Now().Before(seal.Slot.Release):
+			if next.IsZero() || seal.Slot.Release.Before(next) {
+				next = seal.Slot.Release
+			}
+		default:
+			published, err := p.Publish(ctx, x)
+			if published != nil {
+				s.Published = append(s.Published, *published)
+			}
+			if err != nil {
+				failure = errors.Join(failure, fmt.Errorf("%s: %w", x.ID, err))
+			}
+		}
+	}
+	return next, failure
 }
 
 // Advance computes and publishes one index until nothing more is due, and adds what it did to s.

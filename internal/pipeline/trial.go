@@ -84,7 +84,7 @@ func (d *desk) try(ctx context.Context, c governance.Decision) (e Effect, withou
 		return e, nil, nil, refuse("the decision cannot be carried out: %v", after.fault)
 	case after.fault != nil:
 		e.Notes = append(e.Notes, fmt.Sprintf("as things stand %s cannot be computed: %v", after.basis.Period, after.fault))
-		return e, nil, nil, nil
+		after.outcome = before.outcome
 	case after.awaits != "":
 		e.Notes = append(e.Notes, fmt.Sprintf("%s still waits for %s", after.basis.Period, after.awaits))
 	}

@@ -50,7 +50,7 @@ func newIndexPage(v feed.View, book Book) indexPage {
 	for _, row := range slices.Backward(v.Vintages) {
 		first[[2]string{row.Series, row.Period}] = string(row.Value)
 	}
-	for _, about := range v.Index.Series {
+	for _, about := range v.Series {
 		rows := standing[about.ID]
 		if len(rows) == 0 {
 			continue

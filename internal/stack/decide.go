@@ -61,7 +61,7 @@ func (s *Stack) Hear(ctx context.Context, x *catalog.Index, signer, id string) e
 	case s.Now().After(motion.Expires):
 		answer.Refusal = "the motion has expired"
 	default:
-		answer.Decision, err = s.Pipeline.Decide(ctx, x, motion.Decision)
+		answer.Decision, err = s.Decide(ctx, x, motion.Decision)
 	}
 	if refusal, ok := errors.AsType[pipeline.Blocked](err); ok {
 		answer, err = ledger.Answer{Refusal: string(refusal)}, nil
