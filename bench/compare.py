@@ -67,6 +67,8 @@ def pipeline(folder: str) -> None:
         flags = ["--home", str(home), "--now", "2025-02-20T00:00:00Z"]
         run(duckdb(f"COPY (FROM '{folder}/{millions}.parquet' LIMIT 1000) TO '{folder}/more.parquet'"))
         run(["bin/lintel", "submit", "--contributor", "deeds", f"{folder}/{millions}.parquet", f"{folder}/more.parquet", *flags], env=env)
+        with (home / "indices/robust.yaml").open("a") as definition:
+            definition.write("name: Edited, so that what submit has staged is computed again\n")
         release = run(["bin/lintel", "run", "--home", str(home), "--now", "2025-02-25T14:00:00Z"], env=env)
         assert "release 1" in release.output, release.output
         print(f"A release from {millions} million sales in {megabytes} MB: {release.seconds:.1f} s, {release.mib:.0f} MiB", flush=True)

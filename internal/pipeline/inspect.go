@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sync"
 
 	"lintel/internal/blob"
 	"lintel/internal/calendar"
@@ -131,13 +132,14 @@ func (in *inspection) leaveOutIdle() {
 // watchedBody remembers a failure of the storage under a file.
 type watchedBody struct {
 	blob.Body
+	failing sync.Once // A file is read in several places at once.
 	failure error
 }
 
 func (w *watchedBody) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := w.Body.ReadAt(p, offset)
 	if err != nil && offset >= 0 && offset+int64(n) < w.Size() {
-		w.failure = err
+		w.failing.Do(func() { w.failure = err })
 	}
 	return n, err
 }

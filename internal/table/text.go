@@ -7,12 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
+
+	"lintel/internal/parallel"
 )
 
 // AssumedCodePage is the Encoding of text that is not Unicode, if the options name none.
@@ -55,29 +58,47 @@ func CodePage(name string) (encoding.Encoding, error) {
 
 // surveyText reports whether a file is valid UTF-8, and refuses one that has too many lines.
 func surveyText(f File) (valid bool, lines int, err error) {
-	buffer := make([]byte, min(f.Size(), 1<<18))
-	valid = true
-	for offset := int64(0); offset < f.Size(); {
-		chunk := buffer[:min(int64(len(buffer)), f.Size()-offset)]
-		if n, err := f.ReadAt(chunk, offset); n < len(chunk) {
-			return false, 0, err
-		}
-		// A character that the chunk cuts is left for the next.
-		for back := 1; back <= utf8.UTFMax && offset+int64(len(chunk)) < f.Size(); back++ {
-			if utf8.RuneStart(chunk[len(chunk)-back]) {
-				chunk = chunk[:len(chunk)-back]
-				break
-			}
-		}
-		if lines += bytes.Count(chunk, []byte{'\n'}); lines > MaxRows+headerSearch {
-			return false, 0, tooMany(MaxRows, "rows")
-		}
-		if bytes.IndexByte(chunk, 0) >= 0 {
-			return false, 0, errNotText
-		}
-		valid, offset = valid && utf8.Valid(chunk), offset+int64(len(chunk))
+	const size, beyond = 1 << 18, utf8.UTFMax - 1
+	type survey struct {
+		buffer  []byte
+		lines   int
+		invalid bool
+		err     error
 	}
-	return valid, lines, nil
+	surveys := make([]survey, parallel.Workers())
+	parallel.Each(int((f.Size()+size-1)/size), func(worker, n int) {
+		s, offset := &surveys[worker], int64(n)*size
+		if s.err != nil || s.lines > MaxRows+headerSearch {
+			return
+		}
+		s.buffer = slices.Grow(s.buffer[:0], int(min(size+beyond, f.Size())))
+		chunk := s.buffer[:min(size+beyond, f.Size()-offset)]
+		if read, err := f.ReadAt(chunk, offset); read < len(chunk) {
+			s.err = err
+			return
+		}
+		// A character belongs to the chunk in which it starts.
+		start := func(at int) int {
+			for most := min(at+beyond, len(chunk)); at < most && !utf8.RuneStart(chunk[at]); {
+				at++
+			}
+			return min(at, len(chunk))
+		}
+		if chunk = chunk[:start(size)]; n > 0 {
+			chunk = chunk[start(0):]
+		}
+		if s.lines, s.invalid = s.lines+bytes.Count(chunk, []byte{'\n'}), s.invalid || !utf8.Valid(chunk); bytes.IndexByte(chunk, 0) >= 0 {
+			s.err = errNotText
+		}
+	})
+	valid = true
+	for _, s := range surveys {
+		valid, lines, err = valid && !s.invalid, lines+s.lines, cmp.Or(err, s.err)
+	}
+	if err == nil && lines > MaxRows+headerSearch {
+		err = tooMany(MaxRows, "rows")
+	}
+	return valid && err == nil, lines, err
 }
 
 // notMostlyUTF8 refuses UTF-8 with stray bytes in it: to read that as a code page would garble every

@@ -3,7 +3,6 @@ package repeatsales
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
@@ -83,18 +82,24 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 }
 
 func (x *index) checkBase(pairs []pair, last calendar.Month) error {
-	touched := map[calendar.Month]bool{}
+	touched := make([]bool, last+1)
 	for _, run := range runs(pairs) {
 		p := pairs[run.from]
 		for k := range min(calendar.Month(x.Window), last-p.second()+1) {
 			touched[p.first()+k], touched[p.second()+k] = true, true
 		}
 	}
+	var months []calendar.Month
+	for month, has := range touched {
+		if has {
+			months = append(months, calendar.Month(month))
+		}
+	}
 	switch {
 	case len(pairs) == 0:
 		return errors.New("no property has a pair of sales")
-	case !touched[x.base]:
-		return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, monthly.Spans(slices.Sorted(maps.Keys(touched))))
+	case !slices.Contains(months, x.base):
+		return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, monthly.Spans(months))
 	}
 	return nil
 }
@@ -124,7 +129,7 @@ func (s *system) entries(visit func(first, second calendar.Month, from, to int))
 func (s *system) link() {
 	for before := -1; before != len(s.pairs); {
 		s.runs = runs(s.pairs)
-		neighbours := map[calendar.Month][]calendar.Month{}
+		neighbours := make([][]calendar.Month, s.through+1)
 		s.entries(func(first, second calendar.Month, _, _ int) {
 			neighbours[first], neighbours[second] = append(neighbours[first], second), append(neighbours[second], first)
 		})
