@@ -239,7 +239,7 @@ func TestDecisionsAndAuditOnAStack(t *testing.T) {
 	}
 	caller = "Operator"
 	lintel("2018-02-05 12:00", 0, "user/Committee.first, approved by arn:aws:iam::", "explain", "parissqm", "2017-12-20")
-	lintel("2018-02-05 12:00", 0, "parissqm: 2 releases", "verify")
+	lintel("2018-02-05 12:00", 0, "in order through release 2", "verify")
 
 	path := feed.ReleasePath("parissqm", 1, feed.ValuesFile)
 	if err := s.stack.Feed.Put(t.Context(), path, strings.NewReader("changed"), testenv.Must(s.stack.Feed.Get(t.Context(), path)).Tag); err != nil {
@@ -247,7 +247,7 @@ func TestDecisionsAndAuditOnAStack(t *testing.T) {
 	}
 	lintel("2018-02-05 13:00", 1, path, "verify")
 	lintel("2018-02-05 13:00", 0, "", "run", "--restore-feed")
-	lintel("2018-02-05 13:00", 0, "parissqm: 2 releases", "verify", "parissqm")
+	lintel("2018-02-05 13:00", 0, "in order through release 2", "verify", "parissqm")
 
 	for _, c := range []struct {
 		policy, partition string

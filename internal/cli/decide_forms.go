@@ -77,6 +77,7 @@ func (m *motion) addFlags(c *cobra.Command, f form) {
 			c.Flags().AddFlag(flag)
 		}
 		if required {
+			c.Flag(name).Usage, _, _ = strings.Cut(c.Flag(name).Usage, " (default")
 			_ = c.MarkFlagRequired(name) // It was just added.
 		}
 	}

@@ -95,7 +95,7 @@ func (s *stream) remarks(name string, r intake.Receipt) {
 func (s *stream) publication(p pipeline.Publication) {
 	var parts []string
 	if p.Correction {
-		parts = append(parts, fmt.Sprintf("release %d corrects %d values", p.Release, p.Values))
+		parts = append(parts, fmt.Sprintf("release %d is a correction; values changed: %d", p.Release, p.Values))
 	} else if h := p.Headline; h != nil {
 		parts = append(parts, fmt.Sprintf("release %d, %s = %s (%s)", p.Release, h.Period, h.Value, h.Status))
 		if p.Delayed {

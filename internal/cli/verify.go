@@ -61,7 +61,7 @@ func (a *app) printVerdicts(verdicts []audit.Verdict) error {
 		case v.Index != "" && v.Releases == 0:
 			failures = append(failures, fmt.Errorf("%s has had no release", name))
 		case v.Index != "" && !a.json:
-			a.out.printf("%s: %d releases with %d values are in order\n", name, v.Releases, v.Values)
+			a.out.printf("%s: in order through release %d, with %d values\n", name, v.Releases, v.Values)
 		}
 		for _, difference := range v.OtherVersion {
 			a.err.printf("%s: %s\n", name, difference)

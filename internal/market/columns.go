@@ -66,6 +66,10 @@ func (c *Column[T]) take(other column, rows []int32) {
 		for n, i := range rows {
 			values[n] = source.At(int(i))
 		}
+		var zero T
+		for len(values) > 0 && values[len(values)-1] == zero {
+			values = values[:len(values)-1]
+		}
 		c.values = values
 	}
 }

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"maps"
@@ -30,17 +31,26 @@ func (d *desk) findSales(ctx context.Context, c *governance.Decision) error {
 	if err != nil {
 		return err
 	}
-	named, found, senders := market.Named(c.Sales...), map[string]bool{}, map[string]bool{}
+	named, senders := market.Named(c.Sales...), map[string]bool{}
+	found := map[string][]string{} // by name, the best names of the sales that it fits
 	var last calendar.Date
 	for _, delivery := range deliveries {
 		for i := range delivery.Sales.Len() {
 			if name, ok := named(&delivery.Sales, i); ok {
-				found[name], senders[delivery.Contributor], last = true, true, max(last, delivery.Sales.Date.At(i))
+				sale := delivery.Sales.At(i)
+				if best := cmp.Or(sale.ID, sale.PropertyID+"@"+sale.Date.String()); !slices.Contains(found[name], best) {
+					found[name] = append(found[name], best)
+				}
+				senders[delivery.Contributor], last = true, max(last, sale.Date)
 			}
 		}
 	}
-	if missing := slices.DeleteFunc(slices.Clone(c.Sales), func(name string) bool { return found[name] }); len(missing) > 0 {
-		return refuse("no accepted file has the sale %s: name one by its sale_id, or as PROPERTY_ID@DATE or DATE@PRICE", market.Sample(missing))
+	for _, name := range c.Sales {
+		if len(found[name]) == 0 {
+			return refuse("no accepted file has the sale %s: name one by its sale_id, or as PROPERTY_ID@DATE or DATE@PRICE", name)
+		} else if len(found[name]) > 1 {
+			return refuse("%s fits several sales: %s", name, market.Sample(found[name]))
+		}
 	}
 	contributors := slices.Sorted(maps.Keys(senders))
 	if len(contributors) > 1 {

@@ -120,8 +120,9 @@ func TestExcludedSalesLeaveASealedReleaseAndNoLateFileEntersIt(t *testing.T) {
 	r, file := liveCity(t), sales("2017-12-21", "2018-01-03")
 	r.at("2018-02-15 09:00").submit(file)
 	r.at("2018-02-16 13:00").releases()
-	r.at("2018-02-16 11:00").submit(sifted(file, func(_ int, s *market.Sale) bool { s.ID += "b"; return true })) // seen after the seal
+	r.at("2018-02-16 11:00").submit(sifted(file, func(i int, s *market.Sale) bool { s.ID += "b"; return i != 9 })) // seen after the seal
 	r.at("2018-02-16 17:00").refuses("city", gov.Decision{Kind: gov.Exclude, Sales: []string{"nothing"}}, "no accepted file has the sale nothing")
+	r.refuses("city", gov.Decision{Kind: gov.Exclude, Sales: []string{fmt.Sprintf("%s@%.0f", file.Sales.Date.At(8), file.Sales.Price.At(8))}}, "fits several sales")
 	exclusion := gov.Decision{Kind: gov.Exclude, Sales: append(ids(file, 9), fmt.Sprintf("%s@%.0f", file.Sales.Date.At(9), file.Sales.Price.At(9)))}
 	promised := r.try("city", exclusion)
 	r.decide("city", exclusion)
