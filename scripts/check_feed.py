@@ -59,7 +59,7 @@ def check_index(root: str, index: str) -> None:
     want = [v["value"] for v in values]
     assert read["history"]["value"].tolist() == want
     assert read["sdmx"]["OBS_VALUE"].tolist() == want
-    assert [float(row[2]) for row in read["exact"].fetchall()] == want
+    assert [float(value) for (value,) in read["exact"].select("value").fetchall()] == want
     assert len(read["settled"].fetchall()) == len(want)
     assert pd.Timestamp(read["history"]["released_at"].max()) == pd.Timestamp(latest["released_at"])
 
