@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lintel/internal/calendar"
+	"lintel/internal/market"
 	"lintel/internal/parallel"
 )
 
@@ -25,11 +26,11 @@ func Bootstrap(m Method, in Input, result *Result) {
 		series string
 		period calendar.Period
 	}
-	all := make([]Result, replicates)
+	all, seed := make([]Result, replicates), seedOf(in.Deliveries)
 	var done atomic.Int32
 	parallel.Each(replicates, func(worker, n int) {
 		again := in
-		again.Quality, again.Progress, again.Trace, again.Resample = false, nil, nil, rand.New(rand.NewPCG(1, uint64(n)))
+		again.Quality, again.Progress, again.Trace, again.Resample = false, nil, nil, rand.New(rand.NewPCG(seed, uint64(n)))
 		if replicate, err := m.Determine(again); err == nil { // A value with too few is given no error below.
 			all[n].Values = replicate.Values
 		}
@@ -49,6 +50,16 @@ func Bootstrap(m Method, in Input, result *Result) {
 			result.Statistics = append(result.Statistics, Statistic{Series: v.Series, Period: v.Period, Name: StandardError, Value: stat.StdDev(drawn, nil)})
 		}
 	}
+}
+
+// seedOf depends on the prices, and not on their order. Sales are drawn in order of price, so one seed
+// for all would draw the same ranks in markets of one size, and give them all the same error.
+func seedOf(deliveries []market.Delivery) (seed uint64) {
+	sales := market.StandingSales(deliveries)
+	for i := range sales.Len() {
+		seed += math.Float64bits(sales.Price.At(i))
+	}
+	return seed
 }
 
 // Resampled draws as many items as there are, with replacement, and keeps them in their order.
