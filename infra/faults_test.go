@@ -129,6 +129,22 @@ func TestThrottlingAndLostReplies(t *testing.T) {
 	}
 }
 
+// A commit whose reply is lost looks like another publisher's. The period behind it must not wait for a sweep.
+func TestALostCommitHoldsUpNoLaterRelease(t *testing.T) {
+	t.Parallel()
+	s := newStory(t)
+	s.SetFault(func(c *rehearsal.Call, forward func() rehearsal.Reply) rehearsal.Reply {
+		reply := forward()
+		if c.Writes() && c.Service == "dynamodb" && strings.Contains(string(c.Body), "committed") && reply.Status < 300 {
+			return rehearsal.Reply{Status: http.StatusInternalServerError}
+		}
+		return reply
+	})
+	s.launch()
+	s.lateFortnight()
+	s.check(map[string]int{"parissqm": 3})
+}
+
 // The suites are those that the folder and bbolt pass. Here the replies are paged and throttled.
 func TestConformance(t *testing.T) {
 	t.Parallel()

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -53,16 +54,25 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 		if err != nil {
 			return err
 		}
+		// A later period may be due at the same instant.
+		wakeCompute := sync.OnceValue(func() error {
+			if wake.Awaited {
+				return nil
+			}
+			return s.Send(ctx, s.ComputeQueue, stack.Wake{Index: x.ID})
+		})
 		if published != nil {
 			h.recordPublication(ctx, *published, seal.Slot.Release)
-			// A later period may be due at the same instant.
-			if !wake.Awaited {
-				if err := s.Send(ctx, s.ComputeQueue, stack.Wake{Index: x.ID}); err != nil {
-					return err
-				}
+			if err := wakeCompute(); err != nil {
+				return err
 			}
 		}
-		return s.Relay(ctx, x, levels.Table{Client: s.DynamoDB, Name: s.LevelsTable}.Write, h.notify)
+		return s.Relay(ctx, x, levels.Table{Client: s.DynamoDB, Name: s.LevelsTable}.Write, func(ctx context.Context, r pipeline.Release) error {
+			if err := wakeCompute(); err != nil { // Whoever committed it may have died, or lost the reply.
+				return err
+			}
+			return h.notify(ctx, r)
+		})
 	})
 }
 
