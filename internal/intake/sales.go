@@ -155,6 +155,9 @@ func (r *reader) recalled(c int, cell table.Cell) (string, error) {
 }
 
 func saleText(name string, cell table.Cell) (string, error) {
+	if (name == "property_id" || name == "sale_id") && isSerial(cell.Text) {
+		return cell.Text, nil
+	}
 	s := text(cell)
 	if strings.HasPrefix(s, "#") && spreadsheetError.MatchString(s) { // Different sales would share it.
 		return "", bad("invalid_"+name, "the cell holds a spreadsheet's error")
@@ -185,6 +188,16 @@ func saleText(name string, cell table.Cell) (string, error) {
 		return market.District(s), nil
 	}
 	return market.Code(s), nil
+}
+
+// isSerial is the quick test for an identifier that needs nothing done: letters and digits, the last a digit.
+func isSerial(s string) bool {
+	for i := range len(s) {
+		if s[i]-'0' > 9 && s[i]|0x20-'a' > 'z'-'a' {
+			return false
+		}
+	}
+	return s != "" && s[len(s)-1] <= '9'
 }
 
 func flag(name string, cell table.Cell) (market.Flag, error) {

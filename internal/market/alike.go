@@ -25,9 +25,9 @@ func (g Group) Origin(row int) int { return int(g.origin[row]) }
 // hash is 0 is left out.
 //
 // A map of millions of keys misses the cache at every step. So the rows are dealt by their hashes into
-// parts of some 50,000, and each part is copied, a column at a time, into a table that fits the cache.
+// parts of some 25,000, and each part is copied, a column at a time, into a table that fits the cache.
 func (s *Sales) Alike(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
-	const partRows = 1 << 16
+	const partRows = 1 << 15
 	hashes := make([]uint32, s.n)
 	parallel.Spans(s.n, func(worker, from, to int) {
 		for i := from; i < to; i++ {

@@ -77,7 +77,7 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 	records, text, raw := t.open(t.format.Separator)
 	cells := make([]Cell, len(columns))
 	width := max(filled(t.header), slices.Max(append([]int{0}, columns...))+1)
-	done := 0.0
+	done, firstLine, named := 0.0, t.firstLine, len(t.header) // Beside t, another part may be writing.
 	shortLine := 0 // of the latest row, if it is neither whole nor a one-cell footnote
 	for {
 		if err := records.next(); errors.Is(err, io.EOF) {
@@ -93,14 +93,14 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 		}
 		row, record := Row{Number: records.line}, records.cells
 		used := filled(record)
-		if row.Number < t.firstLine || used == 0 {
+		if row.Number < firstLine || used == 0 {
 			continue
 		}
 		shortLine = 0
 		switch {
 		case records.stray:
 			row.Fault, shortLine = "a quotation mark is out of place: quote the cell and double the mark", row.Number
-		case len(record) < width || used > len(t.header):
+		case len(record) < width || used > named:
 			row.Fault = fmt.Sprintf("the row has %d cells and the header %d", len(record), width)
 			if len(record) > 1 && len(record) < width {
 				shortLine = row.Number

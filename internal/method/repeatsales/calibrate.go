@@ -1,6 +1,7 @@
 package repeatsales
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -86,8 +87,14 @@ func (x *index) checkBase(pairs []pair, last calendar.Month) error {
 	for _, run := range runs(pairs) {
 		p := pairs[run.from]
 		for k := range min(calendar.Month(x.Window), last-p.second()+1) {
+			if p.first()+k == x.base || p.second()+k == x.base {
+				return nil
+			}
 			touched[p.first()+k], touched[p.second()+k] = true, true
 		}
+	}
+	if len(pairs) == 0 {
+		return errors.New("no property has a pair of sales")
 	}
 	var months []calendar.Month
 	for month, has := range touched {
@@ -95,13 +102,7 @@ func (x *index) checkBase(pairs []pair, last calendar.Month) error {
 			months = append(months, calendar.Month(month))
 		}
 	}
-	switch {
-	case len(pairs) == 0:
-		return errors.New("no property has a pair of sales")
-	case !slices.Contains(months, x.base):
-		return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, monthly.Spans(months))
-	}
-	return nil
+	return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, monthly.Spans(months))
 }
 
 // system is Shiller's regression for the months through one. A pair has an entry for each month of
@@ -129,20 +130,25 @@ func (s *system) entries(visit func(first, second calendar.Month, from, to int))
 func (s *system) link() {
 	for before := -1; before != len(s.pairs); {
 		s.runs = runs(s.pairs)
-		neighbours := make([][]calendar.Month, s.through+1)
+		joined := make([]calendar.Month, s.through+1) // for each month, an earlier one that it is linked to, or 0
+		earliest := func(month calendar.Month) calendar.Month {
+			for joined[month] != 0 {
+				month, joined[month] = joined[month], cmp.Or(joined[joined[month]], joined[month])
+			}
+			return month
+		}
 		s.entries(func(first, second calendar.Month, _, _ int) {
-			neighbours[first], neighbours[second] = append(neighbours[first], second), append(neighbours[second], first)
+			if a, b := earliest(first), earliest(second); a != b {
+				joined[max(a, b)] = min(a, b)
+			}
 		})
-		linked := []calendar.Month{s.base}
+		s.start, before = earliest(s.base), len(s.pairs)
 		s.column = map[calendar.Month]int{s.base: 0}
-		for i := 0; i < len(linked); i++ {
-			for _, month := range neighbours[linked[i]] {
-				if _, seen := s.column[month]; !seen {
-					s.column[month], linked = len(linked), append(linked, month)
-				}
+		for month := s.start; month <= s.through; month++ {
+			if month != s.base && earliest(month) == s.start {
+				s.column[month] = len(s.column)
 			}
 		}
-		s.start, before = slices.Min(linked), len(s.pairs)
 		s.pairs = startingFrom(s.pairs, s.start)
 	}
 }
