@@ -78,7 +78,7 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 	cells := make([]Cell, len(columns))
 	width := max(filled(t.header), slices.Max(append([]int{0}, columns...))+1)
 	done, firstLine, named := 0.0, t.firstLine, len(t.header) // Beside t, another part may be writing.
-	shortLine := 0 // of the latest row, if it is neither whole nor a one-cell footnote
+	shortLine := 0                                            // of the latest row, if it is neither whole nor a one-cell footnote
 	for {
 		if err := records.next(); errors.Is(err, io.EOF) {
 			if shortLine > 0 && !text.complete() {
