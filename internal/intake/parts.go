@@ -29,6 +29,7 @@ func (r *reader) readInParts() bool {
 		} else {
 			part.sink.Progress = nil
 		}
+		part.part = table.Offering(part.part, part.gridTaker())
 		readers[n], failures[n] = &part, part.readSales()
 	})
 	if slices.ContainsFunc(failures, func(err error) bool { return err != nil }) ||

@@ -3,6 +3,7 @@ package intake_test
 import (
 	"bytes"
 	"fmt"
+	"math/rand/v2"
 	"runtime"
 	"strings"
 	"testing"
@@ -40,6 +41,7 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 	}
 	for name, file := range map[string][]byte{
 		"plain": plain, "windows": csv("x", "\r\n"), "cut in a quotation": csv("\""+strings.Repeat("1,2/3/2024,5,6,x\n", 4)+"\"", "\n"), "parquet": parquet.Bytes(),
+		"untidy": untidy(),
 	} {
 		whole := &market.Records{Kind: market.KindSales}
 		want := testenv.Must(intake.Mapping{}.Stream(bytes.NewReader(file), intake.Sink{Records: func(batch *market.Records, _ []string) error {
@@ -51,4 +53,23 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 			t.Errorf("%s: %v\n%s", name, err, diff)
 		}
 	}
+}
+
+// untidy has a column of every type, and now and then a cell or a line that is out of the ordinary.
+func untidy() []byte {
+	random := rand.New(rand.NewPCG(1, 2))
+	odd := []string{"", " ", "0", "-1", "NA", "#REF!", "1.2E+11", "'=1+1", "'", `"a;b"`, "1 250,5", "31.01.2021", "2021-02-30", " Condo ", "é", "10000", "oui"}
+	var file strings.Builder
+	file.WriteString("price;sale_id;note;property_id;sale_date;property_type;county;district;area_sqm;year_built;buyer;arms_length\n")
+	for i := range 72_000 {
+		cells := []string{
+			fmt.Sprint(1000 + i), fmt.Sprint(i % 71_000), "x", fmt.Sprint("P", random.IntN(9999)), fmt.Sprintf("2021-03-%02d", 1+i%31), market.PropertyTypes[i%5],
+			fmt.Sprint(6000 + i%7), fmt.Sprint(random.IntN(700)), fmt.Sprint(i%90, ",5"), fmt.Sprint(i / 9000 % 2 * 1950), "O'Hara", "no"[:i/5000%2*2],
+		}
+		if random.IntN(40) == 0 && i/6000%2 == 0 || random.IntN(2000) == 0 {
+			cells[random.IntN(len(cells))] = odd[random.IntN(len(odd))]
+		}
+		file.WriteString(strings.Join(cells, ";") + map[int]string{1: "\n", 2: "\n;;;;;;;;;;;", 3: ";"}[random.IntN(3000)] + "\n")
+	}
+	return []byte(file.String())
 }

@@ -87,12 +87,18 @@ func (r *reader) readSales() error {
 }
 
 func (r *reader) accept(s *market.Sale) error {
-	const sample = 1 << 13
-	if r.records.Sales.Add(s); r.expected > 0 && r.records.Sales.Len() == sample {
-		r.records.Sales.Expect(r.expected)
-	}
+	r.records.Sales.Add(s)
+	r.makeRoom()
 	r.receipt.accept(s.Date)
 	return r.hold(len(s.ID) + len(s.PropertyID) + len(s.County) + len(s.District) + len(s.Address) + len(s.Buyer) + len(s.Seller))
+}
+
+// makeRoom does so for the rows that are expected, once there are enough to go by.
+func (r *reader) makeRoom() {
+	if r.expected > 0 && r.records.Sales.Len() >= 1<<13 {
+		r.records.Sales.Expect(r.expected)
+		r.expected = 0
+	}
 }
 
 // setField reads the cell in column c into a field of a sale.
@@ -107,13 +113,17 @@ func (r *reader) setField(field any, c int, cell table.Cell) (err error) {
 	case *float64:
 		*field, err = r.amount(r.layout.names[c], c, cell)
 	case *int32:
-		var v float64
-		if v, err = r.amount(r.layout.names[c], c, cell); err == nil && (v != math.Trunc(v) || v > 9999) {
-			return bad("invalid_"+r.layout.names[c], "not a whole number below 10000")
-		}
-		*field = int32(v)
+		*field, err = r.count(c, cell)
 	}
 	return err
+}
+
+func (r *reader) count(c int, cell table.Cell) (int32, error) {
+	v, err := r.amount(r.layout.names[c], c, cell)
+	if err == nil && (v != math.Trunc(v) || v > 9999) {
+		return 0, bad("invalid_"+r.layout.names[c], "not a whole number below 10000")
+	}
+	return int32(v), err
 }
 
 // amount reads a positive number. Outside the price, a blank or 0 means that it is not known.

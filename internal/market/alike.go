@@ -28,29 +28,8 @@ func (g Group) Origin(row int) int { return int(g.origin[row]) }
 // parts of some 25,000, and each part is copied, a column at a time, into a table that fits the cache.
 func (s *Sales) Alike(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
 	const partRows = 1 << 15
-	hashes := make([]uint32, s.n)
-	parallel.Spans(s.n, func(worker, from, to int) {
-		for i := from; i < to; i++ {
-			hashes[i] = hash(worker, i)
-		}
-	})
 	shift := 32 - bits.Len(uint(s.n/partRows))
-	ends := make([]int, 1<<(32-shift)+1)
-	for _, h := range hashes {
-		if h != 0 {
-			ends[h>>shift+1]++
-		}
-	}
-	for part := range ends[1:] {
-		ends[part+1] += ends[part]
-	}
-	dealt, next := make([]uint64, ends[len(ends)-1]), slices.Clone(ends)
-	for i, h := range hashes {
-		if h != 0 {
-			dealt[next[h>>shift]] = uint64(h)<<32 | uint64(i)
-			next[h>>shift]++
-		}
-	}
+	dealt, ends := dealByHash(s.n, shift, hash)
 
 	type desk struct {
 		part   Sales
@@ -78,6 +57,42 @@ func (s *Sales) Alike(hash func(worker, row int) uint32, visit func(worker int, 
 			}
 		}
 	})
+}
+
+// dealByHash returns each row's hash above its number, by part and then by row, and the bounds of the parts.
+// A row's part is its hash after the shift.
+func dealByHash(rows, shift int, hash func(worker, row int) uint32) (dealt []uint64, ends []int) {
+	hashes, parts := make([]uint32, rows), 1<<(32-shift)
+	places := make([][]int, (rows+parallel.Span-1)/parallel.Span) // by span and part: a count, and then the next place
+	parallel.Spans(rows, func(worker, from, to int) {
+		counts := make([]int, parts)
+		for i := from; i < to; i++ {
+			if h := hash(worker, i); h != 0 {
+				hashes[i] = h
+				counts[h>>shift]++
+			}
+		}
+		places[from/parallel.Span] = counts
+	})
+	ends = make([]int, parts+1)
+	for part := range parts {
+		end := ends[part]
+		for _, span := range places {
+			span[part], end = end, end+span[part]
+		}
+		ends[part+1] = end
+	}
+	dealt = make([]uint64, ends[parts])
+	parallel.Spans(rows, func(_, from, to int) {
+		next := places[from/parallel.Span]
+		for i := from; i < to; i++ {
+			if h := hashes[i]; h != 0 {
+				dealt[next[h>>shift]] = uint64(h)<<32 | uint64(i)
+				next[h>>shift]++
+			}
+		}
+	})
+	return dealt, ends
 }
 
 // sortByHash is a stable radix sort by the low bits of the keys' upper halves.

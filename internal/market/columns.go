@@ -50,14 +50,26 @@ func (c *Column[T]) put(i int, v T) {
 	}
 }
 
-func (c *Column[T]) pad(n int) { c.values = append(c.values, make([]T, n-len(c.values))...) }
-
-func (c *Column[T]) extend(at int, other column, _ int) {
-	if more := other.(*Column[T]).values; len(more) > 0 {
+// Put sets the field of the records from at on, which follow every record set so far.
+func (c *Column[T]) Put(at int, values []T) {
+	if values = trimmed(values); len(values) > 0 {
 		c.pad(at)
-		c.values = append(c.values, more...)
+		c.values = append(c.values, values...)
 	}
 }
+
+// trimmed returns values without the zeros at their end.
+func trimmed[T comparable](values []T) []T {
+	var zero T
+	for len(values) > 0 && values[len(values)-1] == zero {
+		values = values[:len(values)-1]
+	}
+	return values
+}
+
+func (c *Column[T]) pad(n int) { c.values = append(c.values, make([]T, n-len(c.values))...) }
+
+func (c *Column[T]) extend(at int, other column, _ int) { c.Put(at, other.(*Column[T]).values) }
 
 func (c *Column[T]) take(other column, rows []int32) {
 	from := other.(*Column[T])
@@ -66,11 +78,7 @@ func (c *Column[T]) take(other column, rows []int32) {
 		for n, i := range rows {
 			values[n] = source.At(int(i))
 		}
-		var zero T
-		for len(values) > 0 && values[len(values)-1] == zero {
-			values = values[:len(values)-1]
-		}
-		c.values = values
+		c.values = trimmed(values)
 	}
 }
 
@@ -113,6 +121,23 @@ func (c *Text) put(i int, s string) {
 		c.bytes = append(c.bytes, s...)
 		c.ends[i] = uint32(len(c.bytes))
 	}
+}
+
+// Put is [Column.Put], and keeps none of the strings' memory.
+func (c *Text) Put(at int, values []string) {
+	if values = trimmed(values); len(values) == 0 {
+		return
+	}
+	c.pad(at)
+	bytes, ends := c.bytes, c.ends
+	for _, s := range values {
+		if len(ends)%blockRows == 0 {
+			c.starts = append(c.starts, len(bytes))
+		}
+		bytes = append(bytes, s...)
+		ends = append(ends, uint32(len(bytes)))
+	}
+	c.bytes, c.ends = bytes, ends
 }
 
 func (c *Text) pad(n int) {
@@ -162,9 +187,7 @@ func (c *Text) take(other column, rows []int32) {
 			}
 		}
 		runtime.KeepAlive(ends) // They are read only so that they are fetched.
-		for n, s := range some {
-			c.put(at+n, s)
-		}
+		c.Put(at, some)
 	}
 }
 
@@ -204,16 +227,28 @@ func (c *Coded) Empty() bool { return c.low.Empty() && c.high.Empty() && c.blank
 
 func (c *Coded) put(i int, s string) {
 	if s != "" {
-		c.putCode(i, c.codeOf(s))
+		code := c.Enter(s)
+		c.low.put(i, uint8(code))
+		c.high.put(i, code>>8)
 	}
 }
 
-func (c *Coded) putCode(i int, code uint32) {
-	c.low.put(i, uint8(code))
-	c.high.put(i, code>>8)
+// Put is [Column.Put] for codes from [Coded.Enter].
+func (c *Coded) Put(at int, codes []uint32) {
+	var low [256]uint8
+	for some := range slices.Chunk(codes, len(low)) {
+		for n, code := range some {
+			if low[n] = uint8(code); code>>8 != 0 {
+				c.high.put(at+n, code>>8)
+			}
+		}
+		c.low.Put(at, low[:len(some)])
+		at += len(some)
+	}
 }
 
-func (c *Coded) codeOf(s string) uint32 {
+// Enter returns the code of a string, which is new if the column has not had it.
+func (c *Coded) Enter(s string) uint32 {
 	if s == "" {
 		return 0
 	}
@@ -247,10 +282,15 @@ func (c *Coded) extend(at int, other column, rows int) {
 	}
 	own := make([]uint32, more.Codes())
 	for code := range own {
-		own[code] = c.codeOf(more.Name(code))
+		own[code] = c.Enter(more.Name(code))
 	}
-	for i := range rows {
-		c.putCode(at+i, own[more.Code(i)])
+	var codes [256]uint32
+	for from := 0; from < rows; from += len(codes) {
+		some := codes[:min(len(codes), rows-from)]
+		for n := range some {
+			some[n] = own[more.Code(from+n)]
+		}
+		c.Put(at+from, some)
 	}
 }
 

@@ -85,6 +85,9 @@ func (s *Sales) Add(r *Sale) {
 	s.Ruling.put(i, r.Ruling)
 }
 
+// Lengthen counts in the rows that were Put in its columns.
+func (s *Sales) Lengthen(rows int) { s.n += rows }
+
 func (s *Sales) columns() []column {
 	return []column{
 		&s.ID, &s.PropertyID, &s.Date, &s.Price, &s.Type, &s.County, &s.District, &s.Area, &s.PricePerSqm, &s.YearBuilt, &s.Parcels,

@@ -36,8 +36,10 @@ func Each(n int, do func(worker, task int)) {
 	}
 }
 
+// Span is how many tasks [Spans] hands out at once.
+const Span = 1 << 16
+
 // Spans is [Each] for tasks so small that they are handed out in runs.
 func Spans(n int, do func(worker, from, to int)) {
-	const run = 1 << 16
-	Each((n+run-1)/run, func(worker, task int) { do(worker, task*run, min((task+1)*run, n)) })
+	Each((n+Span-1)/Span, func(worker, task int) { do(worker, task*Span, min((task+1)*Span, n)) })
 }

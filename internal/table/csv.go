@@ -19,6 +19,7 @@ type csvTable struct {
 	firstLine int  // of the data
 	lines     int  // about how many the file has
 	span      *int // a part's, which a scan sets
+	take      func(*Grid) int
 }
 
 func openCSV(f File, head []byte, o Options) (Table, error) {
@@ -77,9 +78,28 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 	records, text, raw := t.open(t.format.Separator)
 	cells := make([]Cell, len(columns))
 	width := max(filled(t.header), slices.Max(append([]int{0}, columns...))+1)
-	done, firstLine, named := 0.0, t.firstLine, len(t.header) // Beside t, another part may be writing.
-	shortLine := 0                                            // of the latest row, if it is neither whole nor a one-cell footnote
+	firstLine, named, take := t.firstLine, len(t.header), t.take // Beside t, another part may be writing.
+	done, share := 0.0, func() float64 {
+		offset, _ := raw.Seek(0, io.SeekCurrent)
+		return float64(offset) / float64(raw.Size())
+	}
+	shortLine := 0 // of the latest row, if it is neither whole nor a one-cell footnote
+	grid, offerAfter := Grid{width: named}, firstLine
 	for {
+		if take != nil && records.line > offerAfter {
+			if err := records.peek(&grid); err != nil {
+				return err
+			}
+			grid.Done = share()
+			taken := take(&grid)
+			if records.pass(&grid, taken); taken > 0 {
+				shortLine = 0
+			}
+			if taken > 0 && taken == grid.Rows {
+				continue
+			}
+			offerAfter = records.line + max(grid.Rows-taken, 64) // Offers that fail must cost little.
+		}
 		if err := records.next(); errors.Is(err, io.EOF) {
 			if shortLine > 0 && !text.complete() {
 				return fmt.Errorf("the file is damaged: it stops in the middle of line %d", shortLine)
@@ -112,8 +132,7 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 			row.Cells = cells
 		}
 		if row.Number%1024 == 0 {
-			offset, _ := raw.Seek(0, io.SeekCurrent)
-			done = float64(offset) / float64(raw.Size())
+			done = share()
 		}
 		row.Done = done
 		if err := visit(row); err != nil {

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -44,6 +45,38 @@ func FuzzSplit(f *testing.F) {
 		blank := func(cells []string) bool { return len(cells) == 1 && cells[0] == "" }
 		if !errors.Is(err, io.EOF) || !slices.EqualFunc(slices.DeleteFunc(got, blank), slices.DeleteFunc(want, blank), slices.Equal) {
 			t.Errorf("got %q and %v, want %q", got, err, want)
+		}
+	})
+}
+
+// Taking rows from grids must give the cells, numbers and faults that a plain scan gives.
+func FuzzGrid(f *testing.F) {
+	f.Add("1,2,3\n", "4\n5,6\n", uint8(200))
+	f.Add("1, 2,\r\n", "4,\"5\n\",6\n7,8,9,0\n\n", uint8(3))
+	f.Add("a,\xe2\x82\xac,-\n", strings.Repeat("x", MaxCell)+",y,z\n", uint8(0))
+	f.Fuzz(func(t *testing.T, usual, odd string, most uint8) {
+		text := "a,b,c\n" + strings.Repeat(strings.Repeat(usual, 150)+odd, 1+1000/(len(usual)+1)%70)
+		file, err := Open(strings.NewReader(text), anyHeader)
+		if err != nil {
+			return
+		}
+		var rows [2][]string
+		note := func(n int) func(Row) error {
+			return func(row Row) error {
+				rows[n] = append(rows[n], fmt.Sprint(row.Number, row.Cells, row.Fault))
+				return nil
+			}
+		}
+		want := file.Scan([]int{2, 0}, note(0))
+		got := Offering(file, func(g *Grid) (n int) {
+			for ; n < min(g.Rows, int(most)) && strings.TrimSpace(g.Cell(n, 0)) != "" && len(rows[1]) < len(rows[0]); n++ {
+				number, _, _ := strings.Cut(rows[0][len(rows[1])], " ") // A grid's rows have none.
+				rows[1] = append(rows[1], fmt.Sprint(number, " ", []Cell{{Kind: Text, Text: g.Cell(n, 2)}, {Kind: Text, Text: g.Cell(n, 0)}}))
+			}
+			return n
+		}).Scan([]int{2, 0}, note(1))
+		if fmt.Sprint(got) != fmt.Sprint(want) || want == nil && !slices.Equal(rows[0], rows[1]) {
+			t.Errorf("got %d rows and %v, want %d and %v", len(rows[1]), got, len(rows[0]), want)
 		}
 	})
 }

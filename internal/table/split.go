@@ -7,6 +7,7 @@ import (
 	"io"
 	"math/bits"
 	"strings"
+	"unsafe"
 )
 
 // splitter cuts text into records. Unlike encoding/csv it bounds the memory that a record takes, and
@@ -16,6 +17,7 @@ type splitter struct {
 	separator byte
 	text      string // read, and not yet split
 	buffer    []byte
+	lent      bool // the text is in the buffer, so no cell may point into it
 	ended     bool
 
 	cells []string
@@ -38,6 +40,9 @@ func (s *splitter) next() error {
 		if s.text == "" && s.ended {
 			return io.EOF
 		}
+		if s.lent {
+			s.text, s.lent = strings.Clone(s.text), false
+		}
 		if n, err := s.cut(); n >= 0 || err != nil {
 			s.text = s.text[max(n, 0):]
 			return err
@@ -57,7 +62,7 @@ func (s *splitter) fill() error {
 	}
 	kept := copy(s.buffer, s.text)
 	n, err := io.ReadFull(s.source, s.buffer[kept:])
-	if s.text = string(s.buffer[:kept+n]); s.line == 1 {
+	if s.text, s.lent = unsafe.String(&s.buffer[0], kept+n), true; s.line == 1 {
 		s.text = strings.TrimPrefix(s.text, "\ufeff")
 	}
 	if s.ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); s.ended {

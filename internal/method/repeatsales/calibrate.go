@@ -84,8 +84,7 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 
 func (x *index) checkBase(pairs []pair, last calendar.Month) error {
 	touched := make([]bool, last+1)
-	for _, run := range runs(pairs) {
-		p := pairs[run.from]
+	for _, p := range pairs {
 		for k := range min(calendar.Month(x.Window), last-p.second()+1) {
 			if p.first()+k == x.base || p.second()+k == x.base {
 				return nil
@@ -149,7 +148,9 @@ func (s *system) link() {
 				s.column[month] = len(s.column)
 			}
 		}
-		s.pairs = startingFrom(s.pairs, s.start)
+		if slices.ContainsFunc(s.runs, func(run span) bool { return s.pairs[run.from].first() < s.start }) {
+			s.pairs = startingFrom(s.pairs, s.start)
+		}
 	}
 }
 
