@@ -7,6 +7,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
+	"lintel/internal/stats"
 )
 
 // Quality describes an index's headline by its published values. Its figures are fractions.
@@ -15,17 +16,8 @@ type Quality struct {
 	// Autocorrelation negative, and smoothing positive.
 	Volatility      float64 `json:"volatility"`
 	Autocorrelation float64 `json:"autocorrelation"`
-	// Revisions are from a live period's first value to the one that stands.
-	Revisions Revisions `json:"revisions"`
-}
-
-// Revisions sum up the periods that have had a later release.
-type Revisions struct {
-	Periods      int     `json:"periods"`
-	Revised      int     `json:"revised"`
-	Mean         float64 `json:"mean"`
-	MeanAbsolute float64 `json:"mean_absolute"`
-	Largest      float64 `json:"largest"`
+	// Revisions are from a live period's first value to the one that stands, for the periods that have had a later release.
+	Revisions stats.Revisions `json:"revisions"`
 }
 
 // Quality works it out.
@@ -51,7 +43,7 @@ func (v View) Quality() (q Quality) {
 		perYear := map[string]float64{calendar.KindDaily: 252, calendar.KindFortnightly: 365.25 / 14, calendar.KindMonthly: 12}[v.Frequency]
 		q.Volatility, q.Autocorrelation = rounded(stat.StdDev(changes, nil)*math.Sqrt(perYear)), rounded(stat.Correlation(changes[1:], changes[:n-1], nil))
 	}
-	r := &q.Revisions
+	var revisions []float64
 	for _, first := range v.Vintages {
 		now, unseen := standing[first.Period]
 		if first.Series != v.ID || !unseen {
@@ -60,14 +52,10 @@ func (v View) Quality() (q Quality) {
 		if delete(standing, first.Period); first.Release == v.Release || first.Status == string(method.Backtest) {
 			continue
 		}
-		revision := math.Expm1(level(now) - level(first))
-		if r.Periods, r.Mean, r.MeanAbsolute = r.Periods+1, r.Mean+revision, r.MeanAbsolute+math.Abs(revision); revision != 0 {
-			r.Revised++
-		}
-		if math.Abs(revision) > math.Abs(r.Largest) {
-			r.Largest = revision
-		}
+		revisions = append(revisions, math.Expm1(level(now)-level(first)))
 	}
-	r.Mean, r.MeanAbsolute, r.Largest = rounded(r.Mean/float64(r.Periods)), rounded(r.MeanAbsolute/float64(r.Periods)), rounded(r.Largest)
+	r := stats.SumUpRevisions(revisions)
+	r.Mean, r.MeanAbsolute, r.Largest = rounded(r.Mean), rounded(r.MeanAbsolute), rounded(r.Largest)
+	q.Revisions = r
 	return q
 }

@@ -150,7 +150,7 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 				reports[i].Errors = t.standardErrors(pairs, r.base, from, r.Window)
 			}
 			if r.in.Quality && i == 0 {
-				reports[i].OutOfSample = r.predict(pairs, s.start, through)
+				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.start, through), r.revise(t, pairs, s.start)
 			}
 		}
 	})

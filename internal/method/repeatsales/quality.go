@@ -128,3 +128,19 @@ func (x *index) predict(pairs []pair, start, last calendar.Month) prediction {
 	result.MedianAbsolute = stats.Select(errors, 0.5)
 	return result
 }
+
+const vintages = 12
+
+// revise makes the index again as of each of the last months before its end, from the pairs sold by
+// then, and sets each of those vintages' newest level beside the final one.
+func (x *index) revise(final *track, pairs []pair, start calendar.Month) stats.Revisions {
+	var revisions []float64
+	for month := max(final.last()-vintages, x.base); month < final.last(); month++ {
+		known, _ := soldBy(pairs, month)
+		if t, err := x.calibrate(known, start, month); err == nil { // With too few pairs there was no vintage.
+			t.chain(known, t.Calibrated+1, month, x.Window)
+			revisions = append(revisions, final.level(month)/t.level(month)-1)
+		}
+	}
+	return stats.SumUpRevisions(revisions)
+}

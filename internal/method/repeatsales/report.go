@@ -7,6 +7,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/method"
 	"lintel/internal/method/seasonal"
+	"lintel/internal/stats"
 )
 
 type report struct {
@@ -31,6 +32,7 @@ type seriesReport struct {
 	ByMonth     map[calendar.Month]int     `json:"pairs_by_month"`            // of the months that the release determined
 	Errors      map[calendar.Month]float64 `json:"standard_errors,omitempty"` // likewise
 	OutOfSample prediction                 `json:"out_of_sample,omitzero"`
+	Revisions   stats.Revisions            `json:"revisions,omitzero"`
 }
 
 func (t *track) report(offered int, from calendar.Month) seriesReport {
@@ -62,6 +64,21 @@ func (r *run) measure(result *method.Result) {
 				result.Findings.Add("Prediction", "With their homes left out, %d second sales are predicted with a median error of %.2f%%, against %.2f%% with no index. "+
 					"The mean error is %+.2f%%.", p.Pairs, 100*p.MedianAbsolute, 100*p.Unindexed, 100*p.Mean)
 			}
+			tellRevisions(&result.Findings, rep.Revisions)
 		}
 	}
+}
+
+func tellRevisions(findings *method.Steps, r stats.Revisions) {
+	if r.Periods == 0 {
+		return
+	}
+	findings.Add("Revisions", "The index was made again as of each of the %d months before its last, from the sales up to then.", r.Periods)
+	if r.Revised == 0 {
+		findings.Line("Later sales moved none of those months' first values.")
+	} else {
+		findings.Line("Later sales moved %d of those months' first values: by %+.3f%% on average, %.3f%% regardless of sign, and at most %+.3f%%.",
+			r.Revised, 100*r.Mean, 100*r.MeanAbsolute, 100*r.Largest)
+	}
+	findings.Line("A live index is revised by deeds that are reported late, which a back-test cannot see.")
 }

@@ -1,8 +1,11 @@
 package method_test
 
 import (
+	"fmt"
 	"math"
 	"os"
+	"slices"
+	"strings"
 	"testing"
 
 	"lintel/internal/calendar"
@@ -92,4 +95,27 @@ func TestSecondSalesArePredictedAsWellAsTheirNoiseAllows(t *testing.T) {
 	in := method.Input{Deliveries: []market.Delivery{{Records: sales}}, Quality: true}
 	// Each price has a noise of 5%, so the median error of a ratio is at least 0.6745 × 5% × √2 = 4.77%.
 	Reports(t, testenv.Must(method.Determine(Define("method: repeat-sales, base: 2003-01"), in)), `"median_absolute_error":0.04`)
+}
+
+func TestABacktestsRevisionsAreThoseOfBacktestsThatEndEarlier(t *testing.T) {
+	start, end := Month("2000-01"), Month("2004-12")
+	all := Rows(simulate.Metro{Seed: 1, Start: start, Counties: []string{"a"}, Homes: 3000, SalesPerMonth: 200, Faulty: 0.05}.Sales(start, end))
+	for keys, revised := range map[string]int{"base: 2002-01": 0, "base: 2002-01, params: {estimation: simultaneous}": 12} {
+		m := Define("method: repeat-sales, " + keys)
+		result := testenv.Must(method.Determine(m, method.Input{Deliveries: []market.Delivery{File(all...)}, Quality: true}))
+		mean, size := 0.0, 0.0
+		for month := end - 12; month < end; month++ {
+			known := slices.DeleteFunc(slices.Clone(all), func(s market.Sale) bool { return s.Date > month.Last() })
+			key := "x " + month.String()
+			revision := Values(result)[key].Level/Values(testenv.Must(Calc(m, File(known...))))[key].Level - 1
+			mean, size = mean+revision/12, size+math.Abs(revision)/12
+		}
+		want := "moved none"
+		if revised > 0 {
+			want = fmt.Sprintf("moved 12 of those months' first values: by %+.3f%% on average, %.3f%% regardless", 100*mean, 100*size)
+		}
+		if got := fmt.Sprint(result.Findings); !strings.Contains(got, want) || (size > 0) != (revised > 0) {
+			t.Errorf("%s: no %q, or a size of %g, in %s", keys, want, size, got)
+		}
+	}
 }
