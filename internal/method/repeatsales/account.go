@@ -19,7 +19,10 @@ func (x *index) Rules() (s method.Steps) {
 		interval:   "A pair counts by its first price, and for less the longer it spans.",
 		robust:     "A pair counts by its first price, and for less the longer it spans and the further it strays from the market.",
 	}[x.Weights])
-	s.Add("Level", "Shiller's arithmetic estimator gives the levels, with 100 in %s. Each pair counts in %d successive months.", x.base, x.Window)
+	s.Add("Level", "Shiller's arithmetic estimator gives the levels, with 100 in %s.", x.base)
+	if x.Window > 1 {
+		s.Line("Each pair counts in %d successive months.", x.Window)
+	}
 	if x.Estimation == chained {
 		s.Line("The months through the base are estimated together, and each later one is chained on.")
 	} else {
