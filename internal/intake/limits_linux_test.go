@@ -1,3 +1,6 @@
+// The race detector needs more address space than the cap leaves.
+//go:build !race
+
 package intake_test
 
 import (
