@@ -103,6 +103,16 @@ type prediction struct {
 	Unindexed float64 `json:"median_absolute_error_without_index"`
 }
 
+// estimate makes a series afresh from some of the pairs.
+func (x *index) estimate(pairs []pair, start, last calendar.Month) (*track, error) {
+	t, err := x.calibrate(pairs, start, last)
+	if err != nil {
+		return nil, err
+	}
+	t.chain(pairs, t.Calibrated+1, last, x.Window)
+	return t, nil
+}
+
 const folds = 5
 
 // predict leaves each fifth of the properties out in turn. It is zero if the rest are too few for an index.
@@ -110,11 +120,10 @@ func (x *index) predict(pairs []pair, start, last calendar.Month) prediction {
 	var errors, unindexed []float64
 	for fold := range uint32(folds) {
 		rest := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.home%folds == fold })
-		t, err := x.calibrate(rest, start, last)
+		t, err := x.estimate(rest, start, last)
 		if err != nil {
 			return prediction{}
 		}
-		t.chain(rest, t.Calibrated+1, last, x.Window)
 		for _, p := range pairs {
 			if p.home%folds == fold && p.first() >= t.Start {
 				errors, unindexed = append(errors, math.Log(p.p1*t.level(p.second())/t.level(p.first())/p.p2)), append(unindexed, math.Abs(math.Log(p.p1/p.p2)))
@@ -137,8 +146,7 @@ func (x *index) revise(final *track, pairs []pair, start calendar.Month) stats.R
 	var revisions []float64
 	for month := max(final.last()-vintages, x.base); month < final.last(); month++ {
 		known, _ := soldBy(pairs, month)
-		if t, err := x.calibrate(known, start, month); err == nil { // With too few pairs there was no vintage.
-			t.chain(known, t.Calibrated+1, month, x.Window)
+		if t, err := x.estimate(known, start, month); err == nil { // With too few pairs there was no vintage.
 			revisions = append(revisions, final.level(month)/t.level(month)-1)
 		}
 	}
