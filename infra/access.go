@@ -56,7 +56,11 @@ func (l *lintel) addAccess() {
 	determining := statements{appendTo(l.ledger, "index/*", "notices"), objects(l.archive, "records/", "s3:GetObject", "s3:PutObject")}
 	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
 
-	l.grant(validate, validating, statements{wake(l.computes)})
+	// For a receipt, validate runs the checks on a determination that it does not keep.
+	l.grant(validate, validating, statements{
+		objects(l.archive, "records/", "s3:GetObject"), objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject"),
+		wake(l.computes),
+	})
 	l.grant(compute, validating, determining, statements{
 		objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject", "s3:PutObject"),
 		appendTo(l.ledger, ledger.AnswerPrefix+"*"), wake(l.computes), wake(l.releases),
@@ -77,7 +81,7 @@ func (l *lintel) addAccess() {
 	}
 	l.addPolicy("Operator", "What lintel --stack needs. It can read staged values, which are under embargo.", operating())
 	// Each person can write only under their own identity, so none can sign for another.
-	l.addPolicy("Committee", "What an operator may, and lintel decide.", append(operating(), appendTo(l.ledger, ledger.MotionPrefix+"${aws:userid}")))
+	l.addPolicy("Committee", "What an operator may, and lintel decide and lintel sign.", append(operating(), appendTo(l.ledger, ledger.MotionPrefix+"${aws:userid}")))
 
 	for _, name := range slices.Sorted(maps.Keys(l.deployment.Contributors)) {
 		l.addContributor(name)

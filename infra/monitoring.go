@@ -38,6 +38,7 @@ func (l *lintel) addMonitoring() {
 	sum := func(name string) awscloudwatch.IMetric { return l.metric(name, "Sum") }
 	alarm("MissedRelease", "An index has failed, or a release is overdue that has its data. Run lintel status.", ifAny(sum(handler.MissedReleases)))
 	alarm("LateContributor", "An index passed its cut-off without its data. lintel status says what it waits for.", ifAny(sum(handler.LateContributors)))
+	alarm("StoppedRelease", "A check has stopped a release, or it lacks its signature. lintel status says what to do.", ifAny(sum(handler.StoppedReleases)))
 	alarm("RefusedFile", "An upload was refused. Its receipt says why.", ifAny(sum(handler.FilesRefused)))
 	var dead []awscloudwatch.IMetric
 	for _, id := range slices.Sorted(maps.Keys(l.deadLetters)) {
@@ -64,7 +65,7 @@ func (l *lintel) addMonitoring() {
 		{awscloudwatch.NewAlarmStatusWidget(&awscloudwatch.AlarmStatusWidgetProps{Alarms: &alarms, Width: new(24.0)})},
 		{
 			graph("Files", sum(handler.FilesAccepted), sum(handler.FilesRefused)),
-			graph("Releases", sum(handler.Releases), sum(handler.LateContributors), sum(handler.MissedReleases)),
+			graph("Releases", sum(handler.Releases), sum(handler.LateContributors), sum(handler.StoppedReleases), sum(handler.MissedReleases)),
 			graph("Seconds from embargo to feed", l.metric(handler.ReleaseLag, "Maximum")),
 		},
 		{graph("Longest invocation", durations...), graph("Failures", append(crashes, sum(handler.Failures))...), graph("Dead letters", dead...)},

@@ -94,7 +94,7 @@ func (v *verifier) index(ctx context.Context, id string) (program string, err er
 		if notices += e.Notices; e.Kind == ledger.Decided {
 			_, err = v.archive.Docket(ctx, e.Basis.Decisions)
 		} else if e.Kind == ledger.Committed {
-			if previous, err = v.commit(ctx, e, last, previous); err != nil {
+			if previous, err = v.commit(ctx, e, last, signature(entries[:n]), previous); err != nil {
 				err = fmt.Errorf("release %d: %w", e.Head.Release, err)
 			}
 			last = e
@@ -125,9 +125,21 @@ func (v *verifier) index(ctx context.Context, id string) (program string, err er
 	return last.Basis.Program, v.pointers(ctx, x, last.Basis.Program == build.Version())
 }
 
+// signature returns the one that stands at the end of a journal, or a zero entry.
+func signature(entries []ledger.Entry) ledger.Entry {
+	for _, e := range slices.Backward(entries) {
+		if e.Kind == ledger.Signed {
+			return e
+		} else if e.Kind != ledger.Delayed {
+			break
+		}
+	}
+	return ledger.Entry{}
+}
+
 // commit verifies one determination. It goes on from the outcome that it computed itself, so that the
 // archived states vouch for nothing.
-func (v *verifier) commit(ctx context.Context, e, before ledger.Entry, previous determination.Outcome) (out determination.Outcome, err error) {
+func (v *verifier) commit(ctx context.Context, e, before, signed ledger.Entry, previous determination.Outcome) (out determination.Outcome, err error) {
 	record, err := v.archive.Record(ctx, e.Determination)
 	if err != nil {
 		return out, err
@@ -152,6 +164,12 @@ func (v *verifier) commit(ctx context.Context, e, before ledger.Entry, previous 
 	job, err := v.archive.JobAfter(ctx, e.Basis, previous)
 	if err == nil {
 		err = v.inputs(ctx, job)
+	}
+	if err == nil {
+		seal := determination.Sealed{Hash: e.Determination, Record: record, Rulings: job.Docket.InForce(), Policy: job.Index.Governance, Signature: signed}
+		if obstacle := seal.Obstacle(e.At); obstacle != "" {
+			err = fmt.Errorf("it went out though %s", obstacle)
+		}
 	}
 	if err == nil && !e.Basis.Review {
 		err = v.release(ctx, e, before, record, archived, job.Index)
@@ -224,8 +242,6 @@ func (v *verifier) release(ctx context.Context, e, before ledger.Entry, record d
 	case m.Release != before.Head.Release+1 || m.Release != e.Head.Release || m.Previous != before.Head.Manifest || m.Determination != e.Determination ||
 		!maps.Equal(m.Files, record.Files) || !m.ReleasedAt.Equal(e.At) || !m.Embargo.Equal(e.Basis.Slot.Release):
 		return errors.New("its manifest does not agree with the ledger")
-	case m.ReleasedAt.Before(m.Embargo):
-		return errors.New("it went out before its embargo")
 	case blob.Hash(feed.Values(archived.Values, x.Method.Decimals())) != m.Files[feed.ValuesFile]:
 		return errors.New("its published values are not the determination's")
 	}

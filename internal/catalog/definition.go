@@ -8,6 +8,7 @@ import (
 	"regexp"
 
 	"lintel/internal/calendar"
+	"lintel/internal/check"
 	"lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/method"
@@ -33,6 +34,7 @@ type Definition struct {
 	Schedule      calendar.Spec     `json:"schedule"               yaml:"schedule"`
 	Params        any               `json:"params"                 yaml:"params"`
 	Governance    governance.Policy `json:"governance" yaml:"governance"`
+	Checks        check.Settings    `json:"checks,omitempty" yaml:"checks"`
 }
 
 // Calendar names a business calendar and adds one-off closures to it.
@@ -47,6 +49,7 @@ type Index struct {
 	Source   string // the file that it came from, or "built-in"
 	Schedule calendar.Schedule
 	Method   method.Method
+	Revision int // of the method
 
 	book method.Book
 }
@@ -102,7 +105,7 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if d.Select, err = selection.Canonical(); err != nil {
 		return nil, &keyError{"select", err}
 	}
-	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params})
+	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params, Revision: book.Revision})
 	if err != nil {
 		return nil, &keyError{"params", err}
 	}
@@ -112,7 +115,25 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if d.Governance.NoticeDays < 0 || d.Governance.NoticeDays > 3660 {
 		return nil, faultIn("governance", "notice_days must be from 0 to 3660")
 	}
-	return &Index{Definition: d, Schedule: schedule, Method: m, book: book}, nil
+	if err := d.Checks.Validate(); err != nil {
+		return nil, &keyError{"checks", err}
+	}
+	return &Index{Definition: d, Schedule: schedule, Method: m, Revision: book.Revision, book: book}, nil
+}
+
+// AtRevision returns the index as an earlier revision of its method computes it.
+func (x *Index) AtRevision(revision int) (*Index, error) {
+	if revision > x.book.Revision {
+		return nil, fmt.Errorf("revision %d of %s is unknown: a later version of Lintel made it", revision, x.book.Name)
+	}
+	book := x.book
+	book.Revision = revision
+	earlier, err := x.resolve(book)
+	if err != nil {
+		return nil, err
+	}
+	earlier.Source = x.Source
+	return earlier, nil
 }
 
 func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"lintel/internal/calendar"
+	"lintel/internal/check"
 	"lintel/internal/governance"
 	"lintel/internal/method"
 )
@@ -39,7 +40,7 @@ func parse(text []byte, overrides []string) (*Index, error) {
 		}
 	}
 	// A bare name is short for a mapping with only that key.
-	for key, inner := range map[string]string{"calendar": "name", "schedule": "kind"} {
+	for key, inner := range map[string]string{"calendar": "name", "schedule": "kind", "checks": check.All} {
 		if node := child(root, key); node != nil {
 			expand(node, inner)
 		}

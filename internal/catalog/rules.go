@@ -52,7 +52,11 @@ func (d Definition) Rules() map[string]string {
 		"method": d.Method, "base": d.Base.String(), "calendar": d.Calendar.Name,
 		"contributors": strings.Join(slices.Sorted(slices.Values(d.Contributors)), ", "),
 	}
-	for section, value := range map[string]any{"select": d.Select, "schedule": d.Schedule, "params": d.Params, "governance": d.Governance} {
+	sections := map[string]any{"select": d.Select, "schedule": d.Schedule, "params": d.Params, "governance": d.Governance}
+	if d.Governance.Approval { // Or one person could let out what a check has stopped.
+		sections["checks"] = d.Checks
+	}
+	for section, value := range sections {
 		// A definition that has been checked holds nothing that JSON cannot.
 		var keys map[string]json.RawMessage
 		data, _ := json.Marshal(value)
@@ -64,11 +68,14 @@ func (d Definition) Rules() map[string]string {
 	return rules
 }
 
-// Under returns the index with its own descriptions, hold and closures, and the rules of another version.
+// Under returns the index with its own descriptions, hold, closures and checks, and the rules of another version.
 func (x *Index) Under(version *Index) (*Index, error) {
 	d := version.Definition
 	d.Name, d.Description, d.Administrator, d.Unit, d.Currency = x.Name, x.Description, x.Administrator, x.Unit, x.Currency
 	d.Tickers, d.Simulated, d.Hold, d.Calendar.Closed = x.Tickers, x.Simulated, x.Hold, x.Calendar.Closed
+	if !d.Governance.Approval {
+		d.Checks = x.Checks
+	}
 	under, err := d.resolve(version.book)
 	if err != nil {
 		return nil, err

@@ -30,7 +30,7 @@ func (a *app) calc() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			deliveries, err := a.readNamed(c.Context(), args[1:])
+			deliveries, err := a.readNamed(c.Context(), x, args[1:])
 			if err != nil {
 				return err
 			}

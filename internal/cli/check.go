@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lintel/internal/catalog"
 	"lintel/internal/intake"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
@@ -85,7 +86,15 @@ func (a *app) printReceipts(receipts []pipeline.Receipt) error {
 }
 
 func (a *app) printRows(ctx context.Context, contributor string, paths []string) error {
-	deliveries, err := a.read(ctx, contributor, paths...)
+	var indices []*catalog.Index
+	if contributor != "" {
+		s, err := a.open(ctx)
+		if err != nil {
+			return err
+		}
+		indices, _ = s.Catalog.FedBy(contributor) // A mapping needs no index.
+	}
+	deliveries, err := a.read(ctx, contributor, indices, paths...)
 	if err != nil {
 		return err
 	}

@@ -6,14 +6,12 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"os/user"
 
 	"github.com/spf13/cobra"
 
 	"lintel/internal/catalog"
 	"lintel/internal/governance"
 	"lintel/internal/pipeline"
-	"lintel/internal/stack"
 )
 
 func (a *app) decide() *cobra.Command {
@@ -47,8 +45,13 @@ func (a *app) decision(form form) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := errors.Join(m.complete(ctx, s, x), a.sign(ctx, s, &m.Decision)); err != nil {
+			m.ID = rand.Text()
+			m.By, err = s.person(ctx, m.By.Name)
+			if err := errors.Join(err, m.complete(ctx, s, x)); err != nil {
 				return err
+			}
+			for _, f := range m.seen {
+				a.err.finding(f)
 			}
 			if dryRun {
 				effect, err := s.Try(ctx, x, m.Decision)
@@ -70,16 +73,6 @@ func (a *app) decision(form form) *cobra.Command {
 	return c
 }
 
-func (a *app) sign(ctx context.Context, s site, c *governance.Decision) (err error) {
-	c.ID = rand.Text()
-	if remote, ok := s.worker.(stack.Remote); ok {
-		c.By, err = remote.Caller(ctx)
-	} else if me, unknown := user.Current(); unknown == nil {
-		c.By.Name = cmp.Or(c.By.Name, me.Username)
-	}
-	return err
-}
-
 // record takes a decision. In a home it then does what is due for the index, as a stack's functions would,
 // so that the notice and any correction go out.
 func (a *app) record(ctx context.Context, s site, x *catalog.Index, c governance.Decision) error {
@@ -95,16 +88,33 @@ func (a *app) record(ctx context.Context, s site, x *catalog.Index, c governance
 	default:
 		a.out.printf("Decision %d is recorded: %s.\n", c.Number, c.Title())
 	}
-	if a.stack == "" {
-		var summary pipeline.Summary
-		if failure := s.Advance(ctx, x, &summary); failure != nil { // The decision stands all the same.
-			a.complain(fmt.Errorf("%s: %w", x.ID, failure))
-		}
-		for _, p := range summary.Published {
-			a.err.publication(p)
+	a.advance(ctx, s, x)
+	return err
+}
+
+// advance does what is due for an index of a home, and for its composites. A failure is only a note, since
+// the command's own work stands.
+func (a *app) advance(ctx context.Context, s site, x *catalog.Index) {
+	if a.stack != "" {
+		return
+	}
+	var summary pipeline.Summary
+	if failure := s.Advance(ctx, x, &summary); failure != nil {
+		a.complain(fmt.Errorf("%s: %w", x.ID, failure))
+	}
+	for _, p := range summary.Published {
+		a.err.publication(p)
+	}
+	for _, status := range summary.Indices {
+		if len(status.Remedies) > 0 {
+			a.err.outlook(status)
 		}
 	}
-	return err
+	for _, id := range s.Catalog.Composites(x.ID) {
+		if composite, err := s.Catalog.Get(id); err == nil && len(summary.Published) > 0 {
+			a.advance(ctx, s, composite)
+		}
+	}
 }
 
 func (a *app) printEffect(e pipeline.Effect) error {

@@ -15,6 +15,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
 	"lintel/internal/governance"
+	"lintel/internal/pipeline"
 )
 
 // form is how one kind of decision is written. A flag that ends in ! is required.
@@ -30,6 +31,7 @@ var forms = []form{
 	{governance.Set, "why! level! series period", "Set a level of a coming period", `mrxlan18 --level 1204.5 --why "The fund's NAV is suspended"`},
 	{governance.Hold, "why! period", "Repeat the last levels for a coming period", `parissqm --why "The register was closed"`},
 	{governance.Waive, "why! period", "Let a period go out with the data that it has", `cs-detroit --why "Wayne County cannot report"`},
+	{governance.Clear, "why! findings", "Let a period out despite what its checks found", `parissqm --why "The notaries confirm the figures"`},
 	{governance.Postpone, "why! until! cutoff period", "Move a release to a later time", `cs-20 --until 2025-03-27T09:00:00-04:00 --why "A day of mourning"`},
 	{governance.Skip, "why! period", "Have no release for a period", `mrxlan18 --period 2025-03-04 --why "The exchange was closed"`},
 	{governance.Suspend, "why! period", "Stop releases from a period on", `parissqm --why "The contributor has withdrawn"`},
@@ -49,7 +51,8 @@ type motion struct {
 	governance.Decision
 	until, cutoff      timeFlag
 	noLaterFiles       bool
-	definition         string
+	definition, digest string
+	seen               pipeline.Findings // those that it clears
 	overrides, weights []string
 }
 
@@ -70,6 +73,7 @@ func (m *motion) addFlags(c *cobra.Command, f form) {
 	all.BoolVar(&m.Exceptional, "exceptional", false, "do not wait for the yearly review; the notice says so")
 	all.TextVar(&m.Month, "month", calendar.Month(0), "the reference `month`")
 	all.StringArrayVar(&m.weights, "weight", nil, "the `COMPONENT=VALUE` of its housing in that month; repeatable")
+	all.StringVar(&m.digest, "findings", "", "the `code` that status gave them; it is refused if they have changed since (default those that stand now)")
 	all.IntVar(&m.Of, "decision", 0, "its `number`")
 	for _, word := range strings.Fields(f.flags) {
 		name, required := strings.CutSuffix(word, "!")
@@ -94,6 +98,13 @@ func (m *motion) complete(ctx context.Context, s site, x *catalog.Index) (err er
 		if m.Weights[name], err = strconv.ParseFloat(value, 64); err != nil {
 			return fmt.Errorf("write a weight as COMPONENT=VALUE, not %q", weight)
 		}
+	}
+	if m.Kind == governance.Clear {
+		status := s.Status(ctx, x)
+		if m.seen, m.Findings = status.Findings, status.Findings.IDs(); m.digest != "" && m.digest != m.seen.Digest() {
+			return fmt.Errorf("the findings are no longer %s: look at them again with 'lintel status'", m.digest)
+		}
+		return status.Err()
 	}
 	if m.Kind != governance.Change {
 		return nil

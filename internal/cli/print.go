@@ -74,6 +74,12 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	if idle > idleShown {
 		line("feeds", "%d more indices with 0 rows", idle-idleShown)
 	}
+	for _, stop := range r.Stops {
+		line("STOPS", "%s for %s, by the check %s: %s", stop.Index, stop.Period, stop.Check, stop.Text)
+	}
+	if len(r.Stops) > 0 {
+		line("", "Send what is missing or a corrected file, or tell the administrator that the data are right.")
+	}
 	s.table(rows)
 }
 
@@ -99,7 +105,7 @@ func (s *stream) publication(p pipeline.Publication) {
 	} else if h := p.Headline; h != nil {
 		parts = append(parts, fmt.Sprintf("release %d, %s = %s (%s)", p.Release, h.Period, h.Value, h.Status))
 		if p.Delayed {
-			parts[0] += ", delayed by late data"
+			parts[0] += ", delayed"
 		}
 		if p.Release == 1 {
 			parts[0] += fmt.Sprintf(", with the history: %d values", p.Values)
@@ -144,9 +150,44 @@ func need(s pipeline.Status) string {
 	if len(s.LateContributors) > 0 {
 		parts = append(parts, "late: "+strings.Join(s.LateContributors, ", "))
 	}
+	if len(s.Findings) > 0 {
+		parts = append(parts, "the first is of the check "+s.Findings[0].Check)
+	}
 	parts = append(parts, s.Notes...)
 	if s.Problem != "" {
 		parts = append(parts, "as things stand it cannot be computed: "+s.Problem)
 	}
 	return strings.Join(parts, "; ")
+}
+
+// outlook prints what an index does next, and what keeps it from that.
+func (s *stream) outlook(status pipeline.Status) {
+	s.printf("%s\n", outlook(status))
+	s.obstacles(status)
+}
+
+// obstacles prints the findings that stop an index, and the commands that would get its release out.
+func (s *stream) obstacles(status pipeline.Status) {
+	const shown = 10
+	if len(status.Remedies) == 0 {
+		return
+	}
+	s.printf("\n%s waits for %s:\n", status.Index, status.WaitsFor)
+	for _, f := range status.Findings[:min(len(status.Findings), shown)] {
+		s.finding(f)
+	}
+	if more := len(status.Findings) - shown; more > 0 {
+		s.printf("  and %d more, which 'lintel status --json' lists\n", more)
+	}
+	for _, r := range status.Remedies {
+		s.printf("  If %s:\n      %s\n", intake.Printable(r.If), r.Command)
+	}
+}
+
+func (s *stream) finding(f pipeline.Finding) {
+	text := fmt.Sprintf("%s, %s: %s", f.Check, f.Period, f.Text)
+	if len(f.Files) > 0 {
+		text += " (" + strings.Join(f.Files, ", ") + ")"
+	}
+	s.printf("  %s\n", intake.Printable(text))
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/calendar"
 	"lintel/internal/catalog"
 	"lintel/internal/intake"
 	"lintel/internal/market"
@@ -50,13 +49,13 @@ func advise(err error) error {
 }
 
 // readNamed reads arguments that are each FILE or CONTRIBUTOR=FILE.
-func (a *app) readNamed(ctx context.Context, args []string) (deliveries []market.Delivery, err error) {
+func (a *app) readNamed(ctx context.Context, x *catalog.Index, args []string) (deliveries []market.Delivery, err error) {
 	for _, path := range args {
 		contributor := ""
 		if _, err := os.Stat(path); err != nil && strings.Contains(path, "=") {
 			contributor, path, _ = strings.Cut(path, "=")
 		}
-		one, err := a.read(ctx, contributor, path)
+		one, err := a.read(ctx, contributor, []*catalog.Index{x}, path)
 		if err != nil {
 			return nil, err
 		}
@@ -65,8 +64,8 @@ func (a *app) readNamed(ctx context.Context, args []string) (deliveries []market
 	return deliveries, nil
 }
 
-// read takes files as one contributor's deliveries, and remarks on their excluded rows.
-func (a *app) read(ctx context.Context, contributor string, paths ...string) (deliveries []market.Delivery, err error) {
+// read takes files as one contributor's deliveries for some indices, and remarks on their excluded rows.
+func (a *app) read(ctx context.Context, contributor string, indices []*catalog.Index, paths ...string) (deliveries []market.Delivery, err error) {
 	mapping, err := a.mapping(ctx, contributor)
 	if err != nil {
 		return nil, err
@@ -74,11 +73,10 @@ func (a *app) read(ctx context.Context, contributor string, paths ...string) (de
 	err = withFiles(paths, func(files []pipeline.File) error {
 		for _, f := range files {
 			done := spareMemory(f.Body.Size())
-			records, receipt, err := mapping.Read(f.Body, a.meter.task("reading "+f.Name))
+			records, receipt, err := mapping.Read(f.Body, catalog.Arrival(a.clock(), indices...), a.meter.task("reading "+f.Name))
 			if done(); err != nil {
 				return fmt.Errorf("%s is refused: %w", f.Name, err)
 			}
-			receipt.WarnOfFuture(calendar.DateOf(a.clock()))
 			a.err.remarks(f.Name, receipt)
 			deliveries = append(deliveries, market.Delivery{Contributor: contributor, Records: records})
 		}

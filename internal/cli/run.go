@@ -48,6 +48,9 @@ func (a *app) run() *cobra.Command {
 			for _, line := range lines {
 				a.out.printf("%s\n", line)
 			}
+			for _, status := range summary.Indices {
+				a.out.obstacles(status)
+			}
 			return err
 		},
 	}

@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"os"
+	"os/user"
 	"strings"
 	"time"
 
@@ -11,6 +13,7 @@ import (
 	"lintel/internal/catalog"
 	"lintel/internal/governance"
 	"lintel/internal/home"
+	"lintel/internal/ledger"
 	"lintel/internal/pipeline"
 	"lintel/internal/stack"
 )
@@ -22,8 +25,20 @@ type site struct {
 		Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error)
 		Run(ctx context.Context) (pipeline.Summary, error)
 		Decide(ctx context.Context, x *catalog.Index, c governance.Decision) (governance.Decision, error)
+		Sign(ctx context.Context, x *catalog.Index, hash string, by governance.Person) (ledger.Entry, error)
 		RestoreFeed(ctx context.Context, x *catalog.Index) error
 	}
+}
+
+// person returns who is at work: on AWS the caller, and in a home whoever is named, or else the user.
+func (s site) person(ctx context.Context, name string) (governance.Person, error) {
+	if remote, ok := s.worker.(stack.Remote); ok {
+		return remote.Caller(ctx)
+	}
+	if me, unknown := user.Current(); unknown == nil {
+		name = cmp.Or(name, me.Username)
+	}
+	return governance.Person{Name: name}, nil
 }
 
 func (a *app) homeFlag(c *cobra.Command) {

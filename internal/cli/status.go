@@ -41,6 +41,9 @@ func (a *app) status() *cobra.Command {
 			if hidden := len(statuses) - len(rows) + 1; hidden > 0 {
 				a.out.printf("%d built-in indices are dormant; --all lists them.\n", hidden)
 			}
+			for _, s := range statuses {
+				a.out.obstacles(s)
+			}
 			return errors.Join(failures...)
 		},
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 // Format is the version of the records that this program writes, and the highest that it reads.
-const Format = 1
+const Format = 2
 
 // Archive is a private store that is never overwritten. It remembers the rows that it has read, so it
 // is for one task at a time.

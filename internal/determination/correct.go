@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lintel/internal/calendar"
+	"lintel/internal/check"
 	"lintel/internal/governance"
 	"lintel/internal/method"
 	"lintel/internal/stats"
@@ -119,6 +120,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 	}
 	all := method.Result{Files: map[string][]byte{}}
 	var report Replayed[any]
+	var checks check.Report
 	right := map[key]method.Value{}
 	for after, record := range slices.Backward(chain) {
 		if record.Basis.Correction != 0 {
@@ -128,6 +130,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 		if err != nil {
 			return now, err
 		}
+		step.Checked, step.Index.Checks = job.Checked, job.Index.Checks
 		if step.amend(record, after, mends); job.Trace != nil {
 			step.Trace = &method.Trace{Follows: job.Trace.Follows}
 		}
@@ -152,6 +155,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 		for name, file := range now.Files {
 			all.Files[record.Last.String()+"-"+name] = file
 		}
+		checks = check.Report{Readings: slices.Concat(checks.Findings, now.Checks.Readings), Findings: slices.Concat(checks.Findings, now.Checks.Findings)}
 		all.Statistics = append(all.Statistics, now.Statistics...)
 		report.Releases = append(report.Releases, Replay[any]{From: slices.MinFunc(now.Values, byPeriod).Period, Period: record.Last, Figures: now.Report})
 	}
@@ -159,9 +163,10 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 		return now, err
 	}
 	all.Headline, all.State, all.Horizon, all.Report = now.Headline, now.State, now.Horizon, report
-	out := Outcome{Result: all, Carry: now.Carry}
+	out := Outcome{Result: all, Carry: now.Carry, Checks: checks, Past: now.Past}
 	out.Heard, out.Decisions = job.Previous.Heard, job.Docket.InForce().Where(func(r governance.Ruling) bool {
-		return r.Number == job.Basis.Correction || r.Order > start.Heard && (r.Kind.OnInputs() || r.Kind == governance.Revoke)
+		return r.Number == job.Basis.Correction || r.Kind == governance.Clear && r.Number > job.Basis.Correction ||
+			r.Order > start.Heard && (r.Kind.OnInputs() || r.Kind == governance.Revoke)
 	})
 	if len(out.Values) == 0 {
 		return out, Fault{ErrNoChange}

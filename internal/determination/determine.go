@@ -19,6 +19,8 @@ type Job struct {
 	Inputs   Inputs
 	Docket   governance.Docket
 	Previous Outcome // zero for the first
+	// Checked asks for the checks before release too. They change no value.
+	Checked bool
 
 	Progress func(done float64)
 	// Trace follows sales through the determination. Of a correction's, it keeps the fates in the last
@@ -74,7 +76,7 @@ func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome,
 			err = fmt.Errorf("the method %s failed: %v", job.Index.Definition.Method, cause)
 		}
 	}()
-	out.Carry = job.Previous.Carry
+	out.Carry, out.Past = job.Previous.Carry, job.Previous.Past
 	if reviewer, ok := job.Index.Method.(method.Reviewer); ok && job.Basis.Review {
 		out.Result, err = reviewer.Review(in)
 		return out, err
@@ -91,7 +93,11 @@ func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome,
 	}
 	out.Versions = len(rulings.VersionsBy(job.Basis.Period))
 	out.Values, out.Notices = merged(anew.Values, out.Values), append(anew.Notices, out.Notices...)
-	return settle(job, rulings, overrule(job.Previous, rulings, out)), nil
+	if out = overrule(job.Previous, rulings, out); job.Checked {
+		out = withChecks(job, rulings, in.Deliveries, out)
+	}
+	out.Offer = method.Offer{} // It holds on to the sales.
+	return settle(job, rulings, out), nil
 }
 
 // merged returns the values of both lists, those of the second in place of the first's.
@@ -125,6 +131,13 @@ func (a *Archive) input(ctx context.Context, job Job) (method.Input, error) {
 	deliveries, err := a.Deliveries(ctx, standing...)
 	if err != nil {
 		return in, err
+	}
+	for i, s := range standing {
+		deliveries[i].Released = !job.isNew(s.Received)
+		// Format 1 accepted rows that were dated after their receipt.
+		if arrival := catalog.Arrival(s.Received, job.Index); job.Index.Revision > 0 && s.Read == 0 && !arrival.Admits("", s.Last) {
+			deliveries[i].Records = deliveries[i].Dated(arrival.Admits)
+		}
 	}
 	in.Deliveries = ruled(job.Index, rulings, deliveries)
 	for id, hash := range job.Inputs.Components {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lintel/internal/calendar"
+	"lintel/internal/check"
 	"lintel/internal/feed"
 	"lintel/internal/governance"
 	"lintel/internal/ledger"
@@ -26,6 +27,8 @@ type Record struct {
 	Notices  []method.Notice   `json:"notices,omitempty"`
 	State    string            `json:"state"` // hash
 	Horizon  calendar.Date     `json:"horizon,omitzero"`
+	Checks   check.Report      `json:"checks,omitzero"`
+	Past     string            `json:"past,omitempty"` // hash
 }
 
 // Carry is what a determination hands on, besides its method's state.
@@ -60,6 +63,9 @@ type Outcome struct {
 	Carry
 	// Decisions are those that take effect with it.
 	Decisions governance.Rulings
+	// These are zero unless the job is Checked.
+	Checks check.Report
+	Past   Past
 }
 
 // headline is the archive's record of an index's first series, unrounded, as of one determination.
@@ -108,6 +114,9 @@ func (a *Archive) Left(ctx context.Context, r Record) (left Outcome, err error) 
 	if left.State, err = a.Records.Load(ctx, r.State); err == nil {
 		left.Headline, err = a.Headline(ctx, r)
 	}
+	if err == nil {
+		err = a.Load(ctx, r.Past, &left.Past)
+	}
 	return left, err
 }
 
@@ -127,7 +136,10 @@ func (a *Archive) Job(ctx context.Context, basis ledger.Basis) (Job, error) {
 // JobAfter is [Archive.Job] with a previous outcome that is not the archive's.
 func (a *Archive) JobAfter(ctx context.Context, basis ledger.Basis, previous Outcome) (job Job, err error) {
 	job = Job{Basis: basis, Previous: previous}
-	if job.Index, err = a.Index(ctx, basis.Definition); err != nil {
+	if job.Index, err = a.Index(ctx, basis.Definition); err == nil {
+		job.Index, err = job.Index.AtRevision(basis.Revision)
+	}
+	if err != nil {
 		return job, err
 	}
 	if job.Docket, err = a.Docket(ctx, basis.Decisions); err != nil {
@@ -153,9 +165,13 @@ func (a *Archive) Keep(ctx context.Context, job Job, out Outcome, release int) (
 	keep(json.Marshal(x.Definition))
 	keep(json.Marshal(job.Inputs))
 	record := Record{Format: Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, State: keep(out.State, nil), Horizon: out.Horizon}
+	if record.Checks = out.Checks; out.Past.Format != 0 {
+		record.Past = keep(json.Marshal(out.Past))
+	}
 	if !job.Basis.Review {
 		report := feed.Report{
 			Index: x.ID, Simulated: x.Simulated, Release: release, Period: job.Basis.Period, Method: x.Definition.Method, Notes: out.Notes, Figures: out.Report,
+			Checks: disclosed(job, out.Checks),
 		}
 		for _, r := range out.Decisions {
 			report.Judgment = report.Judgment || r.Kind.IsJudgment() || r.Level != 0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -67,7 +68,7 @@ func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submissi
 	}
 	deliveries := make([]market.Delivery, len(submissions))
 	for i, s := range submissions {
-		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Records: a.decoded[s.Rows]}
+		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: a.decoded[s.Rows]}
 	}
 	return deliveries, nil
 }
@@ -80,3 +81,14 @@ func (a *Archive) Retain(in Inputs) {
 	}
 	a.decoded, a.loose = kept, map[string][]byte{}
 }
+
+// Lend makes a file of rows readable that may not be in the archive.
+func (a *Archive) Lend(hash string, rows io.Reader) (err error) {
+	if a.loose[hash] == nil && a.decoded[hash] == nil {
+		a.loose[hash], err = io.ReadAll(rows)
+	}
+	return err
+}
+
+// ShareRows makes the archive use, and add to, the rows that another has read or been lent.
+func (a *Archive) ShareRows(other *Archive) { a.decoded, a.loose = other.decoded, other.loose }

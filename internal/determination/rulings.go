@@ -25,7 +25,9 @@ func ruled(x *catalog.Index, rulings governance.Rulings, deliveries []market.Del
 		d := &deliveries[i]
 		concerns := func(r governance.Ruling) bool { return r.Contributor == d.Contributor || r.Successor == d.Contributor }
 		if !splices && slices.ContainsFunc(replacements, concerns) {
-			d.Records = d.Dated(func(day calendar.Date) bool { return replacements.Serves(d.Contributor, x.Schedule.Containing(day)) })
+			d.Records = d.Dated(func(_ string, day calendar.Date) bool {
+				return replacements.Serves(d.Contributor, x.Schedule.Containing(day))
+			})
 		}
 		if !slices.ContainsFunc(onSales, concerns) {
 			continue
@@ -44,7 +46,7 @@ func ruled(x *catalog.Index, rulings governance.Rulings, deliveries []market.Del
 
 // held repeats the last levels for a period. The method does not see it.
 func held(previous Outcome, p calendar.Period) Outcome {
-	out := Outcome{Carry: previous.Carry, Result: method.Result{State: previous.State, Horizon: previous.Horizon}}
+	out := Outcome{Carry: previous.Carry, Past: previous.Past, Result: method.Result{State: previous.State, Horizon: previous.Horizon}}
 	for _, id := range slices.Sorted(maps.Keys(previous.Series)) {
 		if last := previous.Series[id].Last; last.Period == previous.Last {
 			out.Values = append(out.Values, method.Value{Series: id, Period: p, Level: last.Value, Status: method.Judgment})

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
+	"lintel/internal/check"
 	"lintel/internal/method"
 	"lintel/internal/stats"
 )
@@ -88,6 +89,23 @@ type Decision struct {
 	Why    string `json:"why"`
 }
 
+// Checks is what a release discloses of the checks before it.
+type Checks struct {
+	Settings check.Settings `json:"settings,omitempty"` // those that the definition gives
+	Cleared  []Finding      `json:"cleared,omitempty"`
+}
+
+// IsZero reports whether there is nothing to disclose.
+func (c Checks) IsZero() bool { return len(c.Settings)+len(c.Cleared) == 0 }
+
+// Finding is something unusual that a check found, and the decision that let the release out all the same.
+type Finding struct {
+	Check    string          `json:"check"`
+	Period   calendar.Period `json:"period"`
+	Text     string          `json:"text"`
+	Decision int             `json:"decision"`
+}
+
 // Report is the figures behind a release.
 type Report struct {
 	Format    int             `json:"format"`
@@ -98,6 +116,7 @@ type Report struct {
 	Method    string          `json:"method"`
 	Judgment  bool            `json:"expert_judgment,omitempty"`
 	Decisions []Decision      `json:"decisions,omitempty"`
+	Checks    Checks          `json:"checks,omitzero"`
 	Notes     []string        `json:"notes,omitempty"`
 	Figures   any             `json:"figures"` // the method's own
 }
@@ -120,7 +139,9 @@ type Manifest struct {
 	Cutoff        time.Time         `json:"cutoff"`
 	Embargo       time.Time         `json:"embargo"`
 	ReleasedAt    time.Time         `json:"released_at"`
+	SignedAt      time.Time         `json:"signed_at,omitzero"`
 	Program       string            `json:"program"`
+	Revision      int               `json:"method_revision,omitempty"`
 	Definition    string            `json:"definition"`
 	Inputs        string            `json:"inputs"`
 	Decisions     string            `json:"decisions,omitempty"`

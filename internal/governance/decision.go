@@ -18,6 +18,8 @@ type Policy struct {
 	NoticeDays int `json:"notice_days" yaml:"notice_days"`
 	// AtReview lets a change start only with the first release after the method's yearly review.
 	AtReview bool `json:"at_review" yaml:"at_review"`
+	// SignOff makes each release wait until a person has signed its sealed determination.
+	SignOff bool `json:"sign_off,omitempty" yaml:"sign_off"`
 }
 
 // Kind says what is decided.
@@ -31,6 +33,7 @@ const (
 	Set      Kind = "set"      // one level
 	Hold     Kind = "hold"     // a period's levels repeat the last ones
 	Waive    Kind = "waive"    // a period goes out with the data that it has
+	Clear    Kind = "clear"    // a period goes out despite what its checks found
 	Postpone Kind = "postpone"
 	Skip     Kind = "skip"
 	Suspend  Kind = "suspend"
@@ -52,7 +55,9 @@ func (k Kind) OnInputs() bool { return k == Exclude || k == Confirm || k == With
 func (k Kind) OnRules() bool { return k == Change || k == Replace || k == Reweigh }
 
 // IsJudgment reports whether the kind is expert judgment.
-func (k Kind) IsJudgment() bool { return k.OnInputs() || slices.Contains([]Kind{Set, Hold, Waive}, k) }
+func (k Kind) IsJudgment() bool {
+	return k.OnInputs() || slices.Contains([]Kind{Set, Hold, Waive, Clear}, k)
+}
 
 // Decision is one entry on an index's docket. Each kind uses only some of the fields.
 type Decision struct {
@@ -72,6 +77,8 @@ type Decision struct {
 	Successor   string   `json:"successor,omitempty"`
 	// Uploads are withdrawn, or a correction counts them as if they had come in time.
 	Uploads []string `json:"uploads,omitempty"`
+	// Findings are the ids of those that are cleared.
+	Findings []string `json:"findings,omitempty"`
 	// AllFiles makes a correction count so every file received by the time of the decision.
 	AllFiles bool          `json:"all_files,omitempty"`
 	Series   string        `json:"series,omitempty"`

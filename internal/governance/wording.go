@@ -27,6 +27,8 @@ func (d Decision) Title() string {
 		return fmt.Sprintf("The levels for %s are held by expert judgment", d.Period)
 	case Waive:
 		return fmt.Sprintf("By expert judgment, %s goes out with the data that it has", d.Period)
+	case Clear:
+		return fmt.Sprintf("By expert judgment, what the checks found for %s is cleared", d.Period)
 	case Postpone:
 		return fmt.Sprintf("The release for %s is postponed to %s", d.Period, d.Slot.Release.UTC().Format(time.RFC3339))
 	case Skip:

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -33,7 +34,7 @@ func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.S
 		}
 		// Lambda cuts a chain of invocations at about 16, so a backlog is worked off in this one.
 		for {
-			if more, err := h.computeOne(ctx, x); !more || err != nil {
+			if more, err := h.computeOne(ctx, x, wake.Motion != ""); !more || err != nil {
 				return err
 			}
 		}
@@ -41,7 +42,8 @@ func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.S
 }
 
 // computeOne reports whether a determination was overdue and is now committed, so that another may be.
-func (h *Handlers) computeOne(ctx context.Context, x *catalog.Index) (more bool, err error) {
+// Moved says that a motion may have changed the journal.
+func (h *Handlers) computeOne(ctx context.Context, x *catalog.Index, moved bool) (more bool, err error) {
 	s := h.stack
 	status, receipts, failure := s.Compute(ctx, x)
 	h.recordReceipts(ctx, receipts)
@@ -49,7 +51,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *catalog.Index) (more bool,
 	if status.State == pipeline.Dormant {
 		return false, nil
 	}
-	if status.Moved {
+	if moved || status.Moved {
 		for _, composite := range s.Catalog.Composites(x.ID) {
 			if err := s.Send(ctx, s.ComputeQueue, stack.Wake{Index: composite}); err != nil {
 				return false, err
@@ -61,7 +63,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *catalog.Index) (more bool,
 		return false, err
 	}
 	deadline, limited := ctx.Deadline()
-	await := sealed && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitPatience)
+	await := sealed && status.State != pipeline.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitPatience)
 	// Even an index that cannot be computed may have a notice to give, or a feed to mend.
 	if err := s.Send(ctx, s.PublishQueue, stack.Wake{Index: x.ID, Awaited: await}); err != nil {
 		return false, err
@@ -84,8 +86,16 @@ func (h *Handlers) recordStatus(ctx context.Context, s pipeline.Status) {
 	if s.State == pipeline.Late && s.WaitsFor != "" {
 		level, m[LateContributors] = slog.LevelWarn, 1
 	}
+	if s.State == pipeline.Stopped {
+		level, m[StoppedReleases] = slog.LevelWarn, 1
+	}
 	if s.Due && h.stack.Now().Sub(s.Next.Release) > overdue {
 		level, m[MissedReleases] = slog.LevelWarn, 1
 	}
-	h.record(ctx, level, "index checked", m, "index", s.Index, "status", s)
+	var tripped []string // The findings themselves may tell of a level, which no log may.
+	for _, f := range s.Findings {
+		tripped = append(tripped, f.Check)
+	}
+	s.Findings = nil
+	h.record(ctx, level, "index checked", m, "index", s.Index, "status", s, "tripped", slices.Compact(slices.Sorted(slices.Values(tripped))))
 }

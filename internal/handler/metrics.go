@@ -18,6 +18,7 @@ const (
 	Checks           = "Checks"           // of an index, by compute: the deployment's pulse
 	LateContributors = "LateContributors" // a check found an index past its cut-off, without its data
 	MissedReleases   = "MissedReleases"   // an index has failed, or a release is overdue that has its data
+	StoppedReleases  = "StoppedReleases"  // a finding, or the lack of a signature, keeps a release back
 	Releases         = "Releases"
 	ReleaseLag       = "ReleaseLag" // seconds from the end of an embargo until the feed has the release
 	Failures         = "Failures"   // messages that will be tried again

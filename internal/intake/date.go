@@ -15,8 +15,8 @@ import (
 // Dates outside these years are mistakes, or the placeholders that databases use for "none".
 var earliest, latest = calendar.NewDate(1901, 1, 1), calendar.NewDate(2199, 12, 31)
 
-// date reads the cell in column c as a day. A time of day after it is dropped.
-func (r *reader) date(c int, cell table.Cell) (date calendar.Date, err error) {
+// date reads the cell in column c as the day of a sale, or of a value of a series. A time after it is dropped.
+func (r *reader) date(series string, c int, cell table.Cell) (date calendar.Date, err error) {
 	if cell.Kind == table.Date {
 		date = cell.Date()
 	} else if date = isoDate(cell.Text); date == 0 {
@@ -26,6 +26,9 @@ func (r *reader) date(c int, cell table.Cell) (date calendar.Date, err error) {
 	}
 	if date < earliest || date > latest {
 		return 0, bad("invalid_date", "not between %d and %d", earliest.Year(), latest.Year())
+	}
+	if !r.sink.Arrival.Admits(series, date) {
+		return 0, bad("future_date", "after the day of receipt, %s", r.sink.Arrival.Day)
 	}
 	return date, nil
 }
@@ -68,7 +71,7 @@ func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 	// Once a date can be read in several ways, the whole column must keep to one of them.
 	order := r.mapping.Dates
 	if order == "" {
-		h, _, err := r.habitOf(c)
+		h, err := r.habitOf(c)
 		if err != nil {
 			return 0, err
 		}

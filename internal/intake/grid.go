@@ -70,7 +70,7 @@ func (r *reader) gridColumn(c int, column any) gridColumn {
 			return codes[at], nil
 		})
 	case *market.Column[calendar.Date]:
-		return gridColumnOf(position, column.Put, func(s string) (calendar.Date, error) { return r.date(c, word(s)) })
+		return gridColumnOf(position, column.Put, func(s string) (calendar.Date, error) { return r.date("", c, word(s)) })
 	case *market.Column[float64]:
 		scaled := r.mapping.Scale[name] != 0
 		return gridColumnOf(position, column.Put, func(s string) (float64, error) {

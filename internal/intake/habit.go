@@ -2,7 +2,6 @@ package intake
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"lintel/internal/table"
@@ -10,7 +9,7 @@ import (
 
 // habit is the evidence of how a column is written: the readings that some cell allows alone.
 type habit struct {
-	point, comma         bool // the decimal mark
+	marks
 	dayFirst, monthFirst bool
 	// With years of two digits the first number may be the year, unless a cell rules that out. These are
 	// the sets of years that the column spans if the year is first, and if it is last.
@@ -53,19 +52,20 @@ var (
 	dateColumns   = []string{"sale_date", "date"}
 )
 
-// habitOf returns the habit of column c, and the decimal marks of the whole file. The first call
-// costs a pass over the file, which one without ambiguous cells never pays.
-func (r *reader) habitOf(c int) (column, file habit, err error) {
+// habitOf returns the habit of column c. The first call costs a pass over the file, which one without
+// ambiguous cells never pays.
+func (r *reader) habitOf(c int) (habit, error) {
 	if r.habits == nil {
 		r.habits = make([]habit, len(r.layout.names))
 		if err := r.rows(r.survey); err != nil {
-			return column, file, err
+			return habit{}, err
 		}
 	}
-	for _, h := range r.habits {
-		file.point, file.comma = file.point || h.point, file.comma || h.comma
-	}
-	return r.habits[c], file, nil
+	return r.habits[c], nil
+}
+
+func (r *reader) holdsNumbers(c int) bool {
+	return r.layout.wide && c > 0 || slices.Contains(numberColumns, r.layout.names[c])
 }
 
 func (r *reader) survey(row *table.Row) error {
@@ -75,10 +75,8 @@ func (r *reader) survey(row *table.Row) error {
 		case cell.Kind != table.Text:
 		case slices.Contains(dateColumns, name):
 			h.addDate(readDate(text(cell)))
-		case r.layout.wide || slices.Contains(numberColumns, name):
-			point, comma := readNumber(text(cell), true)
-			h.point = h.point || !math.IsNaN(point) && math.IsNaN(comma)
-			h.comma = h.comma || !math.IsNaN(comma) && math.IsNaN(point)
+		case r.holdsNumbers(c):
+			h.add(text(cell))
 		}
 	}
 	return nil

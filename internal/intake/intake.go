@@ -15,14 +15,14 @@ import (
 	"lintel/internal/table"
 )
 
-// Read is [Mapping.Read] for a file that needs no mapping.
+// Read is [Mapping.Read] for a file that needs no mapping, whatever its dates.
 func Read(f table.File, progress func(done float64)) (*market.Records, Receipt, error) {
-	return Mapping{}.Read(f, progress)
+	return Mapping{}.Read(f, market.Arrival{}, progress)
 }
 
 // Read reads a whole file of sales or observations into memory; see [Mapping.Stream].
-func (m Mapping) Read(f table.File, progress func(done float64)) (records *market.Records, receipt Receipt, err error) {
-	receipt, err = m.stream(f, math.MaxInt, Sink{Progress: progress, Records: func(all *market.Records, _ []string) error {
+func (m Mapping) Read(f table.File, arrival market.Arrival, progress func(done float64)) (records *market.Records, receipt Receipt, err error) {
+	receipt, err = m.stream(f, math.MaxInt, Sink{Arrival: arrival, Progress: progress, Records: func(all *market.Records, _ []string) error {
 		records = all
 		return nil
 	}})
@@ -31,6 +31,7 @@ func (m Mapping) Read(f table.File, progress func(done float64)) (records *marke
 
 // Sink takes what is read from a file. Any part may be nil.
 type Sink struct {
+	Arrival market.Arrival // the rows that it does not admit are excluded
 	// Records gets the accepted rows batch by batch, with the canonical columns that the file can fill.
 	Records  func(batch *market.Records, columns []string) error
 	Excluded io.Writer          // gets a CSV of the excluded rows, if there are any
@@ -82,6 +83,8 @@ type reader struct {
 	habits  []habit        // by column; surveyed when the first ambiguous cell is met
 	lately  [][256]reading // by column
 	ids     repeats
+	// firstMarks is by column, and of the first rows only.
+	firstMarks []marks
 
 	// A reader of one part of the table knows how many rows to make room for.
 	part     table.Table

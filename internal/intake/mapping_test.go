@@ -19,7 +19,7 @@ func mapped(yaml, file string) (*market.Records, error) {
 	if err != nil {
 		return nil, err
 	}
-	records, _, err := m.Read(strings.NewReader(file), nil)
+	records, _, err := m.Read(strings.NewReader(file), market.Arrival{}, nil)
 	return records, err
 }
 

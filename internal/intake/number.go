@@ -1,7 +1,6 @@
 package intake
 
 import (
-	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -34,16 +33,20 @@ func (r *reader) number(name string, c int, cell table.Cell) (v float64, given b
 		point, comma := readNumber(s, name == "value")
 		switch v = point; {
 		case r.mapping.Decimal == decimalPoint:
-		case r.mapping.Decimal == decimalComma || math.IsNaN(point):
+		case r.mapping.Decimal == decimalComma:
 			v = comma
-		case !math.IsNaN(comma) && comma != point:
-			usesComma, err := r.usesComma(name, c, s)
-			if err != nil {
-				return 0, true, err
-			}
-			if usesComma {
+		case math.IsNaN(point) && !math.IsNaN(comma):
+			v, err = comma, r.checkMark(name, c, decimalComma)
+		case math.IsNaN(comma) && !math.IsNaN(point):
+			err = r.checkMark(name, c, decimalPoint)
+		case !math.IsNaN(point) && comma != point:
+			var usesComma bool
+			if usesComma, err = r.usesComma(name, c, s); usesComma {
 				v = comma
 			}
+		}
+		if err != nil {
+			return 0, true, err
 		}
 	}
 	if len(r.mapping.Scale) > 0 && r.mapping.Scale[name] != 0 { // At 15 digits, so that 1.1 thousand is 1100.
@@ -53,29 +56,6 @@ func (r *reader) number(name string, c int, cell table.Cell) (v float64, given b
 		return 0, true, bad("invalid_"+name, "not a number")
 	}
 	return v, true, nil
-}
-
-// usesComma settles a number such as 1,234 or 1.234, which reads both ways.
-func (r *reader) usesComma(name string, c int, s string) (bool, error) {
-	column, file, err := r.habitOf(c)
-	if err != nil {
-		return false, err
-	}
-	for _, h := range []habit{column, file} {
-		if h.point != h.comma {
-			return h.comma, nil
-		}
-	}
-	// With no evidence either way, a file that is not split by something else than commas is taken as
-	// canonical: the point is decimal. That would make a price of 250.000 a mere 250, and a value of
-	// 1,234 may well be a rate, so those two stay in doubt.
-	separator := r.table.Format().Separator
-	doubt := name == "price" && strings.Contains(s, ".") || name != "price" && !r.layout.grouped && strings.Contains(s, ",")
-	if (separator == ',' || separator == 0) && !file.point && !doubt {
-		return false, nil
-	}
-	return false, fmt.Errorf("%q is ambiguous, since its mark may be for decimals or for thousands: "+
-		"give the setting decimal as %s or %s", s, decimalPoint, decimalComma)
 }
 
 const currency = `(?:\p{Sc}|(?:US|CA?|AU?)\$|USD|EUR|GBP|SEK|NOK|DKK|CHF|CAD|AUD|kr\.?|m²)`

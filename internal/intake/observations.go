@@ -37,7 +37,7 @@ func (r *reader) readWide() error {
 }
 
 func (r *reader) observe(row *table.Row, series string, dateColumn, valueColumn int) error {
-	date, err := r.date(dateColumn, row.Cells[dateColumn])
+	date, err := r.date(series, dateColumn, row.Cells[dateColumn])
 	if err != nil {
 		return r.reject(row, dateColumn, err)
 	}

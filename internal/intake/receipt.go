@@ -90,12 +90,15 @@ func (r *Receipt) warnOnce(warning string) {
 	}
 }
 
-// WarnOfFuture adds a warning if the file has rows dated after the day on which it was received.
-// They still count: a dividend, for one, is known ahead.
-func (r *Receipt) WarnOfFuture(received calendar.Date) {
-	if r.Last > received+1 { // a day's grace for the contributor's time zone
-		r.warn("rows are dated up to %s, after the day of receipt", r.Last)
+// Faulty counts the rows that were excluded because something is wrong with them. A register's rows that are
+// no sale of a home are not among them.
+func (r *Receipt) Faulty() (rows int) {
+	for reason, n := range r.Excluded {
+		if strings.HasPrefix(reason, "missing_") || strings.HasPrefix(reason, "invalid_") || reason == "malformed_row" || reason == "future_date" {
+			rows += n
+		}
 	}
+	return rows
 }
 
 func (r *Receipt) nothingAccepted() error {

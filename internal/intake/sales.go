@@ -107,7 +107,7 @@ func (r *reader) setField(field any, c int, cell table.Cell) (err error) {
 	case *string:
 		*field, err = r.recalled(c, cell)
 	case *calendar.Date:
-		*field, err = r.date(c, cell)
+		*field, err = r.date("", c, cell)
 	case *market.Flag:
 		*field, err = flag(r.layout.names[c], cell)
 	case *float64:

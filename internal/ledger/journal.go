@@ -9,6 +9,7 @@ import (
 
 	"lintel/internal/blob"
 	"lintel/internal/calendar"
+	"lintel/internal/governance"
 )
 
 // Kind says what a journal entry records.
@@ -21,18 +22,20 @@ const (
 	Decided   Kind = "decided"   // the docket has gained a decision
 	Staged    Kind = "staged"    // a determination is in the archive, in private
 	Sealed    Kind = "sealed"    // its inputs are final
+	Signed    Kind = "signed"    // a person has signed it off
 	Committed Kind = "committed" // it is public
 )
 
 // Entry is one step in the life of an index. No entry holds a level.
 type Entry struct {
-	Seq           int       `json:"seq"`
-	Previous      string    `json:"previous,omitempty"` // hash of the entry before
-	At            time.Time `json:"at"`
-	Kind          Kind      `json:"kind"`
-	Basis         Basis     `json:"basis,omitzero"`          // of a delay, the period and any slot; of a decision, the docket
-	Determination string    `json:"determination,omitempty"` // hash; staged and committed
-	Head          Head      `json:"head,omitzero"`           // committed
+	Seq           int               `json:"seq"`
+	Previous      string            `json:"previous,omitempty"` // hash of the entry before
+	At            time.Time         `json:"at"`
+	Kind          Kind              `json:"kind"`
+	Basis         Basis             `json:"basis,omitzero"`          // of a delay, the period and any slot; of a decision, the docket
+	Determination string            `json:"determination,omitempty"` // hash; staged, signed and committed
+	Head          Head              `json:"head,omitzero"`           // committed
+	By            governance.Person `json:"by,omitzero"`             // signed
 	// Composites are the indices that had this one as a component when it was sealed.
 	Composites []string `json:"composites,omitempty"`
 	// Snapshots hold the rows that the next determination will need again; sealed and committed.
@@ -55,6 +58,7 @@ type Basis struct {
 	Period     calendar.Period `json:"period,omitzero"`
 	Slot       calendar.Slot   `json:"slot,omitzero"`
 	Program    string          `json:"program,omitempty"`
+	Revision   int             `json:"revision,omitempty"`   // of the method
 	Definition string          `json:"definition,omitempty"` // hash
 	Inputs     string          `json:"inputs,omitempty"`     // hash of the list of submissions
 	Decisions  string          `json:"decisions,omitempty"`  // hash of the docket
@@ -85,6 +89,8 @@ type Launch struct {
 // Journal is an index's latest commit, and what has happened since. An entry that it lacks is zero.
 type Journal struct {
 	Committed, Held, Delayed, Staged, Sealed Entry
+	// Signed is the signature of Sealed, and goes when that does.
+	Signed Entry
 	// Closed is the latest seal, even if a decision has since called for another determination.
 	Closed    Entry
 	Decisions string // hash of the docket
@@ -160,7 +166,12 @@ func (l Ledger) Entries(ctx context.Context, index string) (entries []Entry, err
 func (j *Journal) Len() int { return j.seq }
 
 func (j *Journal) apply(e Entry, item Item) {
+	if e.Kind != Delayed {
+		j.Signed = Entry{}
+	}
 	switch e.Kind {
+	case Signed:
+		j.Signed = e
 	case Committed:
 		*j = Journal{index: j.index, Committed: e, Decisions: e.Basis.Decisions}
 	case Held:

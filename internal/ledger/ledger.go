@@ -42,7 +42,7 @@ type Driver interface {
 type Ledger struct{ Driver Driver }
 
 // format is the version of the items that this program writes, and the highest that it reads.
-const format = 1
+const format = 2
 
 type envelope struct {
 	Format int             `json:"format"`
@@ -51,13 +51,16 @@ type envelope struct {
 
 func encode(partition, key string, record any) (Item, error) {
 	data, err := json.Marshal(record)
-	return wrap(partition, key, data), err
+	return wrap(format, partition, key, data), err
 }
 
-// wrap adds the format, and a checksum that covers the item's place too.
-func wrap(partition, key string, record []byte) Item {
-	sum := blob.Hash(fmt.Appendf(nil, "%s\n%s\n%s", partition, key, record))
-	return Item{Partition: partition, Key: key, Data: fmt.Appendf(nil, `{"format":%d,"record":%s,"sum":%q}`, format, record, sum)}
+// wrap adds the format, and a checksum that covers the item's place too, and from format 2 on its format.
+func wrap(version int, partition, key string, record []byte) Item {
+	summed := fmt.Appendf(nil, "%s\n%s\n%s", partition, key, record)
+	if version != 1 {
+		summed = fmt.Appendf(summed, "\n%d", version)
+	}
+	return Item{Partition: partition, Key: key, Data: fmt.Appendf(nil, `{"format":%d,"record":%s,"sum":%q}`, version, record, blob.Hash(summed))}
 }
 
 func decode(item Item, record any) error {
@@ -67,7 +70,7 @@ func decode(item Item, record any) error {
 	case err != nil:
 	case e.Format > format:
 		err = fmt.Errorf("it has format %d: a later version of Lintel wrote it", e.Format)
-	case !bytes.Equal(item.Data, wrap(item.Partition, item.Key, e.Record).Data):
+	case !bytes.Equal(item.Data, wrap(e.Format, item.Partition, item.Key, e.Record).Data):
 		err = errors.New("it does not match its checksum: restore the ledger from a backup")
 	default:
 		err = json.Unmarshal(e.Record, record)

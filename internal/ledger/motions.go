@@ -18,18 +18,21 @@ const (
 	AnswerPrefix = "answer/"
 )
 
-// Motion is a decision that someone wants recorded.
+// Motion is a decision or a signature that someone wants recorded.
 type Motion struct {
 	Index    string              `json:"index"`
 	Decision governance.Decision `json:"decision"`
+	// Signs makes it a signature of the determination with this hash. Of Decision only ID and By are then used.
+	Signs string `json:"signs,omitempty"`
 	// Expires keeps a motion whose sender has given up from being taken much later.
 	Expires time.Time `json:"expires"`
 }
 
 // Answer is what became of a motion.
 type Answer struct {
-	Decision governance.Decision `json:"decision,omitzero"`
-	Refusal  string              `json:"refusal,omitempty"`
+	Decision  governance.Decision `json:"decision,omitzero"`
+	Signature Entry               `json:"signature,omitzero"`
+	Refusal   string              `json:"refusal,omitempty"`
 }
 
 // Move leaves a motion in its signer's partition.

@@ -12,17 +12,21 @@ import (
 
 // Submission is an accepted file, as its contributor's log has it.
 type Submission struct {
-	Contributor string         `json:"contributor"`
-	Seq         int            `json:"seq"` // its place in the log, from 1, in order of validation
-	Upload      string         `json:"upload"`
-	Received    time.Time      `json:"received"`
-	Kind        market.Kind    `json:"kind"`
-	Original    string         `json:"original"`          // hash of the file as sent
-	Rows        string         `json:"rows"`              // hash of the accepted rows
-	Bytes       int64          `json:"bytes"`             // of that file
-	Last        calendar.Date  `json:"last,omitzero"`     // the latest date among them
-	Indices     []string       `json:"indices,omitempty"` // those that listed the contributor at the time
-	Profile     market.Profile `json:"profile,omitzero"`
+	Contributor string        `json:"contributor"`
+	Seq         int           `json:"seq"` // its place in the log, from 1, in order of validation
+	Upload      string        `json:"upload"`
+	Received    time.Time     `json:"received"`
+	Kind        market.Kind   `json:"kind"`
+	Original    string        `json:"original"`      // hash of the file as sent
+	Rows        string        `json:"rows"`          // hash of the accepted rows
+	Bytes       int64         `json:"bytes"`         // of that file
+	Last        calendar.Date `json:"last,omitzero"` // the latest date among them
+	// Read counts the file's rows that should have been records, and Faulty those of them that were excluded.
+	// Format 1 has neither.
+	Read    int            `json:"read,omitempty"`
+	Faulty  int            `json:"faulty,omitempty"`
+	Indices []string       `json:"indices,omitempty"` // those that listed the contributor at the time
+	Profile market.Profile `json:"profile,omitzero"`
 	// Idle has the start of the hash of each definition for which it holds nothing, so that an index
 	// without data need not read it to know.
 	Idle []string `json:"idle,omitempty"`

@@ -19,6 +19,7 @@ type column interface {
 	// reserve makes room for a multiple of what the column holds.
 	reserve(times float64)
 	drop()
+	Empty() bool
 }
 
 func (c *Column[T]) drop() { *c = Column[T]{} }

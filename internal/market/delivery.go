@@ -29,6 +29,8 @@ type Records struct {
 type Delivery struct {
 	Contributor string
 	Received    time.Time
+	Upload      string // its id on record, if it has one
+	Released    bool   // an earlier release has seen it
 	*Records
 }
 

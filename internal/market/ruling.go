@@ -53,16 +53,16 @@ func (r *Records) Ruled(ruling func(s *Sales, i int) Flag) *Records {
 	return &view
 }
 
-// Dated returns the records whose date passes a test, and all deletions.
-func (r *Records) Dated(test func(calendar.Date) bool) *Records {
+// Dated returns the records whose date passes a test, and all deletions. A sale has no series.
+func (r *Records) Dated(test func(series string, date calendar.Date) bool) *Records {
 	part := &Records{Kind: r.Kind}
 	for i := range r.Sales.Len() {
-		if r.Sales.Delete.At(i) || test(r.Sales.Date.At(i)) {
+		if r.Sales.Delete.At(i) || test("", r.Sales.Date.At(i)) {
 			part.Sales.Append(r.Sales.At(i))
 		}
 	}
 	for _, o := range r.Observations {
-		if test(o.Date) {
+		if test(o.Series, o.Date) {
 			part.Observations = append(part.Observations, o)
 		}
 	}

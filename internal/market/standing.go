@@ -1,86 +1,125 @@
 package market
 
 import (
-	"math"
 	"slices"
 	"sort"
 )
 
-// StandingSales returns the sales that stand after the deliveries, taken in the order given. It may
-// share their memory.
+// Standing is the sales that stand after some deliveries, in the order of those and of their rows.
+type Standing struct {
+	*Sales
+	Deliveries []Delivery
+	// Reused has the rows, ascending, whose id was another sale's before a delivery that is not Released.
+	Reused []int
+
+	ends []int // where each delivery's rows end
+}
+
+// Origin returns the place in Deliveries of the file that a row came from.
+func (s Standing) Origin(row int) int { return sort.SearchInts(s.ends, row+1) }
+
+// Matching says how a row without an id is compared with the rows of its contributor's earlier files.
+type Matching int
+
+// The ways of matching.
+const (
+	SharedColumns Matching = iota // on the columns that both files have
+	WholeRows                     // on all columns, and only with rows that have no id either
+)
+
+// StandingSales returns the sales of [Stand], matched on shared columns.
+func StandingSales(deliveries []Delivery) *Sales { return Stand(deliveries, SharedColumns).Sales }
+
+// Stand works out which sales stand after the deliveries, taken in the order given. It may share their memory.
 //
-// A row with an ID replaces or deletes the same contributor's earlier row with that ID. Rows without
-// one are compared whole: equal rows in one file are different sales, and a later file of that
-// contributor adds only the copies beyond those already known.
-func StandingSales(deliveries []Delivery) *Sales {
-	all, ends := joined(deliveries)
+// A row with an ID replaces or deletes the same contributor's earlier row with that ID. Equal rows without
+// one are different sales if they are in one file, and a later file of that contributor adds only the copies
+// beyond those already known.
+func Stand(deliveries []Delivery, matching Matching) Standing {
+	all := joined(deliveries)
 	if all.ID.Empty() && len(deliveries) < 2 {
 		return all
 	}
-	file := func(row int) int { return sort.SearchInts(ends, row+1) }
 	gone := make([]bool, all.n)
-	compared := all.Only(&all.ID)
-	for i := 0; i < all.n && len(deliveries) > 1 && compared != all; i++ {
-		if all.ID.At(i) == "" {
-			compared = all
-		}
-	}
-	compared.Alike(func(_, i int) uint32 {
-		gone[i] = all.Delete.At(i)
-		if id := all.ID.At(i); id != "" {
-			return HashOf(id)
-		}
-		if len(deliveries) < 2 {
-			return 0
-		}
-		numbers := (math.Float64bits(all.Price.At(i))>>20 + math.Float64bits(all.Area.At(i))>>30 + uint64(all.Date.At(i))<<32) * 0x9e3779b97f4a7c15
-		return max(HashOf(all.PropertyID.At(i))+31*HashOf(all.Address.At(i))+uint32(numbers>>32), 1)
-	}, func(_ int, g Group) {
-		// Each turn takes the rows that are one sale with the first, and leaves the rest.
-		for rest := g.Rows; len(rest) > 1; {
-			first, rows := g.Sales.At(rest[0]), rest
-			contributor := deliveries[file(g.Origin(rest[0]))].Contributor
-			last, known, inFile := -1, 0, 0
-			rest = nil
-			for _, i := range rows {
-				row := g.Origin(i)
-				switch same := g.Sales.ID.At(i) == first.ID && (first.ID != "" || g.Sales.At(i) == first); {
-				case !same || deliveries[file(row)].Contributor != contributor:
-					rest = append(rest, i)
-					continue
-				case first.ID != "" && last >= 0:
-					gone[last] = true
-				case first.ID == "":
-					if last >= 0 && file(last) != file(row) {
-						inFile = 0
-					}
-					inFile++
-					gone[row], known = gone[row] || inFile <= known, max(known, inFile)
-				}
-				last = row
-			}
-		}
-	})
+	reused := all.replaceByID(gone)
+	completed := all.dropCopies(gone, matching)
 	if !slices.Contains(gone, true) {
 		return all
 	}
-	kept := make([]int32, 0, all.n)
-	for i := range gone {
-		if !gone[i] {
-			kept = append(kept, int32(i))
+	standing := Standing{Sales: &Sales{}, Deliveries: deliveries}
+	kept, row := make([]int32, 0, all.n), 0
+	for _, end := range all.ends {
+		for ; row < end; row++ {
+			if gone[row] {
+				continue
+			}
+			if reused[row] {
+				standing.Reused = append(standing.Reused, len(kept))
+			}
+			kept = append(kept, int32(row))
 		}
+		standing.ends = append(standing.ends, len(kept))
 	}
-	standing := &Sales{}
-	standing.take(all, kept)
+	if len(completed) == 0 {
+		standing.take(all.Sales, kept)
+		return standing
+	}
+	for _, row := range kept {
+		sale, ok := completed[int(row)]
+		if !ok {
+			sale = all.At(int(row))
+		}
+		standing.Add(&sale)
+	}
 	return standing
 }
 
-// joined returns the deliveries' sales end to end, and where each delivery ends.
-func joined(deliveries []Delivery) (all *Sales, ends []int) {
+// replaceByID marks the deletions, and the rows that a later one replaces. It returns whether each row has
+// taken its id from another sale: the one that the last release saw under it, or else the first.
+func (s Standing) replaceByID(gone []bool) (reused []bool) {
+	reused = make([]bool, s.n)
+	s.Only(&s.ID).Alike(func(_, i int) uint32 {
+		if gone[i] = s.Delete.At(i); s.ID.At(i) == "" {
+			return 0
+		}
+		return HashOf(s.ID.At(i))
+	}, func(_ int, g Group) {
+		// Each turn takes the rows that have the first one's id and contributor, and leaves the rest.
+		for rest := g.Rows; len(rest) > 1; {
+			rows, was, is := rest, g.Origin(rest[0]), g.Origin(rest[0])
+			contributor := s.Deliveries[s.Origin(was)].Contributor
+			rest = nil
+			for _, i := range rows[1:] {
+				row := g.Origin(i)
+				d := &s.Deliveries[s.Origin(row)]
+				if g.Sales.ID.At(i) != g.Sales.ID.At(rows[0]) || d.Contributor != contributor {
+					rest = append(rest, i)
+					continue
+				}
+				if gone[is], is = true, row; d.Released || s.Delete.At(was) || s.Delete.At(row) {
+					was = row
+				}
+			}
+			reused[is] = s.unrelated(was, is)
+		}
+	})
+	return reused
+}
+
+// unrelated reports whether two rows are too far apart for one to be a correction of the other: they differ
+// in at least two of date, price and home.
+func (s *Sales) unrelated(i, j int) bool {
+	differs := func(c *Text) bool { return c.At(i) != c.At(j) && c.At(i) != "" && c.At(j) != "" }
+	date, price, home := s.Date.At(i) != s.Date.At(j), s.Price.At(i) != s.Price.At(j), differs(&s.PropertyID) || differs(&s.Address)
+	return date && price || home && (date || price)
+}
+
+// joined returns the deliveries' sales end to end.
+func joined(deliveries []Delivery) Standing {
 	if len(deliveries) == 1 {
-		return &deliveries[0].Sales, []int{deliveries[0].Sales.n}
+		return Standing{Sales: &deliveries[0].Sales, Deliveries: deliveries, ends: []int{deliveries[0].Sales.n}}
 	}
-	all = &Sales{}
+	all := Standing{Sales: &Sales{}, Deliveries: deliveries}
 	total := 0
 	for _, d := range deliveries {
 		total += d.Sales.n
@@ -90,7 +129,7 @@ func joined(deliveries []Delivery) (all *Sales, ends []int) {
 		if all.Extend(&d.Sales); before <= total/16 && total/16 < all.n {
 			all.Expect(total)
 		}
-		ends = append(ends, all.n)
+		all.ends = append(all.ends, all.n)
 	}
-	return all, ends
+	return all
 }

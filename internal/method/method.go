@@ -17,8 +17,11 @@ import (
 
 // Book is a rule book: the defaults that it brings to a definition, and the way to apply it.
 type Book struct {
-	Name     string
-	Family   string // the heading under which a site lists its indices
+	Name   string
+	Family string // the heading under which a site lists its indices
+	// Revision is the latest, from 1. A change to what the method computes makes a new one, and New must
+	// still give each of the earlier ones, by which their releases are verified.
+	Revision int
 	Calendar string
 	Schedule calendar.Spec
 	// Select has the values of the columns that a definition's selection does not name.
@@ -44,6 +47,15 @@ type Config struct {
 	Select   market.Selection
 	Schedule calendar.Schedule // of the kind that the Book names
 	Params   any               // of the type that the Book's Params returns
+	Revision int               // 0 for a release of format 1, which recorded none
+}
+
+// Matching returns the way in which the revision tells that a sale without an id was sent again.
+func (c Config) Matching() market.Matching {
+	if c.Revision == 0 {
+		return market.WholeRows
+	}
+	return market.SharedColumns
 }
 
 // Method is a rule book applied to one index.
@@ -89,6 +101,11 @@ type Reviewer interface {
 // determine. While it has none from the period itself, it looks at none.
 type Recent interface {
 	AwaitsFrom(calendar.Period) calendar.Date
+}
+
+// Announcer is a Method that reads series whose values are known before their dates, such as dividends.
+type Announcer interface {
+	Announced() []string
 }
 
 // Composite is a Method that is made from other series. One that has the id of an index is that
@@ -160,6 +177,7 @@ type Result struct {
 	Notes      []string          // warnings; published with the report
 	Findings   Steps             // on its quality, in words
 	Notices    []Notice
+	Offer      Offer           // for the checks before release
 	State      json.RawMessage // all that later determinations need of this one and those before it
 	Horizon    calendar.Date   // the earliest date of the records given that may be needed again
 }

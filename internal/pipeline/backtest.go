@@ -5,12 +5,14 @@ import (
 	"slices"
 
 	"lintel/internal/catalog"
+	"lintel/internal/check"
 	"lintel/internal/market"
 	"lintel/internal/method"
 )
 
 // Backtest determines an index from files, with no state. A composite takes a component from the
-// files' series if they have it, and otherwise back-tests that index of the catalog on them too.
+// files' series if they have it, and otherwise back-tests that index of the catalog on them too. Its notes
+// name the periods that the checks would have stopped.
 func Backtest(indices *catalog.Catalog, x *catalog.Index, files []market.Delivery, quality bool, progress func(task string, done float64)) (method.Result, error) {
 	in := method.Input{Quality: quality, Components: map[string][]method.Value{}}
 	for _, d := range files {
@@ -45,6 +47,10 @@ func Backtest(indices *catalog.Catalog, x *catalog.Index, files []market.Deliver
 		in.Progress = func(done float64) { progress("computing "+x.ID, done) }
 	}
 	result, err := method.Determine(x.Method, in)
-	result.Notes = append(notes, result.Notes...)
-	return result, err
+	if err != nil {
+		return result, err
+	}
+	report, _ := check.Run(check.Input{Settings: x.Checks, Schedule: x.Schedule, Result: result, Headline: x.ID})
+	result.Notes, result.Offer = slices.Concat(notes, result.Notes, check.Notes(report.Earlier)), method.Offer{}
+	return result, nil
 }

@@ -21,6 +21,7 @@ type parts struct {
 	determinations map[string]string // hashes, by component
 	slot           calendar.Slot     // the latest among them
 	unreleased     []string          // those that are sealed and not yet committed
+	unsigned       []string          // those of the unreleased that wait for a signature
 	missing        []string          // those that have nothing for the period
 	behind         []string          // those of the missing that are known to be late
 }
@@ -48,18 +49,20 @@ func (d *desk) determinations(ctx context.Context, blocked bool, yield func(e le
 	return nil
 }
 
-// component walks a component's determinations, and reports whether it is known to be late.
-func (d *desk) component(ctx context.Context, id string, yield func(ledger.Entry) bool) (late bool, err error) {
+// component walks a component's determinations. It reports whether that is known to be late, and whether its
+// sealed one waits for a signature.
+func (d *desk) component(ctx context.Context, id string, yield func(ledger.Entry) bool) (late, unsigned bool, err error) {
 	x, faulty := d.Catalog.Get(id)
 	if faulty != nil {
-		return true, nil //nolint:nilerr // The catalog reports the fault, and the composite only waits.
+		return true, false, nil //nolint:nilerr // The catalog reports the fault, and the composite only waits.
 	}
 	c, err := d.open(ctx, x, d.now)
 	_, blocked := errors.AsType[Blocked](err)
 	if err != nil && !blocked {
-		return false, fmt.Errorf("the component %s: %w", id, err)
+		return false, false, fmt.Errorf("the component %s: %w", id, err)
 	}
-	return blocked || c.halted() != "" || c.journal.Delayed.Kind == ledger.Delayed, c.determinations(ctx, blocked, yield)
+	late = blocked || c.halted() != "" || c.journal.Delayed.Kind == ledger.Delayed
+	return late, c.awaitsSignature() || len(c.unsignedAhead) > 0, c.determinations(ctx, blocked, yield)
 }
 
 // parts finds each component's first determination that has the period. A first release also takes
@@ -79,7 +82,7 @@ func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error)
 			continue
 		}
 		var found ledger.Entry
-		late, err := d.component(ctx, id, func(e ledger.Entry) bool {
+		late, unsigned, err := d.component(ctx, id, func(e ledger.Entry) bool {
 			serves := !e.Head.Period.Before(period) || !d.journal.Live() && !e.Head.Slot.Cutoff.Before(cutoff)
 			if serves {
 				found = e
@@ -98,6 +101,9 @@ func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error)
 			if found.Kind == ledger.Sealed {
 				p.unreleased = append(p.unreleased, id)
 			}
+			if found.Kind == ledger.Sealed && unsigned {
+				p.unsigned = append(p.unsigned, id)
+			}
 		}
 	}
 	return p, nil
@@ -110,6 +116,15 @@ func (d *desk) latestOf(ctx context.Context, id string, determinations map[strin
 		determinations[id] = journal.Committed.Determination
 	}
 	return err
+}
+
+// latestComponents returns that of each component.
+func (d *desk) latestComponents(ctx context.Context) (determinations map[string]string, err error) {
+	determinations = map[string]string{}
+	for _, id := range d.components {
+		err = errors.Join(err, d.latestOf(ctx, id, determinations))
+	}
+	return determinations, err
 }
 
 func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }
@@ -127,7 +142,7 @@ func (d *desk) checkSeal(ctx context.Context) error {
 	for _, id := range d.index.Method.(method.Composite).Needs(d.journal.Sealed.Basis.Period) {
 		d.unsealed = d.unsealed || p.determinations[id] != given.Components[id]
 	}
-	d.ahead = p.unreleased
+	d.ahead, d.unsignedAhead = p.unreleased, p.unsigned
 	return err
 }
 
@@ -137,7 +152,7 @@ func (d *desk) checkSeal(ctx context.Context) error {
 func (d *desk) componentsBegin(ctx context.Context) (from time.Time, absent []string, err error) {
 	for _, id := range d.components {
 		var begins time.Time
-		_, err := d.component(ctx, id, func(e ledger.Entry) bool {
+		_, _, err := d.component(ctx, id, func(e ledger.Entry) bool {
 			listed := slices.Contains(e.Composites, d.index.ID)
 			if begins = e.Head.Slot.Cutoff; !listed {
 				begins = begins.Add(time.Nanosecond)

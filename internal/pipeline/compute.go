@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
@@ -32,7 +31,9 @@ func (p *Pipeline) Compute(ctx context.Context, x *catalog.Index) (status Status
 		if err == nil && o.dormant == "" && !d.sealed() {
 			err = d.act(ctx, o)
 		}
-		status = d.status(o)
+		if err == nil {
+			status, err = d.status(ctx, o)
+		}
 		status.Moved = d.journal.Len() > entries
 		return err
 	})
@@ -57,8 +58,10 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 		return nil
 	}
 	pl := o.release
-	if pl.late && pl.expected() != d.journal.Delayed.Basis {
-		if err := d.delay(ctx, pl.expected(), pl.behind); err != nil {
+	// One that was stopped, and is resolved before its embargo, has a time again.
+	resolved := pl.ready() && pl.basis.Correction == 0 && d.journal.Delayed.Basis.Period == pl.basis.Period && d.now.Before(pl.basis.Slot.Release)
+	if pl.late || resolved {
+		if err := d.recordDelay(ctx, pl.expected(), pl.cause()); err != nil {
 			return err
 		}
 	}
@@ -72,7 +75,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 		}
 	}
 	due := d.now.After(pl.basis.Slot.Cutoff) || pl.basis.Correction != 0
-	if !pl.ready() || !due && len(d.fresh) == 0 {
+	if !pl.determined() || !due && len(d.fresh) == 0 {
 		return nil
 	}
 	if pl.basis != d.journal.Staged.Basis {
@@ -80,7 +83,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 			return err
 		}
 	}
-	if !due {
+	if !due || !pl.ready() {
 		return nil
 	}
 	return d.seal(ctx, pl)
@@ -102,27 +105,6 @@ func (d *desk) seal(ctx context.Context, pl plan) error {
 
 func precedes(a, b calendar.Slot) bool {
 	return a.Cutoff.Before(b.Cutoff) || a.Cutoff.Equal(b.Cutoff) && a.Release.Before(b.Release)
-}
-
-// delay records, and announces, that a period is late or when it is now expected.
-func (d *desk) delay(ctx context.Context, expected ledger.Basis, behind []string) error {
-	entry := ledger.Entry{Kind: ledger.Delayed, At: d.now, Basis: expected}
-	if expected.Slot.Cutoff.Equal(d.head.Slot.Cutoff) { // It goes out with its predecessor, whose notice was given.
-		return d.Ledger.Append(ctx, d.journal, entry)
-	}
-	local := func(t time.Time) string { return t.In(d.index.Schedule.Zone()).Format("2006-01-02 15:04 MST") }
-	when := "It will follow once they are."
-	if len(behind) > 0 {
-		when = fmt.Sprintf("It waits for %s.", awaitsComponents(behind))
-	}
-	if !expected.Slot.Release.IsZero() {
-		when = fmt.Sprintf("It is now due at %s.", local(expected.Slot.Release))
-	}
-	return d.Ledger.Append(ctx, d.journal, entry, ledger.Notice{
-		Kind: "delay", Title: fmt.Sprintf("The release for %s is delayed", expected.Period),
-		Text: fmt.Sprintf("The release for %s was scheduled for %s, but its inputs were not complete by the cut-off. %s",
-			expected.Period, local(d.rulings.Slot(d.index.Schedule, expected.Period).Release), when),
-	})
 }
 
 // stage archives a determination, and notes it in the journal.

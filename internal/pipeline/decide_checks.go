@@ -30,6 +30,8 @@ func (d *desk) check(ctx context.Context, c *governance.Decision) error {
 		return Blocked("name the submissions to withdraw")
 	case c.Kind == governance.Withdraw:
 		return d.findUploads(ctx, c)
+	case c.Kind == governance.Clear:
+		return d.checkClearance(ctx, c)
 	case c.Kind == governance.Revoke:
 		return d.checkRevocation(c.Of)
 	case !d.journal.Live():
@@ -150,7 +152,7 @@ func (d *desk) checkRevocation(number int) error {
 	switch {
 	case !inForce:
 		return refuse("decision %d is not in force", number)
-	case r.Kind.OnInputs(), r.Number == correction.Number:
+	case r.Kind.OnInputs(), r.Number == correction.Number, r.Kind == governance.Clear && correction.Number != 0 && r.Number > correction.Number:
 	case r.Kind == governance.Suspend || r.Kind == governance.Resume:
 		return Blocked("a suspension is ended by resume, and begun again by suspend")
 	case r.Kind == governance.Revoke || r.Kind == governance.Review:

@@ -34,6 +34,7 @@ type desk struct {
 	components, contributed []string
 	unsealed                bool     // a component's seal has gone since its own was made
 	ahead                   []string // the components that must be committed before it is
+	unsignedAhead           []string // those of them that wait for a signature
 
 	// These are set by fetch.
 	previous       determination.Outcome

@@ -26,25 +26,33 @@ type File struct {
 // Check returns the receipt that a file would get now if it were read by the given mapping, and stores
 // nothing. With an empty contributor the receipt names no index. Excluded may be nil; otherwise it gets
 // a CSV of the excluded rows.
-func (p *Pipeline) Check(ctx context.Context, contributor string, f File, mapping intake.Mapping, excluded io.Writer) (_ Receipt, err error) {
-	in := inspection{Receipt: Receipt{Contributor: contributor, File: f.Name, Received: p.Now().UTC()}, mapping: mapping, excluded: excluded}
-	if contributor != "" {
+func (p *Pipeline) Check(ctx context.Context, contributor string, f File, mapping intake.Mapping, excluded io.Writer) (Receipt, error) {
+	return p.check(ctx, contributor, f, inspection{mapping: mapping, excluded: excluded, unchecked: contributor == ""})
+}
+
+func (p *Pipeline) check(ctx context.Context, contributor string, f File, in inspection) (_ Receipt, err error) {
+	if in.Receipt = (Receipt{Contributor: contributor, File: f.Name, Received: p.Now().UTC()}); contributor != "" {
 		if in.indices, err = p.fedBy(contributor); err != nil {
 			return Receipt{}, err
 		}
 	}
-	err = p.inspect(ctx, &in, f.Body)
+	if in.unchecked {
+		err = p.inspect(ctx, &in, f.Body)
+	} else {
+		_, err = p.inspectAndCheck(ctx, &in, f.Body, func(_ context.Context, rows blob.Body) (string, error) { return blob.HashOf(rows) })
+	}
 	return in.Receipt, err
 }
 
 // inspection is one reading of a file, a batch at a time.
 type inspection struct {
 	Receipt
-	mapping  intake.Mapping
-	indices  []*catalog.Index
-	rows     *intake.Encoder // nil, unless the accepted rows are kept
-	excluded io.Writer
-	survey   market.Survey
+	mapping   intake.Mapping
+	indices   []*catalog.Index
+	rows      *intake.Encoder // nil, unless the accepted rows are kept
+	excluded  io.Writer
+	survey    market.Survey
+	unchecked bool // its receipt is to say nothing of the checks
 }
 
 // inspect reads a file and completes its receipt, which may be a refusal. An error is a failure of
@@ -53,7 +61,7 @@ func (p *Pipeline) inspect(ctx context.Context, in *inspection, body blob.Body) 
 	source := &watchedBody{Body: body}
 	var failure error
 	rows, refusal := in.mapping.Stream(source, intake.Sink{
-		Excluded: in.excluded, Progress: p.progress("reading " + in.File),
+		Arrival: catalog.Arrival(in.Received, in.indices...), Excluded: in.excluded, Progress: p.progress("reading " + in.File),
 		Records: func(batch *market.Records, columns []string) error {
 			in.survey.Add(batch)
 			if in.feed(batch); in.rows != nil {
@@ -73,7 +81,6 @@ func (p *Pipeline) inspect(ctx context.Context, in *inspection, body blob.Body) 
 		return nil
 	}
 	in.Format, in.Receipt.Receipt = format, rows
-	in.WarnOfFuture(calendar.DateOf(in.Received))
 	var history []market.Profile
 	if in.Contributor != "" {
 		const compared = 12

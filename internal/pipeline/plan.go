@@ -10,6 +10,7 @@ import (
 	"lintel/internal/blob"
 	"lintel/internal/build"
 	"lintel/internal/calendar"
+	"lintel/internal/check"
 	"lintel/internal/determination"
 	"lintel/internal/governance"
 	"lintel/internal/ledger"
@@ -22,8 +23,9 @@ type plan struct {
 	job     determination.Job
 	outcome determination.Outcome // unless it is staged already
 	// At most one of these says why the plan is not ready.
-	awaits string
-	fault  error
+	awaits   string
+	fault    error
+	findings []check.Reading // that no decision covers
 	// late is set if the period has missed its scheduled cut-off.
 	late bool
 	// A composite that awaits components is under way, unless some of them are known to be behind.
@@ -31,7 +33,8 @@ type plan struct {
 	behind   []string
 }
 
-func (pl plan) ready() bool { return pl.awaits == "" && pl.fault == nil }
+func (pl plan) determined() bool { return pl.awaits == "" && pl.fault == nil }
+func (pl plan) ready() bool      { return pl.determined() && len(pl.findings) == 0 }
 
 // planRelease finds the first slot by whose cut-off the next release can be determined.
 func (d *desk) planRelease(ctx context.Context) (pl plan, err error) {
@@ -119,20 +122,30 @@ func digest(definition []byte) string { return blob.Hash(definition)[:16] }
 // follows an arrival of data and by which the history can be determined.
 func (d *desk) planFirst(ctx context.Context, arrivals []time.Time, from time.Time) (pl plan, err error) {
 	for _, arrival := range arrivals {
-		period := calendar.FirstOpen(d.index.Schedule, latest(arrival, from))
-		for _, earliest := range []calendar.Period{d.index.Launch, d.index.Base} {
-			if period.Before(earliest) {
-				period = earliest
-			}
-		}
-		if period == pl.basis.Period {
+		period := d.firstPeriod(latest(arrival, from))
+		basis := ledger.Basis{Period: period, Slot: d.index.Schedule.Slot(period)}
+		// A period that a check has stopped is late, as a live one would be. It does not become history.
+		if len(pl.findings) > 0 && arrival.After(pl.basis.Slot.Cutoff) {
+			basis = ledger.Basis{Period: pl.basis.Period, Slot: d.index.Schedule.Late(arrival)}
+		} else if len(pl.findings) > 0 || period == pl.basis.Period {
 			continue
 		}
-		if pl, err = d.attempt(ctx, ledger.Basis{Period: period, Slot: d.index.Schedule.Slot(period)}); err != nil || pl.ready() {
+		if pl, err = d.attempt(ctx, basis); err != nil || pl.ready() {
 			break
 		}
 	}
 	return pl, err
+}
+
+// firstPeriod returns the period of a first release whose data came at a time.
+func (d *desk) firstPeriod(t time.Time) calendar.Period {
+	period := calendar.FirstOpen(d.index.Schedule, t)
+	for _, earliest := range []calendar.Period{d.index.Launch, d.index.Base} {
+		if period.Before(earliest) {
+			period = earliest
+		}
+	}
+	return period
 }
 
 // nextReview returns the slot of a live index's next review, if its method has any.
@@ -152,10 +165,10 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 	basis.Slot = basis.Slot.NotBefore(parts.slot)
 	given := d.inputsBy(basis.Slot.Cutoff)
 	given.Components = parts.determinations
-	if pl, err = d.draft(basis, given); err != nil || pl.basis == d.journal.Staged.Basis {
+	if pl, err = d.draft(basis, given); err != nil {
 		return pl, err
 	}
-	if d.journal.Live() && !basis.Review {
+	if d.journal.Live() && !basis.Review && pl.basis != d.journal.Staged.Basis {
 		excuses := d.rulings.On(basis.Period, governance.Waive, governance.Hold)
 		if excuse, ok := excuses.Last(); !ok || basis.Slot.Release.Before(excuse.Since) {
 			pl.awaits, err = d.archive.Awaits(ctx, pl.job)
@@ -171,18 +184,26 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 func (d *desk) draft(basis ledger.Basis, given determination.Inputs) (plan, error) {
 	inputs, err := json.Marshal(given)
 	basis.Program, basis.Previous, basis.Decisions = build.Version(), d.journal.Committed.Determination, d.journal.Decisions
-	basis.Definition, basis.Inputs = blob.Hash(d.definition), blob.Hash(inputs)
+	basis.Revision, basis.Definition, basis.Inputs = d.index.Revision, blob.Hash(d.definition), blob.Hash(inputs)
 	return plan{basis: basis, job: d.job(basis, given)}, err
 }
 
 func (d *desk) job(basis ledger.Basis, given determination.Inputs) determination.Job {
 	return determination.Job{
-		Basis: basis, Index: d.index, Inputs: given, Docket: d.docket, Previous: d.previous, Progress: d.progress("computing " + d.index.ID),
+		Basis: basis, Index: d.index, Inputs: given, Docket: d.docket, Previous: d.previous, Checked: true,
+		Progress: d.progress("computing " + d.index.ID),
 	}
 }
 
+// determine runs a plan's job, unless that is staged already, and sees what its checks found.
 func (d *desk) determine(ctx context.Context, pl plan) (_ plan, err error) {
+	if pl.basis == d.journal.Staged.Basis {
+		record, err := d.archive.Record(ctx, d.journal.Staged.Determination)
+		pl.findings = determination.OpenFindings(record.Checks, d.rulings)
+		return pl, err
+	}
 	pl.outcome, err = d.archive.Determine(ctx, pl.job)
+	pl.findings = determination.OpenFindings(pl.outcome.Checks, d.rulings)
 	if awaits, ok := errors.AsType[method.Awaiting](err); ok && pl.basis.Correction == 0 {
 		pl.awaits, err = string(awaits), nil
 	} else if _, own := errors.AsType[determination.Fault](err); own {
@@ -208,16 +229,15 @@ func (d *desk) planCorrection(ctx context.Context, r governance.Ruling) (plan, e
 			given.Amendments = append(given.Amendments, s.Bare())
 		}
 	}
-	given.Components = map[string]string{}
-	for _, id := range d.components {
-		err = errors.Join(err, d.latestOf(ctx, id, given.Components))
+	if err == nil {
+		given.Components, err = d.latestComponents(ctx)
 	}
 	if err != nil {
 		return plan{}, err
 	}
 	at := r.Since.Truncate(time.Second)
 	pl, err := d.draft(ledger.Basis{Correction: r.Number, Period: d.head.Period, Slot: calendar.Slot{Cutoff: at, Release: at}}, given)
-	if err != nil || pl.basis == d.journal.Staged.Basis {
+	if err != nil {
 		return pl, err
 	}
 	return d.determine(ctx, pl)

@@ -43,9 +43,11 @@ func (p *Pipeline) publish(ctx context.Context, x *catalog.Index, upToDate bool)
 		if err != nil {
 			return err
 		}
-		if seal, ok := d.pending(); ok && !now.Before(seal.Slot.Release) && len(d.ahead) == 0 {
-			published, err = d.commit(ctx)
+		entries := d.journal.Len()
+		if seal, ok := d.pending(); ok && !now.Before(seal.Slot.Release) {
+			published, err = d.commitOrDelay(ctx)
 		}
+		upToDate = upToDate && d.journal.Len() == entries
 		return err
 	})
 	if _, edited := errors.AsType[Blocked](err); err != nil && !edited || upToDate && published == nil {
@@ -64,13 +66,13 @@ func (p *Pipeline) Pending(ctx context.Context, x *catalog.Index) (seal ledger.B
 	return seal, ok, nil
 }
 
-// Ahead returns the components that must be released before an index's sealed determination is.
+// Ahead returns the components that are about to be released, and must be before an index's sealed determination is.
 func (p *Pipeline) Ahead(ctx context.Context, x *catalog.Index) ([]string, error) {
 	if components, _ := p.Catalog.Components(x); len(components) == 0 {
 		return nil, nil
 	}
 	d, err := p.open(ctx, x, p.Now())
-	if err != nil {
+	if err != nil || len(d.unsignedAhead) > 0 {
 		return nil, err
 	}
 	return d.ahead, nil
@@ -80,13 +82,32 @@ func (d *desk) pending() (ledger.Basis, bool) {
 	return d.journal.Sealed.Basis, d.sealed() && d.halted() == ""
 }
 
-// commit makes the sealed determination public, with one conditional write to the ledger.
-func (d *desk) commit(ctx context.Context) (*Publication, error) {
-	staged, basis := d.journal.Staged.Determination, d.journal.Sealed.Basis
-	record, err := d.archive.Record(ctx, staged)
+// commitOrDelay commits the sealed determination if it may go out. If it waits for a person, that is a delay.
+func (d *desk) commitOrDelay(ctx context.Context) (*Publication, error) {
+	seal, err := d.readSeal(ctx)
 	if err != nil {
 		return nil, err
 	}
+	why := unsigned
+	switch obstacle := seal.Obstacle(d.now); {
+	case obstacle == "" && len(d.ahead) == 0:
+		return d.commit(ctx, seal.Record)
+	case obstacle == determination.Uncleared:
+		why = findings
+	case len(d.unsignedAhead) > 0:
+		why = lateComponents(d.unsignedAhead)
+	case obstacle != determination.Unsigned:
+		return nil, nil
+	}
+	if !d.journal.Live() || seal.Basis.Correction != 0 { // No time was announced for it.
+		return nil, nil
+	}
+	return nil, d.recordDelay(ctx, ledger.Basis{Period: seal.Basis.Period}, why)
+}
+
+// commit makes the sealed determination public, with one conditional write to the ledger.
+func (d *desk) commit(ctx context.Context, record determination.Record) (*Publication, error) {
+	staged, basis := d.journal.Staged.Determination, d.journal.Sealed.Basis
 	if record.Index != d.index.ID || record.Basis != basis || basis.Previous != d.journal.Committed.Determination || basis.Decisions != d.journal.Decisions {
 		return nil, fmt.Errorf("the staged determination %s was not made from the sealed inputs and the decisions", staged)
 	}
@@ -122,8 +143,8 @@ func (d *desk) release(ctx context.Context, record determination.Record, head *l
 	basis := record.Basis
 	manifest := feed.Manifest{
 		Index: d.index.ID, Simulated: d.index.Simulated, Release: head.Release + 1, Period: basis.Period,
-		Cutoff: basis.Slot.Cutoff, Embargo: basis.Slot.Release, ReleasedAt: published.At,
-		Program: basis.Program, Definition: basis.Definition, Inputs: basis.Inputs, Determination: d.journal.Staged.Determination,
+		Cutoff: basis.Slot.Cutoff, Embargo: basis.Slot.Release, ReleasedAt: published.At, SignedAt: d.journal.Signed.At.Truncate(time.Second),
+		Program: basis.Program, Revision: basis.Revision, Definition: basis.Definition, Inputs: basis.Inputs, Determination: d.journal.Staged.Determination,
 		Decisions: basis.Decisions, Correction: basis.Correction != 0, Judgment: record.Judgment,
 		Files: record.Files, Previous: head.Manifest,
 	}

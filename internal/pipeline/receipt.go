@@ -25,6 +25,8 @@ type Receipt struct {
 	// Mapping is the contributor's, by which the file was read.
 	Mapping intake.Mapping `json:"mapping,omitzero"`
 	Indices []Fed          `json:"indices,omitempty"`
+	// Stops are what the checks would find if nothing more came. The file counts all the same.
+	Stops []Stop `json:"findings,omitempty"`
 }
 
 // Fed is what a file holds for one of its contributor's indices.

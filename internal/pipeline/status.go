@@ -2,12 +2,12 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
-	"lintel/internal/ledger"
 )
 
 // State is where an index is on the way to its next release.
@@ -22,11 +22,12 @@ const (
 	Waiting   State = "waiting"   // it needs data, and there is still time
 	Scheduled State = "scheduled" // it has what it needs to go out on time
 	Late      State = "late"      // it missed its cut-off
+	Stopped   State = "stopped"   // its time has come, and a check or the lack of a signature keeps it back
 	Sealed    State = "sealed"    // its next release is final, and under embargo
 	Failed    State = "failed"    // something must be mended first
 )
 
-// Status is an index's last and next release. It holds no level.
+// Status is an index's last and next release. It holds no level, though a finding may tell roughly how far one moves.
 type Status struct {
 	Index    string       `json:"index"`
 	State    State        `json:"state"`
@@ -34,6 +35,9 @@ type Status struct {
 	Next     *NextRelease `json:"next_release,omitempty"`
 	WaitsFor string       `json:"waits_for,omitempty"`
 	Problem  string       `json:"problem,omitempty"`
+	// Findings stop the next release. Remedies are the ways to resolve them, or to sign the release off.
+	Findings Findings `json:"findings,omitempty"`
+	Remedies []Remedy `json:"remedies,omitempty"`
 	// LateContributors are those whose data a late index is waiting for.
 	LateContributors []string `json:"late_contributors,omitempty"`
 	// ReviewDue is when the methodology's next annual review is.
@@ -68,11 +72,15 @@ func (p *Pipeline) Status(ctx context.Context, x *catalog.Index) Status {
 	if err != nil {
 		return failed(x, err)
 	}
+	var status Status
 	o, err := d.look(ctx)
+	if err == nil {
+		status, err = d.status(ctx, o)
+	}
 	if err != nil {
 		return failed(x, err)
 	}
-	return d.status(o)
+	return status
 }
 
 func failed(x *catalog.Index, err error) Status {
@@ -141,18 +149,18 @@ func (d *desk) firstNeed() string {
 	return "a contributor in its definition"
 }
 
-func (d *desk) status(o outlook) Status {
+func (d *desk) status(ctx context.Context, o outlook) (_ Status, err error) {
 	s, pl := Status{Index: d.index.ID, WaitsFor: o.release.awaits}, o.release
 	if d.journal.Live() {
 		s.Last = &LastRelease{Number: d.head.Release, Period: d.head.Period, ReleasedAt: d.head.ReleasedAt}
 	}
 	d.oversee(&s)
 	if s.State = d.halted(); s.State == Suspended || s.State == Ceased {
-		return s
+		return s, nil
 	}
 	if o.dormant != "" {
 		s.State, s.WaitsFor = Dormant, o.dormant
-		return s
+		return s, nil
 	}
 	slot := pl.basis.Slot
 	if !pl.ready() && (pl.late || d.now.After(slot.Cutoff) && (!pl.underWay || d.now.After(slot.Release))) {
@@ -162,11 +170,27 @@ func (d *desk) status(o outlook) Status {
 	if pl.fault != nil {
 		s.Problem = pl.fault.Error()
 	}
+	needsPerson := true
+	switch {
+	case len(pl.findings) > 0:
+		if s.Findings, err = d.describe(ctx, pl.findings); err == nil {
+			s.WaitsFor, s.Remedies = "the findings of its checks to be resolved", d.remedies(s.Findings)
+		}
+	case d.awaitsSignature():
+		s.WaitsFor = "a signature"
+		s.Remedies = []Remedy{{"'lintel preview " + s.Index + "' shows it to be right", fmt.Sprintf("lintel sign %s %.*s", s.Index, shortHash, d.journal.Staged.Determination)}}
+	case len(d.unsignedAhead) > 0 && d.sealed():
+		s.WaitsFor = "a signature of " + awaitsComponents(d.unsignedAhead)
+	default:
+		needsPerson = false
+	}
 	switch {
 	case d.index.Hold:
 		s.State, s.WaitsFor = Held, "the hold in its definition to be lifted"
 	case pl.fault != nil && (slot.Cutoff.IsZero() || pl.basis.Correction != 0):
 		s.State = Failed
+	case needsPerson && (!d.now.Before(slot.Release) || pl.basis.Correction != 0):
+		s.State = Stopped
 	case d.sealed() && !d.journal.Sealed.Basis.Review:
 		s.State = Sealed
 	case pl.late:
@@ -179,7 +203,7 @@ func (d *desk) status(o outlook) Status {
 		s.State = Scheduled
 	}
 
-	s.Due = pl.ready() && !d.index.Hold && !d.now.Before(slot.Release)
+	s.Due = pl.ready() && !needsPerson && !d.index.Hold && !d.now.Before(slot.Release)
 
 	review, _ := d.nextReview()
 	// A cut-off is sealed once it has passed, since a file may still come at its very instant.
@@ -188,7 +212,7 @@ func (d *desk) status(o outlook) Status {
 			s.Wake = t
 		}
 	}
-	return s
+	return s, err
 }
 
 // Err returns the problem of an index that has failed, or nil.
@@ -203,11 +227,3 @@ func (s Status) Err() error {
 type Blocked string
 
 func (b Blocked) Error() string { return string(b) }
-
-// expected returns the slot that a delay entry announces.
-func (pl plan) expected() ledger.Basis {
-	if pl.ready() {
-		return ledger.Basis{Period: pl.basis.Period, Slot: pl.basis.Slot}
-	}
-	return ledger.Basis{Period: pl.basis.Period}
-}

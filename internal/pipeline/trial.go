@@ -3,7 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -87,6 +86,8 @@ func (d *desk) try(ctx context.Context, c governance.Decision) (e Effect, withou
 		after.outcome = before.outcome
 	case after.awaits != "":
 		e.Notes = append(e.Notes, fmt.Sprintf("%s still waits for %s", after.basis.Period, after.awaits))
+	case len(after.findings) > 0:
+		e.Notes = append(e.Notes, fmt.Sprintf("the check %s would stop it: %s", after.findings[0].Check, after.findings[0]))
 	}
 	if c.Kind.OnInputs() && d.journal.Live() {
 		e.Notes = append(e.Notes, "a published value that the method does not restate changes only by a correction")
@@ -109,11 +110,8 @@ func (d *desk) rehearse(ctx context.Context) (plan, error) {
 		cutoff = slot.NotBefore(seal.Slot).Cutoff
 	}
 	given := d.inputsBy(cutoff)
-	given.Components = map[string]string{}
 	var err error
-	for _, id := range d.components {
-		err = errors.Join(err, d.latestOf(ctx, id, given.Components))
-	}
+	given.Components, err = d.latestComponents(ctx)
 	basis := ledger.Basis{Period: period, Slot: slot}
 	pl := plan{basis: basis, job: d.job(basis, given)}
 	if err == nil && d.journal.Live() && len(d.rulings.On(period, governance.Hold, governance.Waive)) == 0 {

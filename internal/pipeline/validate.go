@@ -22,9 +22,14 @@ import (
 // inbox. A refused file has a receipt too, and is no error. An upload that is already recorded only
 // has its receipt returned. One from an unknown contributor is an error, and stays where it is.
 func (p *Pipeline) Validate(ctx context.Context, u inbox.Upload) (Receipt, error) {
+	return p.validate(ctx, u, false)
+}
+
+// validate leaves the checks off the receipt if it is told to.
+func (p *Pipeline) validate(ctx context.Context, u inbox.Upload, unchecked bool) (Receipt, error) {
 	recorded, err := p.Ledger.Receipt(ctx, u.ID())
 	if err == nil && recorded == nil {
-		recorded, err = p.record(ctx, u)
+		recorded, err = p.record(ctx, u, unchecked)
 	}
 	if errors.Is(err, inbox.ErrGone) { // Another process was quicker.
 		if recorded, err = p.Ledger.Receipt(ctx, u.ID()); err == nil && recorded == nil {
@@ -56,8 +61,8 @@ func (p *Pipeline) putReceipt(ctx context.Context, r Receipt, ending string, bod
 }
 
 // record reads an upload into the archive, and then makes it count with one write to the ledger.
-func (p *Pipeline) record(ctx context.Context, u inbox.Upload) (_ json.RawMessage, err error) {
-	in := &inspection{Receipt: Receipt{Upload: u.ID(), Contributor: u.Contributor, File: u.Name, Received: u.Received.UTC()}}
+func (p *Pipeline) record(ctx context.Context, u inbox.Upload, unchecked bool) (_ json.RawMessage, err error) {
+	in := &inspection{Receipt: Receipt{Upload: u.ID(), Contributor: u.Contributor, File: u.Name, Received: u.Received.UTC()}, unchecked: unchecked}
 	if in.indices, err = p.fedBy(u.Contributor); err != nil {
 		return nil, err
 	}
@@ -90,15 +95,14 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 	if in.SHA256, err = archive.Originals.SaveBody(ctx, file); err != nil {
 		return nil, err
 	}
-	var rows, excluded *table.Scratch
-	for _, scratch := range []**table.Scratch{&rows, &excluded} {
-		if *scratch, err = table.NewScratch(); err != nil {
-			return nil, err
-		}
-		defer io.Closer(*scratch).Close()
+	excluded, err := table.NewScratch()
+	if err != nil {
+		return nil, err
 	}
-	in.rows, in.excluded = &intake.Encoder{Out: rows}, &capped{excluded}
-	if err := p.inspect(ctx, in, file); err != nil {
+	defer io.Closer(excluded).Close()
+	in.excluded = &capped{excluded}
+	s, err := p.inspectAndCheck(ctx, in, file, archive.Rows.SaveBody)
+	if err != nil {
 		return nil, err
 	}
 	if excluded.Size() > 0 {
@@ -110,13 +114,28 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 			return nil, err
 		}
 	}
-	if in.Refusal != "" {
-		return nil, nil
+	return s, nil
+}
+
+// inspectAndCheck is inspect, and then the checks. It passes the accepted rows to keep, which returns their
+// hash. It returns no submission for a file that is refused.
+func (p *Pipeline) inspectAndCheck(ctx context.Context, in *inspection, file blob.Body, keep func(context.Context, blob.Body) (string, error)) (*ledger.Submission, error) {
+	rows, err := table.NewScratch()
+	if err != nil {
+		return nil, err
+	}
+	defer io.Closer(rows).Close()
+	in.rows = &intake.Encoder{Out: rows}
+	if err := p.inspect(ctx, in, file); err != nil || in.Refusal != "" {
+		return nil, err
 	}
 	s, err := in.submission()
-	if err = errors.Join(err, in.rows.Close()); err == nil {
-		s.Bytes = rows.Size()
-		s.Rows, err = archive.Rows.SaveBody(ctx, rows)
+	if err = errors.Join(err, in.rows.Close()); err != nil {
+		return nil, err
+	}
+	s.Bytes = rows.Size()
+	if s.Rows, err = keep(ctx, rows); err == nil && !in.unchecked {
+		p.addStops(ctx, in, *s, rows)
 	}
 	return s, err
 }
@@ -136,6 +155,7 @@ func (c *capped) Write(p []byte) (int, error) {
 func (in *inspection) submission() (*ledger.Submission, error) {
 	s := &ledger.Submission{
 		Contributor: in.Contributor, Upload: in.Upload, Received: in.Received, Kind: in.Kind, Original: in.SHA256, Last: in.Last, Profile: in.survey.Profile(),
+		Read: in.Accepted + in.Faulty(), Faulty: in.Faulty(),
 	}
 	for _, x := range in.indices {
 		s.Indices = append(s.Indices, x.ID)
@@ -166,8 +186,9 @@ func (p *Pipeline) Drain(ctx context.Context, contributor string) ([]Receipt, er
 		return nil, err
 	}
 	var receipts []Receipt
-	for _, u := range uploads {
-		receipt, err := p.Validate(ctx, u)
+	for i, u := range uploads {
+		const checked = 5 // Of a burst, only the last receipts say how things stand.
+		receipt, err := p.validate(ctx, u, i < len(uploads)-checked)
 		if err != nil {
 			return receipts, err
 		}
@@ -191,7 +212,7 @@ func (p *Pipeline) SubmitTo(
 		return nil, err
 	}
 	for _, f := range files {
-		receipt, err := p.Check(ctx, contributor, f, mapping, nil)
+		receipt, err := p.check(ctx, contributor, f, inspection{mapping: mapping, unchecked: true})
 		if err = errors.Join(err, receipt.Err()); err != nil {
 			return nil, err
 		}

@@ -2,6 +2,7 @@ package stack
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 
@@ -25,24 +26,36 @@ func (r Remote) Caller(ctx context.Context) (governance.Person, error) {
 
 // Decide leaves a motion, which must be the caller's, and waits for compute to answer it.
 func (r Remote) Decide(ctx context.Context, x *catalog.Index, c governance.Decision) (governance.Decision, error) {
-	if err := r.Ledger.Move(ctx, ledger.Motion{Index: x.ID, Decision: c, Expires: r.Now().Add(patience)}); err != nil {
-		return c, fmt.Errorf("%w; deciding needs the stack's CommitteePolicy", err)
+	answer, err := r.move(ctx, ledger.Motion{Index: x.ID, Decision: c})
+	return answer.Decision, err
+}
+
+// Sign is Decide for a signature.
+func (r Remote) Sign(ctx context.Context, x *catalog.Index, hash string, by governance.Person) (ledger.Entry, error) {
+	answer, err := r.move(ctx, ledger.Motion{Index: x.ID, Decision: governance.Decision{ID: rand.Text(), By: by}, Signs: hash})
+	return answer.Signature, err
+}
+
+func (r Remote) move(ctx context.Context, m ledger.Motion) (ledger.Answer, error) {
+	m.Expires = r.Now().Add(patience)
+	if err := r.Ledger.Move(ctx, m); err != nil {
+		return ledger.Answer{}, fmt.Errorf("%w; deciding and signing need the stack's CommitteePolicy", err)
 	}
-	if err := r.Send(ctx, r.ComputeQueue, Wake{Index: x.ID, Signer: c.By.ID, Motion: c.ID}); err != nil {
-		return c, err
+	if err := r.Send(ctx, r.ComputeQueue, Wake{Index: m.Index, Signer: m.Decision.By.ID, Motion: m.Decision.ID}); err != nil {
+		return ledger.Answer{}, err
 	}
 	var answer *ledger.Answer
 	ok, err := Poll(ctx, 2*patience, func() (_ bool, err error) {
-		answer, err = r.Ledger.Answer(ctx, c.ID)
+		answer, err = r.Ledger.Answer(ctx, m.Decision.ID)
 		return answer != nil, err
 	})
 	switch {
 	case err != nil || !ok:
-		return c, errors.Join(err, errors.New("the decision has had no answer: see 'lintel decisions', and the log of the compute function"))
+		return ledger.Answer{}, errors.Join(err, errors.New("there has been no answer: see 'lintel status', 'lintel decisions' and the log of the compute function"))
 	case answer.Refusal != "":
-		return c, pipeline.Blocked(answer.Refusal)
+		return *answer, pipeline.Blocked(answer.Refusal)
 	}
-	return answer.Decision, nil
+	return *answer, nil
 }
 
 // Hear answers a motion, unless that is done.
@@ -60,6 +73,8 @@ func (s *Stack) Hear(ctx context.Context, x *catalog.Index, signer, id string) e
 		return fmt.Errorf("the motion %s is on %s", id, motion.Index)
 	case s.Now().After(motion.Expires):
 		answer.Refusal = "the motion has expired"
+	case motion.Signs != "":
+		answer.Signature, err = s.Sign(ctx, x, motion.Signs, motion.Decision.By)
 	default:
 		answer.Decision, err = s.Decide(ctx, x, motion.Decision)
 	}

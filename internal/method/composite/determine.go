@@ -95,9 +95,25 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	if result.Values, err = st.Published.Restate(history); err != nil {
 		return result, err
 	}
-	result.Report, result.Notes = rep, notes
+	result.Report, result.Notes, result.Offer = rep, notes, x.offer(in, months)
 	result.State, err = json.Marshal(st)
 	return result, err
+}
+
+// offer gives the checks the contributed components. One that is an index has had checks of its own.
+func (x *index) offer(in method.Input, months []calendar.Month) method.Offer {
+	offer, observed := method.Offer{LevelsFollow: true}, market.StandingSeries(in.Deliveries...)
+	for _, name := range x.components {
+		if _, isIndex := in.Components[name]; isIndex {
+			continue
+		}
+		for _, month := range months {
+			if p := observed.Get(name).Through(month.Last()).Last(); p.Date >= month.First() && positive(p.Value) {
+				offer.Figures = append(offer.Figures, method.Figure{Kind: method.Component, Series: name, Period: month.Period(), Date: p.Date, Value: p.Value})
+			}
+		}
+	}
+	return offer
 }
 
 // bridged repeats the level before in each skipped month, so that the series can be adjusted.

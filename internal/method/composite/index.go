@@ -48,6 +48,7 @@ func (r Reference) start() calendar.Month {
 var Book = method.Book{
 	Name:     "composite",
 	Family:   "Composites",
+	Revision: 1,
 	Calendar: "us-federal",
 	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
 	Params:   func() any { return &Params{} },

@@ -36,6 +36,7 @@ type run struct {
 	state  state
 	report report
 	notes  []string
+	offer  method.Offer
 	in     method.Input
 }
 
@@ -45,7 +46,7 @@ func (r *run) note(format string, args ...any) {
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
 	r, last := &run{index: x, in: in}, in.Period.Month()
-	sales := make([]*market.Sales, len(x.Sources)+1)
+	sales := make([]market.Standing, len(x.Sources)+1)
 	for n := range sales {
 		sales[n] = x.standing(in.Deliveries, n)
 	}
@@ -72,14 +73,14 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		}
 	}
 	in.Report(0.8)
-	r.notes = append(r.notes, x.gate.VolumeNotes(sales[x.sourceOf(last)], last)...)
+	r.notes = append(r.notes, x.gate.VolumeNotes(sales[x.sourceOf(last)].Sales, last)...)
 	return r.finish()
 }
 
 // start sets up the state of an index that has none, and returns the last month that the sales cover.
-func (r *run) start(sales []*market.Sales, own calendar.Period) (last calendar.Month, err error) {
+func (r *run) start(sales []market.Standing, own calendar.Period) (last calendar.Month, err error) {
 	for n, source := range sales {
-		reach := r.gate.Reach(source, own)
+		reach := r.gate.Reach(source.Sales, own)
 		if n < len(r.Sources) {
 			reach = min(reach, r.Sources[n].Link)
 		}
@@ -90,12 +91,12 @@ func (r *run) start(sales []*market.Sales, own calendar.Period) (last calendar.M
 		}
 	}
 	if last == 0 {
-		if r.gate.Reach(sales[0], calendar.Period{}) > 0 {
+		if r.gate.Reach(sales[0].Sales, calendar.Period{}) > 0 {
 			return 0, fmt.Errorf("there are no selected sales before %s", own)
 		}
-		return 0, fmt.Errorf("no sale counts: %s", monthly.WhyNone(sales[0], r.selection, r.ineligible))
+		return 0, fmt.Errorf("no sale counts: %s", monthly.WhyNone(sales[0].Sales, r.selection, r.ineligible))
 	}
-	if absent := r.gate.Absent(sales[0], r.selection["county"]); len(absent) > 0 {
+	if absent := r.gate.Absent(sales[0].Sales, r.selection["county"]); len(absent) > 0 {
 		r.note("there are no sales from the county %s", market.Sample(absent))
 	}
 	r.state = state{Format: stateFormat, Published: monthly.NewPublished(own, last)}
@@ -103,7 +104,7 @@ func (r *run) start(sales []*market.Sales, own calendar.Period) (last calendar.M
 }
 
 // advance determines one source's months through the given one. Those before open are final.
-func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) error {
+func (r *run) advance(n int, sales market.Standing, open, through calendar.Month) error {
 	fresh := n == len(r.state.Sources)
 	if fresh {
 		r.state.Sources = append(r.state.Sources, &source{Tracks: map[string]*track{}, Thirds: thirds{}})
@@ -119,14 +120,23 @@ func (r *run) advance(n int, sales *market.Sales, open, through calendar.Month) 
 	if !fresh {
 		watch.start = src.Tracks[r.id].Start
 	}
-	s := r.pairUp(sales, through, watch)
+	s := r.pairUp(sales.Sales, through, watch)
 	if s.tally.acrossCounties > 0 {
 		r.note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
 	}
+	roles := s.roles // The pairs are not kept for the checks.
+	offered := method.Sample{Standing: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
+	if !fresh {
+		offered.Restates = from.Period()
+	}
+	if n > 0 && offered.From.Month() <= r.Sources[n-1].Link {
+		offered.From = (r.Sources[n-1].Link + 1).Period()
+	}
+	r.offer.Samples = append(r.offer.Samples, offered)
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
 	breakpoints := sync.OnceValue(func() map[calendar.Month][2]float64 { // The headline need not wait for them.
-		src.Thirds.restate(sales, s, from, through)
+		src.Thirds.restate(sales.Sales, s, from, through)
 		all := src.Thirds.breakpoints(s.start, through)
 		rep.Breakpoints = maps.Clone(all)
 		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Month, _ [2]float64) bool { return month < from })
@@ -234,7 +244,7 @@ func (r *run) finish() (result method.Result, err error) {
 		}
 		history, r.report.Seasonal, r.notes = append(history, adjusted.Values...), adjusted.Reports, append(r.notes, adjusted.Notes...)
 	}
-	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes}
+	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes, Offer: r.offer}
 	r.measure(&result)
 	if result.Values, err = r.state.Published.Restate(history); err != nil {
 		return result, err

@@ -63,6 +63,7 @@ const (
 var Book = method.Book{
 	Name:     "repeat-sales",
 	Family:   "Repeat-sales home prices",
+	Revision: 1,
 	Calendar: "us-federal",
 	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
 	Select:   market.Selection{"property_type": {"single_family"}},
@@ -83,12 +84,13 @@ type index struct {
 	id        string
 	base      calendar.Month
 	selection market.Selection
+	matching  market.Matching
 	gate      monthly.Gate
 	parties   parties
 }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), selection: c.Select}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), selection: c.Select, matching: c.Matching()}
 	x.gate = monthly.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
 	return x, errors.Join(x.check(), x.checkSources(), x.gate.Check(), x.X13.Check(x.SeasonalAdjustment))
@@ -175,7 +177,7 @@ func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From
 
 func (x *index) Awaits(in method.Input) (string, error) {
 	month := in.Period.Month()
-	return x.gate.Awaits(x.standing(in.Deliveries, x.sourceOf(month)), month), nil
+	return x.gate.Awaits(x.standing(in.Deliveries, x.sourceOf(month)).Sales, month), nil
 }
 
 func (x *index) WithSource(from calendar.Period, contributor string) any {
@@ -201,7 +203,7 @@ func (x *index) sourceOf(month calendar.Month) (n int) {
 }
 
 // standing returns the sales of one source.
-func (x *index) standing(deliveries []market.Delivery, source int) *market.Sales {
+func (x *index) standing(deliveries []market.Delivery, source int) market.Standing {
 	var own []market.Delivery
 	for _, d := range deliveries {
 		lists := func(s Source) bool { return slices.Contains(s.Contributors, d.Contributor) }
@@ -209,5 +211,5 @@ func (x *index) standing(deliveries []market.Delivery, source int) *market.Sales
 			own = append(own, x.typed(d))
 		}
 	}
-	return market.StandingSales(own)
+	return market.Stand(own, x.matching)
 }

@@ -8,6 +8,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
+	"lintel/internal/method"
 	"lintel/internal/parallel"
 )
 
@@ -26,11 +27,14 @@ func (p months) interval() int          { return int(p.to - p.from) }
 
 // sample is what the sales give the estimator.
 type sample struct {
-	start   calendar.Month // the first with a selected sale
-	pairs   []pair         // in an order that does not depend on the rows': by second month, first month and prices
-	counted []bool         // by row: the selected sales that are left for pairing
-	tally   tally
+	start calendar.Month // the first with a selected sale
+	pairs []pair         // in an order that does not depend on the rows': by second month, first month and prices
+	roles []method.Role  // by row
+	tally tally
 }
+
+// counted reports whether a sale is selected, and left for pairing.
+func (s sample) counted(row int) bool { return s.roles[row] >= method.Eligible }
 
 // tally accounts for every sale and every pair.
 type tally struct {
@@ -74,7 +78,7 @@ type pairer struct {
 	*index
 	tally
 	watch    watcher
-	counted  []bool
+	roles    []method.Role
 	selected func(int) bool // in its groups' table
 	pairs    []pair
 	_        [64]byte // Workers must not share a line of the cache.
@@ -82,10 +86,10 @@ type pairer struct {
 
 // pairUp pairs the sales through a month. The selection applies only afterwards, to the second sale.
 func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) sample {
-	s := sample{start: last + 1, tally: newTally(), counted: make([]bool, sales.Len()), pairs: make([]pair, 0, sales.Len())}
+	s := sample{start: last + 1, tally: newTally(), roles: make([]method.Role, sales.Len()), pairs: make([]pair, 0, sales.Len())}
 	workers := make([]pairer, parallel.Workers())
 	for n := range workers {
-		workers[n] = pairer{index: x, tally: newTally(), watch: watch, counted: s.counted}
+		workers[n] = pairer{index: x, tally: newTally(), watch: watch, roles: s.roles}
 	}
 	selected, end, homes := x.selection.In(sales), last.Last(), identified(sales, watch.Trace != nil)
 	concerned := concerning(homes, selected, watch.Trace != nil)
@@ -101,7 +105,12 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) 
 			reason = x.ineligible(sales, i)
 		}
 		chosen, home := selected(i), homes.PropertyID.At(i)
-		if s.counted[i] = reason == "" && chosen; reason == "" && home != "" {
+		if chosen && reason == "" {
+			s.roles[i] = method.Eligible
+		} else if chosen {
+			s.roles[i] = method.Excluded
+		}
+		if reason == "" && home != "" {
 			if hash := market.HashOf(home); chosen || concerned(hash) {
 				return hash
 			}
@@ -119,8 +128,8 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) 
 		s.tally.add(workers[n].tally)
 	}
 	first := (last + 1).First()
-	for i, counted := range s.counted {
-		if counted {
+	for i := range s.roles {
+		if s.counted(i) {
 			first = min(first, sales.Date.At(i))
 		}
 	}
@@ -215,7 +224,7 @@ func (w *pairer) group(g market.Group) {
 			history = append(history[:0], i)
 		case n > 0 && sales.Date.At(history[n-1]) == sales.Date.At(i):
 			w.exclude(sales, i, w.selected(i), "cheaper_on_same_day")
-			w.counted[g.Origin(i)] = false
+			w.roles[g.Origin(i)] = min(w.roles[g.Origin(i)], method.Excluded)
 		default:
 			history = append(history, i)
 		}
@@ -230,7 +239,11 @@ func (w *pairer) history(g *market.Group, rows []int) {
 		if n+1 < len(rows) {
 			reason := "not_selected"
 			if w.selected(rows[n+1]) {
-				reason = w.try(g, i, rows[n+1])
+				role := method.Paired
+				if reason = w.try(g, i, rows[n+1]); reason != "" {
+					role = method.PairLost
+				}
+				w.roles[g.Origin(rows[n+1])] = role
 			}
 			opens = reason == ""
 			if w.watch.Trace != nil {

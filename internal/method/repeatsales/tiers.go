@@ -24,8 +24,8 @@ func (q thirds) restate(sales *market.Sales, s sample, from, to calendar.Month) 
 		for day := range monthOf {
 			monthOf[day] = uint8(first.Add(day).Month() - from)
 		}
-		for i, counted := range s.counted {
-			if day := uint(sales.Date.At(i) - first); day < uint(len(monthOf)) && counted {
+		for i := range s.roles {
+			if day := uint(sales.Date.At(i) - first); day < uint(len(monthOf)) && s.counted(i) {
 				prices[monthOf[day]] = append(prices[monthOf[day]], sales.Price.At(i))
 			}
 		}

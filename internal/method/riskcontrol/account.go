@@ -12,6 +12,9 @@ func (x *index) Rules() (s method.Steps) {
 	if x.Dividend != "" {
 		s.Line("The dividends in %s count from their ex-date, less a withholding tax of %s.", x.Dividend, method.Percent(x.WithholdingTax))
 	}
+	if x.Split != "" {
+		s.Line("A split in %s multiplies the holding by its ratio, from the first net asset value on or after its date.", x.Split)
+	}
 	s.Add("Volatility", "It is the sample deviation of the last %d logarithmic returns, scaled to a year of %d days.", x.Window, x.TradingDays)
 	s.Add("Exposure", "The index holds the target of %s over the volatility of %d business days before, and at most %s.",
 		method.Percent(x.TargetVolatility), x.Lag, method.Percent(x.MaxExposure))
@@ -32,8 +35,11 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 			continue
 		}
 		s.Add("The fund's return", "%s is %g, dated %s. The net dividend is %g.", x.NAV, d.NAV.Value, d.NAV.Date, d.NetDividend)
+		if d.Split != 0 {
+			s.Line("Each unit was split into %g.", d.Split)
+		}
 		if b := d.Before; b.Date != 0 {
-			s.Line("On %s it was %g, so the return is %s.", b.Date, b.NAV, method.Percent((d.NAV.Value+d.NetDividend)/b.NAV-1))
+			s.Line("On %s it was %g, so the return is %s.", b.Date, b.NAV, method.Percent(d.growth(b.NAV)-1))
 			s.Add("Funding", "%s is %g%%, dated %s, for %d of %d days.", x.Rate, d.Rate.Value, d.Rate.Date, d.Period-b.Date, x.DayCount)
 			s.Add("Level", "The level before was %.6f and its exposure %s. The synthetic dividend is %s a year.",
 				b.Level, method.Percent(b.Exposure), method.Percent(x.SyntheticDividend))

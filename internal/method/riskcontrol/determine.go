@@ -1,6 +1,7 @@
 package riskcontrol
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -21,10 +22,16 @@ type dayReport struct {
 	Period      calendar.Date `json:"period"`
 	NAV         market.Point  `json:"nav"`
 	NetDividend float64       `json:"net_dividend,omitempty"`
-	Rate        market.Point  `json:"rate,omitzero"` // R(t-1), in percent
-	Volatility  float64       `json:"volatility"`    // HV(t)
-	Exposure    float64       `json:"exposure"`      // E(t), which earns the next date's return
+	Split       float64       `json:"split,omitempty"` // new units for each old one
+	Rate        market.Point  `json:"rate,omitzero"`   // R(t-1), in percent
+	Volatility  float64       `json:"volatility"`      // HV(t)
+	Exposure    float64       `json:"exposure"`        // E(t), which earns the next date's return
 	Before      dayBefore     `json:"before,omitzero"`
+}
+
+// growth returns G(t), given S(t-1).
+func (d dayReport) growth(before float64) float64 {
+	return (d.NAV.Value + d.NetDividend) * cmp.Or(d.Split, 1) / before
 }
 
 // dayBefore is where the last calculation date left the index.
@@ -38,16 +45,16 @@ type dayBefore struct {
 // run is one determination under way.
 type run struct {
 	*index
-	state                   *state
-	navs, dividends, rates  market.Series
-	report                  report
-	result                  method.Result
-	navGaps, staleRateDates []string
+	state                          *state
+	navs, dividends, splits, rates market.Series
+	report                         report
+	result                         method.Result
+	navGaps, staleRateDates        []string
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
 	series := market.StandingSeries(in.Deliveries...)
-	r := &run{index: x, navs: series.Get(x.NAV), dividends: series.Get(x.Dividend), rates: series.Get(x.Rate)}
+	r := &run{index: x, navs: series.Get(x.NAV), dividends: series.Get(x.Dividend), splits: series.Get(x.Split), rates: series.Get(x.Rate)}
 	last := in.Period.Last()
 	var err error
 	if in.State != nil {
@@ -58,6 +65,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	if err != nil {
 		return method.Result{}, err
 	}
+	r.offerState()
 	for t := x.days.Next(r.state.Date); t <= last; t = x.days.Next(t) {
 		if in.Skips(calendar.Ending(t)) {
 			continue
@@ -67,6 +75,10 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 			return method.Result{}, err
 		}
 	}
+	if waiting := r.splits.Through(last)[len(r.splits.Through(r.state.NAV.Date)):]; len(waiting) > 0 { // for a NAV
+		r.result.Horizon = min(r.result.Horizon, waiting[0].Date)
+	}
+	r.result.Offer.LevelsFollow = true
 	r.remark()
 	r.result.Report = r.report
 	r.result.State, err = json.Marshal(r.state)
@@ -100,7 +112,8 @@ func (r *run) begin(in method.Input, have market.Observed) (calendar.Date, error
 	if !in.Period.IsZero() {
 		last = min(last, in.Period.Last())
 	}
-	r.state = &state{Format: stateFormat, Date: r.start, Level: r.BaseLevel, NAV: first, Dividends: map[calendar.Date]float64{}}
+	r.state = &state{Format: stateFormat, Date: r.start, Level: r.BaseLevel, NAV: first}
+	r.state.Dividends, r.state.Splits = map[calendar.Date]float64{}, map[calendar.Date]float64{}
 	return last, r.checkNAV(first)
 }
 
@@ -112,10 +125,13 @@ func (r *run) step(t calendar.Date) error {
 	if err != nil {
 		return err
 	}
+	if day.Split, err = r.countSplits(t, day.NAV.Date); err != nil {
+		return err
+	}
 	if day.NetDividend, err = r.netDividend(t); err != nil {
 		return err
 	}
-	growth := (day.NAV.Value + day.NetDividend) / st.NAV.Value
+	growth := day.growth(st.NAV.Value)
 	if t > r.base {
 		st.Rate = lastAvailable(r.rates, st.Date, st.Rate)
 		day.Rate, day.Before = st.Rate, dayBefore{st.Date, st.NAV.Value, st.Level, st.Exposure}
@@ -131,6 +147,7 @@ func (r *run) step(t calendar.Date) error {
 		status = method.Imputed
 	}
 	r.watchGaps(day)
+	r.offer(day)
 	st.Date, st.NAV = t, day.NAV
 	st.Returns = append(st.Returns[max(len(st.Returns)+1-r.Window-r.Lag, 0):], math.Log(growth))
 	if t >= r.base {
@@ -159,24 +176,6 @@ func (r *run) checkNAV(p market.Point) error {
 		return fmt.Errorf("the value of %s for %s is not above zero: send the right one", r.NAV, p.Date)
 	}
 	return nil
-}
-
-// netDividend counts the dividends that went ex by t and that no date has counted yet.
-func (r *run) netDividend(t calendar.Date) (float64, error) {
-	gross := 0.0
-	for _, p := range r.dividends.Through(t) {
-		_, counted := r.state.Dividends[p.Date]
-		// One that belongs before the base, however late it comes, is no return of the index.
-		if counted || p.Value == 0 || p.Date <= r.start || p.Date <= r.base && t > r.base {
-			continue
-		}
-		if p.Value < 0 {
-			return 0, fmt.Errorf("the value of %s for %s is negative: send the right one", r.Dividend, p.Date)
-		}
-		r.state.Dividends[p.Date] = p.Value
-		gross += p.Value
-	}
-	return gross * (1 - r.WithholdingTax), nil
 }
 
 func (r *run) volatility(returns []float64) float64 {

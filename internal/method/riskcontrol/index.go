@@ -9,6 +9,7 @@
 //	E(t)  = min(TV / HV(t-2), MaxE)
 //	IL(t) = IL(t-1) × (1 + E(t-1) × (G(t) - 1 - R(t-1) × ACT/360) - SynDiv × ACT/360)
 //
+// After a split, S(t) and Div(t) are multiplied by its ratio, so that G compares the same holding.
 // G is the book's BL(t)/BL(t-1): the basket holds one fund, and its level enters only as this ratio.
 package riskcontrol
 
@@ -28,6 +29,7 @@ import (
 type Params struct {
 	NAV               string        `json:"nav"                     yaml:"nav"`
 	Dividend          string        `json:"dividend"                yaml:"dividend"` // gross, on the ex-date; may be empty
+	Split             string        `json:"split,omitempty" yaml:"split"`            // new units for each old one; by default NAV.split
 	Rate              string        `json:"rate"                    yaml:"rate"`     // in percent
 	ComponentBase     calendar.Date `json:"component_base,omitzero" yaml:"component_base"`
 	TargetVolatility  float64       `json:"target_volatility"       yaml:"target_volatility"`
@@ -46,6 +48,7 @@ type Params struct {
 var Book = method.Book{
 	Name:     "risk-control",
 	Family:   "Risk-controlled funds",
+	Revision: 1,
 	Calendar: "nasdaq-stockholm",
 	Schedule: calendar.Spec{Kind: calendar.KindDaily, Zone: "Europe/Stockholm", Cutoff: 20 * 60, Release: 20*60 + 30},
 	Params: func() any {
@@ -54,8 +57,10 @@ var Book = method.Book{
 			BaseLevel: 1000, Window: 20, Lag: 2, TradingDays: 252, DayCount: 360, MaxImputed: 5,
 		}
 	},
-	Carried: []string{"target_volatility", "max_exposure", "synthetic_dividend", "withholding_tax", "trading_days", "day_count", "max_imputed"},
-	New:     newIndex,
+	Carried: []string{
+		"split", "target_volatility", "max_exposure", "synthetic_dividend", "withholding_tax", "trading_days", "day_count", "max_imputed",
+	},
+	New: newIndex,
 }
 
 type index struct {
@@ -71,6 +76,9 @@ func newIndex(c method.Config) (method.Method, error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Last(), days: c.Schedule.(calendar.Daily).Days()}
 	if len(c.Select) > 0 {
 		return nil, errors.New("select applies to sales, and risk-control reads observations")
+	}
+	if x.Split == "" && c.Revision > 0 { // A split cannot wait for a change of the rules.
+		x.Split = x.NAV + ".split"
 	}
 	if err := x.check(); err != nil {
 		return nil, err
@@ -94,6 +102,8 @@ func (p Params) check() error {
 		return errors.New("params must name the series nav and rate")
 	case strings.EqualFold(p.NAV, p.Rate) || strings.EqualFold(p.NAV, p.Dividend) || strings.EqualFold(p.Rate, p.Dividend):
 		return errors.New("nav, dividend and rate must be different series")
+	case p.Split != "" && slices.ContainsFunc([]string{p.NAV, p.Rate, p.Dividend}, func(name string) bool { return strings.EqualFold(name, p.Split) }):
+		return errors.New("split must be a series of its own")
 	case !positive(p.TargetVolatility) || !fraction(p.TargetVolatility):
 		return errors.New("target_volatility must be a fraction above 0, such as 0.18")
 	case !fraction(p.SyntheticDividend) || !fraction(p.WithholdingTax):
@@ -117,13 +127,15 @@ func (x *index) Series() []method.Series {
 	return []method.Series{{ID: x.id, Name: "Excess return"}}
 }
 
+func (x *index) Announced() []string { return []string{x.Dividend, x.Split} }
+
 func (x *index) Use(d market.Delivery) method.Use {
 	observed := market.StandingSeries(d)
-	use := method.Use{Records: len(observed.Get(x.NAV)) + len(observed.Get(x.Dividend)) + len(observed.Get(x.Rate))}
+	use := method.Use{Records: len(observed.Get(x.NAV)) + len(observed.Get(x.Dividend)) + len(observed.Get(x.Rate)) + len(observed.Get(x.Split))}
 	if last := observed.Get(x.NAV).Last().Date; last != 0 {
 		use.Delivers = calendar.Ending(x.days.PreviousOrSame(last))
 	}
-	own := slices.DeleteFunc([]string{x.NAV, x.Dividend, x.Rate}, func(name string) bool { return name == "" })
+	own := slices.DeleteFunc([]string{x.NAV, x.Dividend, x.Rate, x.Split}, func(name string) bool { return name == "" })
 	others := slices.DeleteFunc(observed.Names(), func(name string) bool {
 		return slices.ContainsFunc(own, func(s string) bool { return strings.EqualFold(s, name) })
 	})

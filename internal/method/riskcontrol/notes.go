@@ -41,4 +41,9 @@ func (r *run) remark() {
 			note("the dividend of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
 		}
 	}
+	for _, p := range r.splits {
+		if counted, ok := r.state.Splits[p.Date]; ok && counted != p.Value {
+			note("the split of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
+		}
+	}
 }

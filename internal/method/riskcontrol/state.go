@@ -19,12 +19,13 @@ type state struct {
 	Exposure  float64                   `json:"exposure"`
 	NAV       market.Point              `json:"nav"`
 	Rate      market.Point              `json:"rate"`
-	Imputed   int                       `json:"imputed"`   // NAVs in a row, up to Date
-	Returns   []float64                 `json:"returns"`   // the latest logarithmic ones, oldest first
-	Dividends map[calendar.Date]float64 `json:"dividends"` // those counted, gross, by ex-date
+	Imputed   int                       `json:"imputed"`          // NAVs in a row, up to Date
+	Returns   []float64                 `json:"returns"`          // the latest logarithmic ones, oldest first
+	Dividends map[calendar.Date]float64 `json:"dividends"`        // those counted, gross, by ex-date
+	Splits    map[calendar.Date]float64 `json:"splits,omitempty"` // likewise
 }
 
 func decodeState(data json.RawMessage) (*state, error) {
-	st := &state{}
+	st := &state{Splits: map[calendar.Date]float64{}}
 	return st, method.DecodeState(data, stateFormat, st)
 }

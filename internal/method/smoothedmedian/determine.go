@@ -22,8 +22,8 @@ type run struct {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	standing := market.StandingSales(in.Deliveries)
-	sales := x.sortSales(standing)
+	standing := market.Stand(in.Deliveries, x.matching)
+	sales := x.sortSales(standing.Sales)
 	r := &run{index: x}
 	first, last := in.Period, in.Period
 	var err error
@@ -31,11 +31,12 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		r.state, err = decodeState(in.State)
 	} else {
 		first = x.base
-		last, err = r.start(in, standing, sales)
+		last, err = r.start(in, standing.Sales, sales)
 	}
 	if err != nil {
 		return method.Result{}, err
 	}
+	r.offer(standing, in.State == nil, last)
 	r.report.Outside = r.outside(in, sales, first, last)
 
 	var disrupted []string
@@ -57,7 +58,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	}
 	r.state.Period, r.state.Cutoff = last, in.Cutoff
 	r.remark(in, disrupted)
-	r.trace(in.Trace, standing, sales)
+	r.trace(in.Trace, standing.Sales, sales)
 	method.Bootstrap(x, in, &r.result)
 	r.result.Report = r.report
 	return x.finish(r.state, r.result)
@@ -206,7 +207,7 @@ func (r *run) outside(in method.Input, sales sorted, first, last calendar.Period
 	if in.State != nil {
 		early = "fortnight_already_fixed"
 		fresh := slices.DeleteFunc(slices.Clone(in.Deliveries), func(d market.Delivery) bool { return !d.Received.After(r.state.Cutoff) })
-		sales = r.sortSales(market.StandingSales(fresh))
+		sales = r.sortSales(market.Stand(fresh, r.matching).Sales)
 	}
 	var outside tally
 	for p, t := range sales.fortnights {

@@ -138,3 +138,23 @@ func (x *index) trim(complete prices) (final prices, size, below, above int) {
 	}
 	return final, len(all) - below - above, below, above
 }
+
+// offer gives the checks the sales, from the first fortnight of which no file has been left out.
+func (r *run) offer(sales market.Standing, first bool, last calendar.Period) {
+	selected := r.selection.In(sales.Sales)
+	sample := method.Sample{Standing: sales, To: last, Role: func(i int) method.Role {
+		if !selected(i) {
+			return method.NotSelected
+		}
+		if _, reason := pricePerSqm(sales.Sales, i); reason != "" {
+			return method.Excluded
+		}
+		return method.Eligible
+	}}
+	if first { // Earlier fortnights show the seasons.
+		sample.From = r.schedule.Containing(r.base.Last().AddMonths(-24))
+	} else {
+		sample.From = calendar.Next(r.schedule, r.schedule.Containing(r.state.horizon()-1))
+	}
+	r.result.Offer.Samples = []method.Sample{sample}
+}

@@ -28,6 +28,7 @@ type Params struct {
 var Book = method.Book{
 	Name:     "smoothed-median",
 	Family:   "Prices per square metre",
+	Revision: 1,
 	Calendar: "euronext-paris",
 	Schedule: calendar.Spec{
 		Kind: calendar.KindFortnightly, Zone: "Europe/Paris", Cutoff: 12 * 60, Release: 17*60 + 30,
@@ -45,6 +46,7 @@ type index struct {
 	id        string
 	base      calendar.Period
 	selection market.Selection
+	matching  market.Matching
 	schedule  calendar.Fortnightly
 }
 
@@ -60,7 +62,7 @@ func newIndex(c method.Config) (method.Method, error) {
 	case p.ReviewMonth < time.January || p.ReviewMonth > time.December:
 		return nil, errors.New("review_month must be from 1 to 12")
 	}
-	return &index{Params: p, id: c.ID, base: c.Base, selection: c.Select, schedule: c.Schedule.(calendar.Fortnightly)}, nil
+	return &index{Params: p, id: c.ID, base: c.Base, selection: c.Select, matching: c.Matching(), schedule: c.Schedule.(calendar.Fortnightly)}, nil
 }
 
 func (*index) Reads() market.Kind { return market.KindSales }

@@ -33,10 +33,15 @@ func decodeState(data json.RawMessage) (*state, error) {
 	return st, method.DecodeState(data, stateFormat, st)
 }
 
+// horizon returns the first day whose sales a later fortnight or the next review needs.
+func (st *state) horizon() calendar.Date {
+	return min(st.Period.Last().Add(1), calendar.NewDate(st.NextReview, time.January, 1))
+}
+
 // finish completes a result with the state that it leaves.
 func (x *index) finish(st *state, result method.Result) (method.Result, error) {
 	st.Strata = st.Strata[inForce(st.Strata, st.Period):]
-	result.Horizon = min(st.Period.Last().Add(1), calendar.NewDate(st.NextReview, time.January, 1))
+	result.Horizon = st.horizon()
 	var err error
 	result.State, err = json.Marshal(st)
 	return result, err

@@ -60,8 +60,8 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *
 			earlier++
 			continue
 		}
-		month, category, built := sales.Date.At(i).Month(), categoryOf[sales.Type.At(i)], int(sales.YearBuilt.At(i))
-		if places[i] == first && built > 0 && month.Year()-built <= x.NewConstructionYears {
+		month, category := sales.Date.At(i).Month(), categoryOf[sales.Type.At(i)]
+		if places[i] == first && x.isNew(sales, i) {
 			category = newConstruction
 		}
 		switch {
@@ -217,4 +217,24 @@ func medians(entries []entry) (found map[string]float64, sizes map[string]int) {
 		}
 	}
 	return found, sizes
+}
+
+// offer gives the checks the sales. Those that are cut as outliers count as eligible, since their share hardly varies.
+func (r *run) offer(sales market.Standing, last calendar.Month) {
+	selected := r.selection.In(sales.Sales)
+	r.result.Offer.Samples = []method.Sample{{Standing: sales, From: (r.Base - 24).Period(), To: last.Period(), Role: func(i int) method.Role {
+		switch {
+		case !selected(i):
+			return method.NotSelected
+		case r.ineligible(sales.Sales, i) != "" || !slices.Contains(r.Categories, categoryOf[sales.Type.At(i)]) && !r.isNew(sales.Sales, i):
+			return method.Excluded
+		}
+		return method.Eligible
+	}}}
+}
+
+// isNew reports whether a sale is of a home that was built lately.
+func (x *index) isNew(sales *market.Sales, i int) bool {
+	built := int(sales.YearBuilt.At(i))
+	return built > 0 && sales.Date.At(i).Month().Year()-built <= x.NewConstructionYears
 }

@@ -33,7 +33,8 @@ func (r *run) note(format string, args ...any) {
 // Determine takes the months through the launch together, and each later one alone, from what was
 // known by then. So a back-test gives the levels that a live index would have.
 func (x *index) Determine(in method.Input) (_ method.Result, err error) {
-	r := &run{index: x, sales: market.StandingSales(in.Deliveries), unadjusted: map[string][]string{}}
+	standing := market.Stand(in.Deliveries, x.matching)
+	r := &run{index: x, sales: standing.Sales, unadjusted: map[string][]string{}}
 	launch, last := calendar.Month(0), in.Period.Month()
 	if in.State == nil {
 		last, err = r.start(in.Period)
@@ -78,6 +79,7 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 	if !in.Period.IsZero() {
 		r.result.Files = map[string][]byte{salesFile: download(r.sales, months, first, last)}
 	}
+	r.offer(standing, last)
 	method.Bootstrap(x, in, &r.result)
 	r.result.Report, r.result.Headline = r.report, r.Composite
 	r.result.State, err = json.Marshal(r.state)

@@ -46,6 +46,7 @@ var (
 var Book = method.Book{
 	Name:         "tiered-median",
 	Family:       "Median home prices",
+	Revision:     1,
 	Calendar:     "us-federal",
 	Schedule:     calendar.Spec{Kind: calendar.KindMonthly, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60, LagDays: 45},
 	BaseOptional: true,
@@ -64,6 +65,7 @@ type index struct {
 	id           string
 	base, launch calendar.Month // either may be zero
 	selection    market.Selection
+	matching     market.Matching
 	gate         monthly.Gate
 	cells        []cell
 }
@@ -75,7 +77,7 @@ type cell struct{ category, tier string }
 func (c cell) name() string { return strings.Trim(c.category+"."+c.tier, ".") }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), selection: c.Select}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), selection: c.Select, matching: c.Matching()}
 	x.gate = monthly.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	for _, category := range append([]string{""}, categories...) {
 		for _, tier := range append([]string{""}, tiers...) {
@@ -156,5 +158,5 @@ func (x *index) unselected(sales *market.Sales) string {
 func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
-	return x.gate.Awaits(market.StandingSales(in.Deliveries), in.Period.Month()), nil
+	return x.gate.Awaits(market.Stand(in.Deliveries, x.matching).Sales, in.Period.Month()), nil
 }

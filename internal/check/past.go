@@ -1,0 +1,100 @@
+package check
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"lintel/internal/calendar"
+)
+
+// Past has each figure's latest values, in order of period. A count is the one that the period had when
+// it was released, so deeds that are always late do not make the newest period look thin.
+type Past map[key][]point
+
+// key names a figure, and what it is about. A part that is empty stands for all.
+type key struct{ figure, contributor, segment, series string }
+
+const keySeparator = "\t"
+
+func (k key) MarshalText() ([]byte, error) {
+	return []byte(strings.Join([]string{k.figure, k.contributor, k.segment, k.series}, keySeparator)), nil
+}
+
+func (k *key) UnmarshalText(text []byte) error {
+	figure, rest, _ := strings.Cut(string(text), keySeparator)
+	contributor, rest, _ := strings.Cut(rest, keySeparator)
+	at := strings.LastIndex(rest, keySeparator) // A segment's name is anybody's text.
+	if at < 0 {
+		return fmt.Errorf("%q names no figure", text)
+	}
+	*k = key{figure, contributor, rest[:at], rest[at+1:]}
+	return nil
+}
+
+// point is a figure's value in one period, and the number of sales behind it.
+type point struct {
+	end         calendar.Date
+	value, size float64
+}
+
+func (p point) MarshalJSON() ([]byte, error) {
+	return json.Marshal([3]float64{float64(p.end.UnixDays()), p.value, p.size})
+}
+
+func (p *point) UnmarshalJSON(data []byte) error {
+	var numbers [3]float64
+	err := json.Unmarshal(data, &numbers)
+	*p = point{calendar.FromUnixDays(int32(numbers[0])), numbers[1], numbers[2]}
+	return err
+}
+
+// remembered is how many values of a figure are kept: over two years of fortnights.
+const remembered = 66
+
+func (p Past) clone() Past {
+	copied := Past{}
+	for k, points := range p {
+		copied[k] = slices.Clone(points)
+	}
+	return copied
+}
+
+func (p Past) search(k key, end calendar.Date) (at int, found bool) {
+	return slices.BinarySearchFunc(p[k], end, func(p point, end calendar.Date) int { return int(p.end - end) })
+}
+
+// before returns the latest values of a figure before a period.
+func (p Past) before(k key, period calendar.Period) []point {
+	at, _ := p.search(k, period.Last())
+	return p[k][max(at-remembered, 0):at]
+}
+
+// at returns the value of a figure in a period.
+func (p Past) at(k key, period calendar.Period) (point, bool) {
+	at, found := p.search(k, period.Last())
+	if !found {
+		return point{}, false
+	}
+	return p[k][at], true
+}
+
+func (p Past) put(k key, period calendar.Period, value, size float64) {
+	next := point{period.Last(), significant(value, 6), size}
+	if at, found := p.search(k, next.end); found {
+		p[k][at] = next
+	} else {
+		p[k] = slices.Insert(p[k], at, next)
+	}
+}
+
+// forget drops what no later period will be compared with.
+func (p Past) forget(today calendar.Date) {
+	const days = 3 * 366
+	maps.DeleteFunc(p, func(_ key, points []point) bool { return points[len(points)-1].end < today.Add(-days) })
+	for k, points := range p {
+		p[k] = points[max(len(points)-remembered, 0):]
+	}
+}
