@@ -15,6 +15,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
 	"lintel/internal/durable"
+	"lintel/internal/governance"
 	"lintel/internal/home"
 	"lintel/internal/pipeline"
 )
@@ -74,7 +75,7 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 		for {
 			run = pipeline.Summary{}
 			for _, x := range indices {
-				err = errors.Join(err, p.Advance(ctx, x, &run))
+				err = errors.Join(err, advance(ctx, p, x, &run))
 			}
 			all.Published = append(all.Published, run.Published...)
 			if clock = run.Wake(); err != nil || clock.IsZero() || clock.After(t) {
@@ -106,6 +107,25 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 	err = runUntil(now)
 	all.Indices = append(all.Indices, run.Indices...)
 	return err
+}
+
+// advance does what is due for an index, and plays the committee that clears what a check has stopped.
+func advance(ctx context.Context, p *pipeline.Pipeline, x *catalog.Index, run *pipeline.Summary) error {
+	if err := p.Advance(ctx, x, run); err != nil {
+		return err
+	}
+	status := run.Indices[len(run.Indices)-1]
+	if status.State != pipeline.Stopped || len(status.Findings) == 0 {
+		return nil
+	}
+	_, err := p.Decide(ctx, x, governance.Decision{
+		Kind: governance.Clear, Findings: status.Findings.IDs(), By: governance.Person{Name: prefix + "committee"}, Why: "The simulated contributor confirms its file",
+	})
+	if err != nil {
+		return err
+	}
+	run.Indices = run.Indices[:len(run.Indices)-1]
+	return advance(ctx, p, x, run)
 }
 
 // define writes the definitions that the home lacks. It refuses a home that is in real use, whose

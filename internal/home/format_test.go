@@ -56,8 +56,12 @@ func run(t *testing.T, h home.Home, now time.Time) {
 // goOn sends the files in next/, and runs to the end.
 func goOn(t *testing.T, h home.Home) {
 	for _, path := range testenv.Must(filepath.Glob(h.Path("next", "*.parquet"))) {
-		file := pipeline.File{Name: "next", Body: bytes.NewReader(testenv.Must(os.ReadFile(path)))}
-		testenv.Must(at(h, nextAt).Submit(t.Context(), strings.TrimSuffix(filepath.Base(path), ".parquet"), file))
+		data := testenv.Must(os.ReadFile(path))
+		testenv.Must(at(h, nextAt).Submit(t.Context(), strings.TrimSuffix(filepath.Base(path), ".parquet"), pipeline.File{Name: "next", Body: bytes.NewReader(data)}))
+	}
+	// The bank's file runs on past its receipt, so it is sent again each day.
+	for day, prices := nextAt, testenv.Must(os.ReadFile(h.Path("next", "bank.parquet"))); day.Before(endsAt); day = day.AddDate(0, 0, 1) {
+		testenv.Must(at(h, day).Submit(t.Context(), "bank", pipeline.File{Name: "next", Body: bytes.NewReader(prices)}))
 	}
 	run(t, h, endsAt)
 }

@@ -21,7 +21,7 @@ func TestBolt(t *testing.T) { ledgertest.Run(t, bolt(t)) }
 func TestLedgersThatCannotBeTrustedAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func([]byte) []byte{
 		"does not match its checksum": func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("first"), []byte("forge")) },
-		"a later version of Lintel":   func(b []byte) []byte { return bytes.ReplaceAll(b, []byte(`"format":1`), []byte(`"format":9`)) },
+		"a later version of Lintel":   func(b []byte) []byte { return bytes.ReplaceAll(b, []byte(`"format":2`), []byte(`"format":9`)) },
 		"opening the ledger":          func(b []byte) []byte { return bytes.Repeat([]byte("x"), len(b)) },
 	} {
 		db := bolt(t)

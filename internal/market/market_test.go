@@ -16,6 +16,7 @@ func delivery(contributor string, sales ...Sale) Delivery {
 func TestStandingSales(t *testing.T) {
 	one, two := Sale{Date: 1, Price: 1}, Sale{Date: 1, Price: 2}
 	named := func(id string, price float64) Sale { return Sale{ID: id, Date: 1, Price: price} }
+	in := func(district string) Sale { return Sale{Date: 1, Price: 1, District: district} }
 	for _, c := range []struct {
 		why        string
 		deliveries []Delivery
@@ -28,7 +29,11 @@ func TestStandingSales(t *testing.T) {
 		{"ids belong to their contributor", []Delivery{delivery("a", named("x", 1)), delivery("b", named("x", 2))}, []float64{1, 2}},
 		{"same day and price in one file are two sales", []Delivery{delivery("a", one, one)}, []float64{1, 1}},
 		{"an overlap counts once", []Delivery{delivery("a", one, one), delivery("a", one, two), delivery("a", one, one, one)}, []float64{1, 1, 2, 1}},
-		{"other homes are no overlap", []Delivery{delivery("a", one), delivery("a", Sale{Date: 1, Price: 1, District: "d"})}, []float64{1, 1}},
+		{"other homes are no overlap", []Delivery{delivery("a", in("c")), delivery("a", in("d"))}, []float64{1, 1}},
+		{"a column that one file lacks is not compared", []Delivery{delivery("a", one), delivery("a", in("d"))}, []float64{1}},
+		{"nor the other way round", []Delivery{delivery("a", in("c"), in("d")), delivery("a", one, one, one)}, []float64{1, 1, 1}},
+		{"a blank in a column that both have is compared", []Delivery{delivery("a", in("c")), delivery("a", one, in("d"))}, []float64{1, 1, 1}},
+		{"a sale that gains an id counts once", []Delivery{delivery("a", one), delivery("a", named("x", 1))}, []float64{1}},
 	} {
 		if got := StandingSales(c.deliveries).Price.values; !slices.Equal(got, c.want) {
 			t.Errorf("%s: prices %v, want %v", c.why, got, c.want)

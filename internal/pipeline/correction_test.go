@@ -24,7 +24,7 @@ func TestCorrectionsOfAFundInEitherOrder(t *testing.T) {
 	for _, days := range [][2]string{{"2018-02-07", "2018-02-12"}, {"2018-02-12", "2018-02-07"}} {
 		t.Run(days[0], func(t *testing.T) {
 			r := liveFund(t)
-			r.at("2018-02-06 18:00").submit(mistyped("2018-02-06", "2018-02-15", days[:]...))
+			r.reports(mistyped("2018-02-06", "2018-02-13", days[:]...))
 			r.at("2018-02-13 20:30").run()
 			r.refuses("fund", gov.Decision{Kind: gov.Correct, Period: period(days[0]), AllFiles: true}, "changes no published value")
 			r.refuses("fund", gov.Decision{Kind: gov.Correct, Period: period("2018-02-14")}, "released through 2018-02-13")
@@ -42,8 +42,8 @@ func TestCorrectionsOfAFundInEitherOrder(t *testing.T) {
 				t.Error(statuses)
 			}
 
-			r.at("2018-02-14 20:30").releases("2018-02-14")
-			r.at("2018-02-15 20:10").releases() // The next is sealed, and must be made again.
+			r.reports(prices("2018-02-14", "2018-02-15"))
+			r.at("2018-02-15 20:10").releases("2018-02-14") // The next is sealed, and must be made again.
 			r.decide("fund", gov.Decision{Kind: gov.Correct, Period: period(days[1]), Uploads: []string{second.Upload}})
 			r.releases("2018-02-14")
 			r.at("2018-02-15 20:30").releases("2018-02-15")
@@ -67,6 +67,8 @@ func TestOnlyACorrectionChangesAFortnightEvenBeforeAReview(t *testing.T) {
 	r.shows("city", before)
 
 	r.decide("city", gov.Decision{Kind: gov.Correct, Period: period("2017-12-20")})
+	r.releases() // A correction is checked too, and this one takes a fortnight's first days away.
+	r.clear("city")
 	r.releases("2018-02-14")
 	r.usedJudgment("city", true)
 	r.at("2018-04-12 09:00").submit(between(all, date("2018-02-15"), date("2018-02-28")))
@@ -83,6 +85,9 @@ func TestMonthlyIndicesAndTheirCompositeAreCorrected(t *testing.T) {
 	r.at("2018-01-10 09:00").submit(between(right, 0, date("2017-11-30")))
 	r.at("2018-01-30 15:00").run()
 	r.at("2018-02-10 09:00").submit(sifted(month("2017-12"), func(_ int, s *market.Sale) bool { s.Price *= 1.5; return true }))
+	for _, text := range []string{northYAML, southYAML, homesYAML + "launch: 2017-11\n"} {
+		r.define(text + unchecked)
+	}
 	r.at("2018-03-10 09:00").submit(month("2018-01"))
 	r.at("2018-03-27 15:00").run()
 	r.at("2018-03-28 09:00").submit(month("2017-12"))

@@ -153,7 +153,8 @@ func TestAfterFiveImputedNAVsTheIndexWaitsForTheNext(t *testing.T) {
 	r.at("2018-02-15 20:29:59").releases()
 	r.at("2018-02-15 20:30").releases("2018-02-13", "2018-02-14", "2018-02-15")
 	r.matchesCalc("fund", prices("2017-11-01", "2018-02-05"), prices("2018-02-15", "2018-02-15"))
-	r.announces("is delayed", 2)
+	r.announces("is delayed", 1)
+	r.announces("has a new time", 1)
 }
 
 func TestAnImpossibleNAVDelaysTheDayUntilItIsCorrected(t *testing.T) {

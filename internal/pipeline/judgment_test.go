@@ -41,6 +41,14 @@ func (r *rig) decide(id string, c gov.Decision) gov.Decision {
 	return recorded
 }
 
+// clear lets an index's next release out despite the findings that stand, and returns those.
+func (r *rig) clear(id string) pipeline.Findings {
+	r.Helper()
+	findings := r.status(id).Findings
+	r.decide(id, gov.Decision{Kind: gov.Clear, Findings: findings.IDs()})
+	return findings
+}
+
 func (r *rig) refuses(id string, c gov.Decision, want string) {
 	r.Helper()
 	before := r.tree(".")
@@ -181,7 +189,7 @@ func TestAWithdrawnSubmissionLeavesItsPeriodWaiting(t *testing.T) {
 
 func TestASetLevelStaysPrivateUntilItsReleaseAndMovesNoOther(t *testing.T) {
 	r, all := liveFund(t), prices("2017-11-01", "2018-02-07")
-	r.at("2018-02-06 18:00").submit(all)
+	r.reports(prices("2018-02-06", "2018-02-06"))
 	r.refuses("fund", gov.Decision{Kind: gov.Set, Level: 5, Period: period("2018-02-05")}, "the next release is for 2018-02-06")
 	r.refuses("fund", gov.Decision{Kind: gov.Set, Level: -5}, "above zero")
 	r.decide("fund", gov.Decision{Kind: gov.Set, Level: 4321.5})
@@ -193,6 +201,7 @@ func TestASetLevelStaysPrivateUntilItsReleaseAndMovesNoOther(t *testing.T) {
 	}
 	r.at("2018-02-06 20:30").releases("2018-02-06")
 	r.usedJudgment("fund", true)
+	r.reports(prices("2018-02-07", "2018-02-07"))
 	r.at("2018-02-07 20:30").releases("2018-02-07")
 	want := r.calc("fund", all)
 	want["fund 2018-02-06"] = "4321.500"

@@ -41,6 +41,9 @@ func (r *rig) replay(id string, all *market.Records, launch, last string) int {
 			sent = p.Last()
 		}
 		r.now = schedule.Slot(p).Release
+		if len(r.status(id).Findings) > 0 {
+			r.Log(p, r.clear(id)[0].Text)
+		}
 		r.releases(p.String())
 		releases++
 	}

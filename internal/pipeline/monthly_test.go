@@ -188,12 +188,15 @@ func TestNewYorkCityDoesNotGoOutWithoutManhattan(t *testing.T) {
 		testenv.Must(r.open().Submit(t.Context(), contributor, pipeline.File{Name: "f", Body: fileOf(metro.Sales(methodtest.Month(from), methodtest.Month(to)))}))
 	}
 	r.at("2018-01-05 09:00")
-	send("kings-county", "36047", "2016-01", "2018-01")
-	send("queens-county", "36081", "2016-01", "2018-01")
+	send("kings-county", "36047", "2016-01", "2017-11")
+	send("queens-county", "36081", "2016-01", "2017-11")
 	r.at("2018-01-12 15:00").goesOut("rezi-brooklyn 2017-11", "rezi-queens 2017-11")
 	if s := r.status("rezi-new-york-city"); s.State != pipeline.Waiting || s.WaitsFor != "the sales of the county 36061" {
 		t.Errorf("%+v", s)
 	}
+	r.at("2018-02-05 09:00")
+	send("kings-county", "36047", "2017-12", "2018-01")
+	send("queens-county", "36081", "2017-12", "2018-01")
 	send("new-york-county", "36061", "2016-01", "2017-12")
 	r.at("2018-02-14 15:00").goesOut("rezi-brooklyn 2017-12", "rezi-manhattan 2017-12", "rezi-new-york-city 2017-12", "rezi-queens 2017-12")
 	r.at("2018-03-16 15:00").goesOut("rezi-brooklyn 2018-01", "rezi-queens 2018-01")

@@ -30,8 +30,9 @@ import (
 
 // The city's base fortnight is released on 24 November 2017, and the fund's base is 2 January 2018.
 const (
-	cityYAML = "id: city\nmethod: smoothed-median\nbase: 2017-10-11\ncontributors: [notary]\nparams: {min_sales: 20}\n"
-	fundYAML = "id: fund\nmethod: risk-control\nbase: 2018-01-02\ncontributors: [bank]\n" +
+	cityYAML  = "id: city\nmethod: smoothed-median\nbase: 2017-10-11\ncontributors: [notary]\nparams: {min_sales: 20}\n"
+	unchecked = "checks: off\n"
+	fundYAML  = "id: fund\nmethod: risk-control\nbase: 2018-01-02\ncontributors: [bank]\n" +
 		"params: {nav: SIM.nav, dividend: SIM.dividend, rate: SIM.rate}\n"
 )
 
@@ -123,6 +124,16 @@ func (r *rig) submit(records *market.Records) pipeline.Receipt {
 	receipts, err := r.open().Submit(r.Context(), senderOf(records), pipeline.File{Name: "file.parquet", Body: fileOf(records)})
 	r.ok(err)
 	return receipts[0]
+}
+
+// reports sends each day's observations at 18:00 on that day, and runs nothing.
+func (r *rig) reports(all *market.Records) {
+	r.Helper()
+	for day := all.Observations[0].Date; day <= all.Observations[len(all.Observations)-1].Date; day++ {
+		if part := between(all, day, day); len(part.Observations) > 0 {
+			r.at(day.String() + " 18:00").submit(part)
+		}
+	}
 }
 
 // upload leaves a file in the inbox, not yet validated.

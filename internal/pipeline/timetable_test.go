@@ -38,9 +38,9 @@ func TestAPostponedComponentTakesItsCompositeAlong(t *testing.T) {
 
 func TestASkippedDayIsAsAClosedOne(t *testing.T) {
 	r, all := liveFund(t), prices("2017-11-01", "2018-02-09")
-	r.at("2018-02-06 18:00").submit(all)
 	r.refuses("fund", gov.Decision{Kind: gov.Skip, Period: period("2018-02-10")}, "is no period of the index")
 	skip := r.decide("fund", gov.Decision{Kind: gov.Skip, Period: period("2018-02-07")})
+	r.reports(prices("2018-02-06", "2018-02-09"))
 	r.at("2018-02-09 20:30").releases("2018-02-06", "2018-02-08", "2018-02-09")
 	r.refuses("fund", gov.Decision{Kind: gov.Revoke, Of: skip.Number}, "has been carried out")
 	r.verifies()
@@ -90,9 +90,9 @@ func TestASuspendedIndexRaisesNoAlarmAndResumesWithOrWithoutItsBacklog(t *testin
 
 func TestACeasedIndexKeepsItsHistory(t *testing.T) {
 	r := liveFund(t)
-	r.at("2018-02-06 10:00").submit(prices("2018-02-06", "2018-03-02"))
-	r.refuses("fund", gov.Decision{Kind: gov.Cease, Period: period("2018-02-19")}, "with 14 days' notice the first that it can concern is 2018-02-20")
+	r.at("2018-02-06 10:00").refuses("fund", gov.Decision{Kind: gov.Cease, Period: period("2018-02-19")}, "with 14 days' notice the first that it can concern is 2018-02-20")
 	r.decide("fund", gov.Decision{Kind: gov.Cease})
+	r.reports(prices("2018-02-06", "2018-03-02"))
 	r.at("2018-03-02 21:00").run()
 	r.matchesCalc("fund", prices("2017-11-01", "2018-02-20"))
 	if s, latest := r.status("fund"), r.latest("fund"); s.State != pipeline.Ceased || latest.State != "ceased" || latest.Next.At != nil {

@@ -104,6 +104,7 @@ func TestThreeMissedReleasesCatchUpInOrderWithTheirOwnInputs(t *testing.T) {
 
 func TestWhatIsSeenAfterTheSealCountsForTheNextRelease(t *testing.T) {
 	r := liveCity(t)
+	r.define(cityYAML + unchecked)
 	r.at("2018-02-15 09:00").submit(sales("2017-12-21", "2018-01-03"))
 	r.at("2018-02-16 12:01").releases()
 	backdated := dearer(sales("2017-12-21", "2018-01-17"), "backdated")
@@ -116,6 +117,7 @@ func TestWhatIsSeenAfterTheSealCountsForTheNextRelease(t *testing.T) {
 
 func TestAnUploadBeforeTheCutoffCountsThoughValidatedOutOfOrder(t *testing.T) {
 	r := liveCity(t)
+	r.define(cityYAML + unchecked)
 	r.at("2018-02-16 11:59").upload(sales("2017-12-21", "2018-01-03"))
 	r.at("2018-02-16 12:30").submit(dearer(sales("2018-01-01", "2018-01-17"), "after"))
 	r.at("2018-02-16 17:30").releases("2018-01-03")

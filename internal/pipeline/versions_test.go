@@ -39,8 +39,7 @@ func TestAFundChangesItsRulesAfterTwoWeeksWithoutAJump(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r, all := liveFund(t), prices("2017-11-01", "2018-02-23")
 			text := strings.Replace(fundYAML, "{nav", "{"+parameter+", nav", 1)
-			r.at("2018-02-06 10:00").submit(between(all, date("2018-02-06"), date("2018-02-23")))
-			old := r.calc("fund", between(all, 0, date("2018-02-19")))
+			old := r.at("2018-02-06 10:00").calc("fund", between(all, 0, date("2018-02-19")))
 			r.define(text)
 			r.fails("record it with 'lintel decide change'")
 			early := change(text)
@@ -51,6 +50,7 @@ func TestAFundChangesItsRulesAfterTwoWeeksWithoutAJump(t *testing.T) {
 			if c := r.decide("fund", change(text)); c.Period != period("2018-02-20") || c.Linked != (name == "linked") {
 				t.Fatalf("%+v", c)
 			}
+			r.reports(prices("2018-02-06", "2018-02-23"))
 			r.at("2018-02-23 20:30").run()
 			r.shows("fund", old)
 			r.movesAsCalc("fund", "2018-02-19", "2018-02-23", all)
