@@ -64,14 +64,15 @@ func TestFromUploadsToTheFeed(t *testing.T) {
 }
 
 // The backlog is longer than the 16 invocations at which Lambda cuts a chain.
-func TestOneSweepWorksOffAnOutage(t *testing.T) {
+func TestOneWakeUpWorksOffABacklog(t *testing.T) {
 	s := newStory(t)
 	s.send("2018-02-01 18:00", "bank", prices("2017-11-01", "2018-02-01"))
 	s.settle(nil)
 	s.send("2018-03-02 18:00", "bank", prices("2018-02-02", "2018-03-02"))
+	s.settle(nil, "Computes")
 	s.SetClock(local("2018-03-02 21:00"))
 	computes := 0
-	for _, e := range s.Settle([]rehearsal.Event{s.Tick("Sweep")}) {
+	for _, e := range s.Settle(nil) {
 		if e.Function == "compute" && bytes.Contains(e.Payload, []byte(`\"fund\"`)) {
 			computes++
 		}

@@ -6,6 +6,7 @@
 package check
 
 import (
+	"math"
 	"slices"
 
 	"lintel/internal/calendar"
@@ -123,7 +124,9 @@ func withoutEchoes(readings []Reading) (kept []Reading) {
 	for _, r := range readings {
 		if !slices.ContainsFunc(wide[subject{r.Figure, r.Period, r.Restates}], func(other Reading) bool {
 			if r.Segment != "" || r.part {
-				return r.Unusual && other.Unusual && other.Contributor == r.Contributor
+				// A segment whose median is much further off than the whole's is the likely cause.
+				further := r.Check == Medians && math.Abs(math.Log(r.Value/r.Usual)) > math.Abs(math.Log(other.Value/other.Usual))+0.5
+				return r.Unusual && other.Unusual && other.Contributor == r.Contributor && !further
 			}
 			return r.Contributor == "" && other.Contributor != "" && other.Value == r.Value && (other.Unusual || !r.Unusual)
 		}) {

@@ -40,6 +40,10 @@ func TestScripts(t *testing.T) {
 			"simulate": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(os.WriteFile(ts.MkAbs(args[0]), simulated(args[1], args[2]), 0o666))
 			},
+			// sealed sets SEALED to the hash that a preview has just shown.
+			"sealed": func(ts *testscript.TestScript, _ bool, _ []string) {
+				ts.Setenv("SEALED", regexp.MustCompile(`[0-9a-f]{64}`).FindString(ts.ReadFile("stdout")))
+			},
 			// exits CODE ARGUMENT...
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				code := 0

@@ -81,7 +81,20 @@ func (d *desk) slotsFor(period calendar.Period, scheduled calendar.Slot) []calen
 		slots = append(slots, d.index.Schedule.Late(latest(r.Since, from)))
 	}
 	slices.SortStableFunc(slots, func(a, b calendar.Slot) int { return a.Cutoff.Compare(b.Cutoff) })
-	return slices.Compact(slots)
+	replaced := d.replacedAt(period)
+	return slices.DeleteFunc(slices.Compact(slots), func(slot calendar.Slot) bool { return slot.Cutoff.Before(replaced) })
+}
+
+// replacedAt returns when the last file came that may replace a withdrawn one, or zero. A period that is
+// delayed already takes that file in, and does not fall back on having none.
+func (d *desk) replacedAt(period calendar.Period) (received time.Time) {
+	withdrawal, ok := d.rulings.Of(governance.Withdraw).Last()
+	for _, s := range d.fresh {
+		if ok && d.journal.Delayed.Basis.Period == period && s.Kind == d.index.Method.Reads() && !s.Received.After(withdrawal.Since) && !d.rulings.Withdraws(s.Upload) {
+			received = s.Received
+		}
+	}
+	return received
 }
 
 // beforeSuccessor brings a late slot forward if a later period is on time for the same cut-off.
