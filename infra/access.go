@@ -53,7 +53,7 @@ func (l *lintel) addAccess() {
 		objects(l.inbox, stack.ReceiptPrefix, "s3:PutObject"),
 		objects(l.archive, "originals/", "s3:PutObject"), objects(l.archive, "rows/", "s3:PutObject"),
 	}
-	determining := statements{appendTo(l.ledger, "index/*", "notices"), objects(l.archive, "records/", "s3:GetObject", "s3:PutObject")}
+	determining := statements{appendTo(l.ledger, "index/*", "indices", "notices"), objects(l.archive, "records/", "s3:GetObject", "s3:PutObject")}
 	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
 
 	// For a receipt, validate runs the checks on a determination that it does not keep.
@@ -63,14 +63,18 @@ func (l *lintel) addAccess() {
 	})
 	l.grant(compute, validating, determining, statements{
 		objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject", "s3:PutObject"),
-		appendTo(l.ledger, ledger.AnswerPrefix+"*"), wake(l.computes), wake(l.releases),
+		appendTo(l.ledger, ledger.AnswerPrefix+"*", "set-aside"), wake(l.computes), wake(l.releases),
+		listFeed, objects(l.feed, "", "s3:GetObject"), // to see that the ledger is not behind it
 	})
 	l.grant(publish, determining, statements{
-		definitions, readLedger, appendTo(l.ledger, "relayed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),
+		definitions, readLedger, appendTo(l.ledger, "relayed/*", "feed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),
 		listFeed, objects(l.feed, "", "s3:GetObject", "s3:PutObject"), wake(l.computes),
 		allow(l.releaseTopic.TopicArn(), "sns:Publish"), allow(l.topicKey.KeyArn(), "kms:Decrypt", "kms:GenerateDataKey"),
 	})
-	l.grant(schedule, statements{definitions, readLedger, allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), wake(l.computes), wake(l.releases)})
+	l.grant(schedule, statements{
+		definitions, readLedger, allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), wake(l.computes), wake(l.releases),
+		objects(l.archive, "records/", "s3:GetObject"), // for a definition on record
+	})
 
 	operating := func() statements {
 		return statements{
@@ -81,7 +85,7 @@ func (l *lintel) addAccess() {
 	}
 	l.addPolicy("Operator", "What lintel --stack needs. It can read staged values, which are under embargo.", operating())
 	// Each person can write only under their own identity, so none can sign for another.
-	l.addPolicy("Committee", "What an operator may, and lintel decide and lintel sign.", append(operating(), appendTo(l.ledger, ledger.MotionPrefix+"${aws:userid}")))
+	l.addPolicy("Committee", "What an operator may, and lintel decide, sign and recover.", append(operating(), appendTo(l.ledger, ledger.MotionPrefix+"${aws:userid}")))
 
 	for _, name := range slices.Sorted(maps.Keys(l.deployment.Contributors)) {
 		l.addContributor(name)
@@ -100,9 +104,7 @@ func (l *lintel) grant(f function, groups ...statements) {
 	for _, s := range slices.Concat(groups...) {
 		role.AddToPrincipalPolicy(s)
 	}
-	if f != schedule {
-		suppress(role, "IAM5", prefixes)
-	}
+	suppress(role, "IAM5", prefixes)
 }
 
 var punctuation = regexp.MustCompile(`[^A-Za-z0-9]`)

@@ -39,6 +39,7 @@ func (l *lintel) addMonitoring() {
 	alarm("MissedRelease", "An index has failed, or a release is overdue that has its data. Run lintel status.", ifAny(sum(handler.MissedReleases)))
 	alarm("LateContributor", "An index passed its cut-off without its data. lintel status says what it waits for.", ifAny(sum(handler.LateContributors)))
 	alarm("StoppedRelease", "A check has stopped a release, or it lacks its signature. lintel status says what to do.", ifAny(sum(handler.StoppedReleases)))
+	alarm("FaultyDefinition", "A live index goes on by the record, since its definition is missing or at odds with it. Run lintel status.", ifAny(sum(handler.FaultyDefinitions)))
 	alarm("RefusedFile", "An upload was refused. Its receipt says why.", ifAny(sum(handler.FilesRefused)))
 	var dead []awscloudwatch.IMetric
 	for _, id := range slices.Sorted(maps.Keys(l.deadLetters)) {

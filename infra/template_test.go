@@ -129,7 +129,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 		{rehearsal.Need{Action: "s3:ListBucket", Resource: inbox, Context: map[string]string{"s3:prefix": ""}}, "ValidateRole ComputeRole"},
 		{rehearsal.Need{Action: "s3:PutObject", Resource: feed + "/v1/catalog.json"}, "PublishRole"},
 		{rehearsal.Need{Action: "s3:DeleteObject", Resource: feed + "/v1/catalog.json"}, ""},
-		{rehearsal.Need{Action: "s3:GetObject", Resource: archive + "/records/0"}, "ValidateRole ComputeRole PublishRole Operator"},
+		{rehearsal.Need{Action: "s3:GetObject", Resource: archive + "/records/0"}, "ValidateRole ComputeRole PublishRole ScheduleRole Operator"},
 		{rehearsal.Need{Action: "s3:PutObject", Resource: archive + "/records/0", Context: fresh}, "ComputeRole PublishRole"},
 		{rehearsal.Need{Action: "s3:PutObject", Resource: archive + "/records/0"}, ""},
 		{rehearsal.Need{Action: "dynamodb:PutItem", Resource: ledger, Context: map[string]string{"dynamodb:LeadingKeys": "index/x"}}, "ComputeRole PublishRole"},

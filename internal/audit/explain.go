@@ -125,7 +125,7 @@ func (in *inquiry) open(ctx context.Context, id string, release int) error {
 		}
 		return err
 	}
-	return fmt.Errorf("the ledger lacks release %d", release)
+	return fmt.Errorf("release %d was recovered from the feed, so its report is all that tells how it came about", release)
 }
 
 // submissions returns the determination's inputs, with a correction's amendments.

@@ -7,12 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
+	"time"
 
 	"lintel/internal/blob"
-	"lintel/internal/build"
-	"lintel/internal/catalog"
 	"lintel/internal/determination"
 	"lintel/internal/feed"
 	"lintel/internal/ledger"
@@ -26,8 +24,10 @@ type Verdict struct {
 	Values   int    `json:"values"`
 	// Problem is the first thing that does not follow from the record.
 	Problem string `json:"problem,omitempty"`
-	// OtherVersion lists what is intact, and was written by another version of the program that gave otherwise.
+	// OtherVersion lists the files that are as another version of the program wrote them, and not as this one would.
 	OtherVersion []string `json:"other_version,omitempty"`
+	// Notes say what could not be checked to the last digit, and why.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // verifier checks one index, and remembers the submissions that it has checked for any.
@@ -35,9 +35,12 @@ type verifier struct {
 	*pipeline.Pipeline
 	archive *determination.Archive
 	logs    map[string][]ledger.Submission
+	aside   []string
 	notices []ledger.Notice
+	given   map[string]int // notices, by index
 	catalog feed.Catalog
 	verdict Verdict
+	values  comparison
 }
 
 // Verify computes every release of some indices again from the archive, and holds ledger and feed
@@ -47,27 +50,22 @@ func Verify(ctx context.Context, p *pipeline.Pipeline, ids ...string) (verdicts 
 	all := len(ids) == 0
 	shared := v.readShared(ctx)
 	if all {
-		for _, x := range p.Catalog.Indices() {
-			ids = append(ids, x.ID)
-		}
-		for _, entry := range v.catalog.Indices { // Its definition may have been removed since.
-			ids = append(ids, entry.ID)
-		}
-		ids = slices.Compact(slices.Sorted(slices.Values(ids)))
+		var err error
+		ids, err = v.allIndices(ctx)
+		shared = errors.Join(shared, err)
 	}
-	current := true
 	for _, id := range ids {
-		v.archive, v.verdict = determination.In(p.Archive), Verdict{Index: id}
-		program, err := v.index(ctx, id)
+		v.archive, v.verdict, v.values = determination.In(p.Archive), Verdict{Index: id}, comparison{}
+		err := v.index(ctx, id)
 		if err != nil {
 			v.verdict.Problem = err.Error()
 		}
-		if current = current && (program == "" || program == build.Version()); !all || err != nil || v.verdict.Releases > 0 {
+		if v.verdict.Notes = append(v.verdict.Notes, v.values.notes()...); !all || err != nil || v.verdict.Releases > 0 {
 			verdicts = append(verdicts, v.verdict)
 		}
 	}
 	if v.verdict = (Verdict{}); shared == nil && len(v.catalog.Indices) > 0 {
-		shared = v.sharedFiles(ctx, current)
+		shared = v.sharedFiles(ctx)
 	}
 	if shared == nil && all {
 		shared = v.uploads(ctx)
@@ -81,179 +79,77 @@ func Verify(ctx context.Context, p *pipeline.Pipeline, ids ...string) (verdicts 
 	return verdicts
 }
 
-// index verifies one index, and returns the version of the program that made its last determination.
-func (v *verifier) index(ctx context.Context, id string) (program string, err error) {
+// allIndices returns those that the ledger, the feed or the catalog knows of.
+func (v *verifier) allIndices(ctx context.Context) ([]string, error) {
+	ids, err := v.Ledger.Indices(ctx)
+	for _, x := range v.Catalog.Indices() {
+		ids = append(ids, x.ID)
+	}
+	for _, entry := range v.catalog.Indices {
+		ids = append(ids, entry.ID)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(ids, maps.Keys(v.given))))), err
+}
+
+func (v *verifier) index(ctx context.Context, id string) error {
 	entries, err := v.Ledger.Entries(ctx, id)
 	if err != nil {
-		return "", err
+		return err
 	}
-	var last ledger.Entry
+	var journal ledger.Journal
 	var previous determination.Outcome
-	notices := 0
+	resumed := map[string]determination.Outcome{} // those that a recovery goes back to, by determination
+	for _, e := range entries {
+		if e.Kind == ledger.Recovered {
+			resumed[e.Determination] = determination.Outcome{}
+		}
+	}
+	notices, closed := 0, ledger.Entry{}
 	for n, e := range entries {
-		if notices += e.Notices; e.Kind == ledger.Decided {
+		switch notices += e.Notices; e.Kind {
+		case ledger.Decided:
 			_, err = v.archive.Docket(ctx, e.Basis.Decisions)
-		} else if e.Kind == ledger.Committed {
-			if previous, err = v.commit(ctx, e, last, signature(entries[:n]), previous); err != nil {
+		case ledger.Announced:
+			_, err = v.archive.Index(ctx, e.Defined)
+		case ledger.Sealed:
+			if !e.Basis.Slot.Cutoff.Equal(closed.Basis.Slot.Cutoff) { // Its inputs stay, however often it is sealed again.
+				closed = e
+			}
+			if len(resumed) > 0 && slices.ContainsFunc(entries[n:], func(later ledger.Entry) bool { return later.Kind == ledger.Recovered && later.At.Before(e.At) }) {
+				closed.At = time.Time{} // The clock was ahead, so its time says nothing of what was in the log.
+			}
+		case ledger.Recovered:
+			previous, err = resumed[e.Determination], v.recovery(ctx, e, journal.Committed.Head)
+		case ledger.Committed:
+			if previous, err = v.commit(ctx, e, &journal, closed, previous); err != nil {
 				err = fmt.Errorf("release %d: %w", e.Head.Release, err)
 			}
-			last = e
+			if _, wanted := resumed[e.Determination]; wanted {
+				resumed[e.Determination] = previous
+			}
 		}
 		if err != nil {
-			return "", err
+			return err
 		}
-		if v.Progress != nil {
+		if journal.Follow(e); v.Progress != nil {
 			v.Progress("verifying "+id, float64(n+1)/float64(len(entries)))
 		}
 	}
-	if found := len(slices.DeleteFunc(slices.Clone(v.notices), func(n ledger.Notice) bool { return n.Index != id })); found != notices {
-		return "", fmt.Errorf("the journal gave %d notices, and the ledger has %d", notices, found)
+	if found := v.given[id]; found != notices {
+		return fmt.Errorf("the journal gave %d notices, and the ledger has %d", notices, found)
 	}
-	beyond := feed.ReleasePath(id, last.Head.Release+1, feed.ManifestFile)
+	beyond := feed.ReleasePath(id, journal.Committed.Head.Release+1, feed.ManifestFile)
 	if object, err := blob.Peek(ctx, v.Feed, beyond); err != nil || object.Tag != "" {
-		return "", errors.Join(err, fmt.Errorf("the feed has %s, which the ledger knows nothing of", beyond))
+		return errors.Join(err, fmt.Errorf("the feed has %s, which the ledger knows nothing of", beyond))
 	}
-	if last.Head.Release == 0 {
-		return "", nil
+	if !journal.Live() {
+		return nil
 	}
 	x, undefined := v.Catalog.Get(id)
 	if undefined != nil {
-		if x, err = v.archive.Index(ctx, last.Basis.Definition); err != nil {
-			return "", err
-		}
-	}
-	return last.Basis.Program, v.pointers(ctx, x, last.Basis.Program == build.Version())
-}
-
-// signature returns the one that stands at the end of a journal, or a zero entry.
-func signature(entries []ledger.Entry) ledger.Entry {
-	for _, e := range slices.Backward(entries) {
-		if e.Kind == ledger.Signed {
-			return e
-		} else if e.Kind != ledger.Delayed {
-			break
-		}
-	}
-	return ledger.Entry{}
-}
-
-// commit verifies one determination. It goes on from the outcome that it computed itself, so that the
-// archived states vouch for nothing.
-func (v *verifier) commit(ctx context.Context, e, before, signed ledger.Entry, previous determination.Outcome) (out determination.Outcome, err error) {
-	record, err := v.archive.Record(ctx, e.Determination)
-	if err != nil {
-		return out, err
-	}
-	if record.Basis != e.Basis || record.Index != v.verdict.Index || e.Basis.Previous != before.Determination {
-		return out, errors.New("the ledger and the archived determination differ in what it was made from")
-	}
-	for _, s := range e.Snapshots {
-		if !slices.ContainsFunc(before.Snapshots, func(old ledger.Snapshot) bool { return old.Hash == s.Hash }) {
-			if err := v.archive.CheckSnapshot(ctx, s); err != nil {
-				return out, err
-			}
-		}
-	}
-	archived, err := v.archive.Left(ctx, record)
-	if err == nil {
-		archived.Values, err = v.archive.Levels(ctx, record)
-	}
-	if err != nil {
-		return out, err
-	}
-	job, err := v.archive.JobAfter(ctx, e.Basis, previous)
-	if err == nil {
-		err = v.inputs(ctx, job)
-	}
-	if err == nil {
-		seal := determination.Sealed{Hash: e.Determination, Record: record, Rulings: job.Docket.InForce(), Policy: job.Index.Governance, Signature: signed}
-		if obstacle := seal.Obstacle(e.At); obstacle != "" {
-			err = fmt.Errorf("it went out though %s", obstacle)
-		}
-	}
-	if err == nil && !e.Basis.Review {
-		err = v.release(ctx, e, before, record, archived, job.Index)
-	}
-	if err != nil {
-		return out, err
-	}
-	v.archive.Retain(job.Inputs)
-	out, err = v.archive.Determine(ctx, job)
-	if _, own := errors.AsType[determination.Fault](err); err != nil && !own {
-		return out, err
-	}
-	decimals := job.Index.Method.Decimals()
-	if err == nil {
-		err = firstDifference(feed.Levels(archived.Values, decimals), feed.Levels(out.Values, decimals))
-	}
-	if err != nil && e.Basis.Program == build.Version() {
-		return out, err
-	}
-	if err != nil {
-		v.verdict.OtherVersion = append(v.verdict.OtherVersion, fmt.Sprintf("release %d is intact, and was computed by version %s; by %s, %v", e.Head.Release, e.Basis.Program, build.Version(), err))
-		out = archived
-	}
-	v.verdict.Releases, v.verdict.Values = e.Head.Release, v.verdict.Values+len(archived.Values)
-	return out, nil
-}
-
-func firstDifference(published, computed []feed.Level) error {
-	for i := range max(len(published), len(computed)) {
-		switch {
-		case i == len(published):
-			return fmt.Errorf("%s for %s comes out as %s, and was not published", computed[i].Series, computed[i].Period, computed[i].Value)
-		case i == len(computed) || published[i].Series != computed[i].Series || published[i].Period != computed[i].Period:
-			return fmt.Errorf("the values differ from %s for %s on, which was published as %s", published[i].Series, published[i].Period, published[i].Value)
-		case published[i] != computed[i]:
-			p, c := published[i], computed[i]
-			return fmt.Errorf("%s for %s was published as %s (%s) and comes out as %s (%s)", p.Series, p.Period, p.Value, p.Status, c.Value, c.Status)
-		}
-	}
-	return nil
-}
-
-// inputs checks that each input is what its contributor's log has, and came by the cut-off.
-func (v *verifier) inputs(ctx context.Context, job determination.Job) error {
-	for _, s := range slices.Concat(job.Inputs.Submissions, job.Inputs.Amendments) {
-		log, err := v.log(ctx, s.Contributor)
-		if err != nil {
-			return err
-		}
-		if s.Seq > len(log) || !reflect.DeepEqual(log[s.Seq-1].Bare(), s) {
-			return fmt.Errorf("submission %d of %s is not in the ledger as it was used", s.Seq, s.Contributor)
-		}
-		if job.Basis.Correction == 0 && s.Received.After(job.Basis.Slot.Cutoff) {
-			return fmt.Errorf("submission %d of %s came after the cut-off", s.Seq, s.Contributor)
-		}
-	}
-	return nil
-}
-
-// release checks a release's manifest against the ledger, and its files in the archive and the feed.
-func (v *verifier) release(ctx context.Context, e, before ledger.Entry, record determination.Record, archived determination.Outcome, x *catalog.Index) error {
-	file, err := v.archive.Records.Load(ctx, e.Head.Manifest)
-	if err != nil {
-		return err
-	}
-	m, err := feed.ParseManifest(file)
-	switch {
-	case err != nil:
-		return err
-	case m.Release != before.Head.Release+1 || m.Release != e.Head.Release || m.Previous != before.Head.Manifest || m.Determination != e.Determination ||
-		!maps.Equal(m.Files, record.Files) || !m.ReleasedAt.Equal(e.At) || !m.Embargo.Equal(e.Basis.Slot.Release):
-		return errors.New("its manifest does not agree with the ledger")
-	case blob.Hash(feed.Values(archived.Values, x.Method.Decimals())) != m.Files[feed.ValuesFile]:
-		return errors.New("its published values are not the determination's")
-	}
-	m.Files[feed.ManifestFile] = e.Head.Manifest
-	for _, name := range slices.Sorted(maps.Keys(m.Files)) {
-		data, err := v.archive.Records.Load(ctx, m.Files[name])
-		if err == nil {
-			err = v.same(ctx, feed.ReleasePath(m.Index, m.Release, name), data, true)
-		}
-		if err != nil {
+		if x, err = v.archive.Index(ctx, journal.Defined); err != nil {
 			return err
 		}
 	}
-	return nil
+	return v.pointers(ctx, x, journal.Committed.Head)
 }

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,8 +10,10 @@ import (
 	"slices"
 
 	"lintel/internal/blob"
+	"lintel/internal/build"
 	"lintel/internal/catalog"
 	"lintel/internal/feed"
+	"lintel/internal/ledger"
 	"lintel/internal/site"
 )
 
@@ -19,25 +22,60 @@ func (v *verifier) readShared(ctx context.Context) error {
 	if err == nil {
 		v.catalog, err = feed.ParseCatalog(object.Data)
 	}
-	var failure error
-	v.notices, failure = v.Ledger.Notices(ctx)
-	return errors.Join(err, failure)
+	var failures [3]error
+	v.notices, failures[0] = v.Ledger.Notices(ctx)
+	v.given, failures[1] = v.Ledger.Given(ctx)
+	v.aside, failures[2] = v.Ledger.Aside(ctx)
+	return errors.Join(err, cmp.Or(failures[:]...))
 }
 
-// same compares a file of the feed with what it should hold. Unless strict, a file that is only written
-// otherwise is put down to the version of the program.
-func (v *verifier) same(ctx context.Context, path string, want []byte, strict bool) error {
+// same compares a file of the feed with what it should hold.
+func (v *verifier) same(ctx context.Context, path string, want []byte) error {
 	object, err := blob.Peek(ctx, v.Feed, path)
 	switch {
 	case err != nil || bytes.Equal(object.Data, want):
 		return err
-	case !strict:
-		v.verdict.OtherVersion = append(v.verdict.OtherVersion, path+" is not as this version writes it: 'lintel run' brings it up to date")
-		return nil
 	case object.Tag == "":
 		return fmt.Errorf("the feed lacks %s: 'lintel run --restore-feed' writes it", path)
 	}
 	return fmt.Errorf("%s in the feed is not what the record gives, %s: 'lintel run --restore-feed' writes it again", path, where(object.Data, want))
+}
+
+// formatOne has the hashes of the files that format 1 wrote otherwise than this program does. It kept no record
+// of what it wrote, so each of its other files must be byte for byte as this program writes it, an index's pages aside.
+var formatOne = map[string]string{
+	feed.Root + "schemas/manifest.schema.json": "38fa1627cb7703bf2db1fd652e01e92d8e8f39f25dd1dccb48ee67a0c7ea58a4",
+	feed.Root + "schemas/report.schema.json":   "798980dd6e179ce784495770d6fa9adb8f1fd66c1bb04c2d3cbd9e1326476566",
+}
+
+// byOtherVersion returns a file of the feed if it is not as this program writes it, but is just what the
+// ledger says that another version wrote. Otherwise it returns nil.
+func (v *verifier) byOtherVersion(ctx context.Context, path string, want []byte) ([]byte, error) {
+	object, err := blob.Peek(ctx, v.Feed, path)
+	if err != nil {
+		return nil, err
+	}
+	written, err := v.Ledger.LastWritten(ctx, path)
+	if written.Seq == 0 {
+		written.Hash = cmp.Or(formatOne[path], withPagesOf(object.Data, want))
+	}
+	if err != nil || bytes.Equal(object.Data, want) || written.Program == build.Version() || written.Hash != blob.Hash(object.Data) {
+		return nil, err
+	}
+	v.verdict.OtherVersion = append(v.verdict.OtherVersion, path+" is as an earlier run wrote it, and this version writes it otherwise")
+	return object.Data, nil
+}
+
+// withPagesOf returns the hash that a latest.json would have if it had another's hashes of the index's pages.
+func withPagesOf(other, latest []byte) string {
+	theirs, _ := feed.ParseLatest(other)
+	ours, _ := feed.ParseLatest(latest) // Any other file has no pages.
+	for _, path := range site.Paths(ours.ID) {
+		if ours.Files[path] != "" {
+			latest = bytes.Replace(latest, []byte(ours.Files[path]), []byte(cmp.Or(theirs.Files[path], "none")), 1)
+		}
+	}
+	return blob.Hash(latest)
 }
 
 // where names the first line in which two files differ.
@@ -51,36 +89,39 @@ func where(got, want []byte) string {
 	return fmt.Sprintf("from line %d, which has %.90q for %.90q", 1+bytes.Count(got[:at], []byte("\n")), line(got), line(want))
 }
 
-// pointers checks the files that each release replaces. Whatever version wrote them, their values must
-// follow from the releases.
-func (v *verifier) pointers(ctx context.Context, x *catalog.Index, current bool) error {
+// pointers checks the files that each release replaces. If another version wrote them, latest.json has their
+// hashes, and their values must follow from the releases.
+func (v *verifier) pointers(ctx context.Context, x *catalog.Index, head ledger.Head) error {
 	public, err := v.Public(ctx, x)
 	if err != nil {
 		return err
 	}
-	if _, undefined := v.Catalog.Get(x.ID); undefined != nil { // Nothing keeps its pages up to date.
-		current = false
-	}
+	pointer := feed.Path(x.ID, feed.LatestFile)
+	other, err := v.byOtherVersion(ctx, pointer, public.Files[pointer])
 	for _, path := range slices.Sorted(maps.Keys(public.Files)) {
-		strict := current || path == feed.Path(x.ID, feed.VintagesFile)
-		if err := v.same(ctx, path, public.Files[path], strict); err != nil {
-			return err
+		if err == nil && other == nil {
+			err = v.same(ctx, path, public.Files[path])
 		}
+	}
+	if err != nil {
+		return err
 	}
 	at := slices.IndexFunc(v.catalog.Indices, func(e feed.CatalogEntry) bool { return e.ID == x.ID })
 	if at < 0 {
 		return fmt.Errorf("%s lacks the index: 'lintel run' adds it", feed.CatalogPath)
 	}
-	if !current {
-		_, err := chain(ctx, v.Feed, v.catalog.Indices[at])
-		return err
+	if other != nil {
+		if latest, err := feed.ParseLatest(other); err != nil || latest.ManifestHash != head.Manifest {
+			return fmt.Errorf("%s is behind the ledger: 'lintel run' brings it up to date", pointer)
+		}
+		_, err = chain(ctx, v.Feed, v.catalog.Indices[at])
 	}
 	v.catalog.Indices[at] = public.Entry
-	return nil
+	return err
 }
 
 // sharedFiles checks the files of all indices, once the catalog's entries are as the record gives them.
-func (v *verifier) sharedFiles(ctx context.Context, current bool) (err error) {
+func (v *verifier) sharedFiles(ctx context.Context) (err error) {
 	files := feed.Schemas()
 	var failures [3]error
 	files[feed.CatalogPath], failures[0] = v.catalog.JSON()
@@ -90,7 +131,11 @@ func (v *verifier) sharedFiles(ctx context.Context, current bool) (err error) {
 		return err
 	}
 	for _, path := range slices.Backward(slices.Sorted(maps.Keys(files))) { // The front page follows from the catalog.
-		if err := v.same(ctx, path, files[path], current); err != nil {
+		other, err := v.byOtherVersion(ctx, path, files[path])
+		if err == nil && other == nil {
+			err = v.same(ctx, path, files[path])
+		}
+		if err != nil {
 			return err
 		}
 	}

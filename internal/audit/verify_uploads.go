@@ -4,10 +4,69 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 
 	"lintel/internal/determination"
 	"lintel/internal/ledger"
 )
+
+// inputs checks that each input is what its contributor's log has, and came by the cut-off.
+func (v *verifier) inputs(ctx context.Context, job determination.Job, closed ledger.Entry) error {
+	for _, s := range slices.Concat(job.Inputs.Submissions, job.Inputs.Amendments) {
+		log, err := v.log(ctx, s.Contributor)
+		if err != nil {
+			return err
+		}
+		if s.Seq < 1 || s.Seq > len(log) || !reflect.DeepEqual(log[s.Seq-1].Bare(), s) {
+			return fmt.Errorf("submission %d of %s is not in the ledger as it was used", s.Seq, s.Contributor)
+		}
+		if job.Basis.Correction == 0 && s.Received.After(job.Basis.Slot.Cutoff) {
+			return fmt.Errorf("submission %d of %s came after the cut-off", s.Seq, s.Contributor)
+		}
+	}
+	if job.Basis.Correction != 0 {
+		return nil
+	}
+	return v.complete(ctx, job, closed)
+}
+
+// complete checks that the inputs have each file that was accepted by the cut-off, but for those that the
+// method had done with. One that entered the log only after the seal is for the next release.
+func (v *verifier) complete(ctx context.Context, job determination.Job, closed ledger.Entry) error {
+	record, err := v.archive.Record(ctx, job.Basis.Previous)
+	if err != nil {
+		return err
+	}
+	before, err := v.archive.Inputs(ctx, record.Basis)
+	if err != nil {
+		return err
+	}
+	used, carried := uploadsOf(job.Inputs), uploadsOf(before.Carried(record.Horizon))
+	for _, contributor := range job.Index.Contributors {
+		log, err := v.log(ctx, contributor)
+		if err != nil {
+			return err
+		}
+		inLog := false // by the seal, as a later one that was seen shows
+		for _, s := range slices.Backward(log) {
+			inLog = inLog || job.Inputs.Saw(s) || !s.Validated.IsZero() && s.Validated.Before(closed.At)
+			due := carried[s.Upload] || inLog && !before.Saw(s) && !s.Received.After(job.Basis.Slot.Cutoff)
+			if due && !used[s.Upload] && s.Kind == job.Index.Method.Reads() && !slices.Contains(v.aside, s.Upload) {
+				return fmt.Errorf("submission %d of %s was accepted by the cut-off, and is not among the inputs", s.Seq, contributor)
+			}
+		}
+	}
+	return nil
+}
+
+func uploadsOf(in determination.Inputs) map[string]bool {
+	uploads := map[string]bool{}
+	for _, s := range in.Submissions {
+		uploads[s.Upload] = true
+	}
+	return uploads
+}
 
 // log returns a contributor's submissions. The first call checks each one's receipt, and the file both
 // as it was sent and as it was read.

@@ -2,8 +2,11 @@
 package build
 
 import (
+	"runtime"
 	"runtime/debug"
 	"sync"
+
+	"golang.org/x/sys/cpu"
 )
 
 const release = "0.1.0"
@@ -29,4 +32,21 @@ var Version = sync.OnceValue(func() string {
 		return release
 	}
 	return release + "+" + commit
+})
+
+// Platform names what can change the last digits of a result: the processor, whether it fuses multiplication
+// and addition, and the version of Go.
+var Platform = sync.OnceValue(func() string {
+	processor := runtime.GOARCH
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "GOAMD64" && s.Value != "v1" {
+				processor += "." + s.Value
+			}
+		}
+	}
+	if runtime.GOARCH == "amd64" && !cpu.X86.HasFMA { // math.Exp looks for it as it runs.
+		processor += ".nofma"
+	}
+	return processor + " " + runtime.Version()
 })

@@ -39,6 +39,8 @@ type File struct {
 	Text   []byte `json:"text"`
 	// Contributor is set if the text is no definition, but the mapping of that contributor's files.
 	Contributor string `json:"contributor,omitempty"`
+	// Unreadable says why there is no text.
+	Unreadable string `json:"unreadable,omitempty"`
 }
 
 // Catalog is the built-in indices, with an operator's own added or put in their place.
@@ -47,13 +49,15 @@ type Catalog struct {
 	indices  map[string]*Index
 	broken   map[string]error
 	mappings map[string][]File
+	// reinstated says, of each index whose definition comes from the record, what is wrong with its file.
+	reinstated map[string]error
 
 	depth      map[string]int      // of composites over their components
 	composites map[string][]string // by component
 }
 
 func newCatalog() *Catalog {
-	return &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}, mappings: map[string][]File{}}
+	return &Catalog{files: map[string]File{}, indices: map[string]*Index{}, broken: map[string]error{}, mappings: map[string][]File{}, reinstated: map[string]error{}}
 }
 
 // New returns the catalog for an operator's files. A faulty file takes only its own index out of
@@ -84,6 +88,9 @@ func (c *Catalog) add(f File) {
 	}
 	id := idOf(f)
 	index, err := Parse(f.Source, f.Text)
+	if f.Unreadable != "" {
+		err = fmt.Errorf("%s: %s", f.Source, f.Unreadable)
+	}
 	if first, twice := c.files[id]; twice {
 		err = fmt.Errorf("%s and %s both define %s", first.Source, f.Source, id)
 	}
@@ -102,11 +109,11 @@ func Files(fsys fs.FS, dir, prefix string) ([]File, error) {
 	var files []File
 	for _, entry := range entries {
 		if name := entry.Name(); IsFileName(name) && !strings.HasPrefix(name, ".") {
-			text, err := fs.ReadFile(fsys, path.Join(dir, name))
-			if err != nil {
-				return nil, err
+			f := File{Source: prefix + name}
+			if f.Text, err = fs.ReadFile(fsys, path.Join(dir, name)); err != nil {
+				f.Unreadable = err.Error()
 			}
-			files = append(files, File{Source: prefix + name, Text: text})
+			files = append(files, f)
 		}
 	}
 	return files, nil
@@ -151,11 +158,14 @@ func (c *Catalog) Get(id string, overrides ...string) (*Index, error) {
 	return Parse(f.Source, f.Text, overrides...)
 }
 
-// Faults returns what is wrong with the definitions and mappings that are out of service, or nil.
+// Faults returns what is wrong with the definitions and mappings, or nil.
 func (c *Catalog) Faults() error {
 	var faults []error
 	for _, id := range slices.Sorted(maps.Keys(c.broken)) {
 		faults = append(faults, c.broken[id])
+	}
+	for _, id := range slices.Sorted(maps.Keys(c.reinstated)) {
+		faults = append(faults, c.reinstated[id])
 	}
 	for _, contributor := range slices.Sorted(maps.Keys(c.mappings)) {
 		faults = append(faults, c.mappingFaults(contributor))

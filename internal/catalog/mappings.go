@@ -54,6 +54,9 @@ func (c *Catalog) Mapping(contributor string, overrides ...string) (intake.Mappi
 	case 0:
 		return ParseMapping("the mapping", nil, overrides...)
 	case 1:
+		if files[0].Unreadable != "" {
+			return intake.Mapping{}, fmt.Errorf("%s: %s", files[0].Source, files[0].Unreadable)
+		}
 		return ParseMapping(files[0].Source, files[0].Text, overrides...)
 	}
 	return intake.Mapping{}, fmt.Errorf("%s and %s both map the files of %s", files[0].Source, files[1].Source, contributor)

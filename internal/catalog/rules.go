@@ -33,7 +33,7 @@ func (ds Differences) Without(prefix string) Differences {
 }
 
 // RuleChanges lists the differences from old in the keys that only a decision may change under a live
-// index. Descriptions, one-off closures, hold and launch are not among them.
+// index. Descriptions, hold and launch are not among them; closures and checks are only under approval.
 func (d Definition) RuleChanges(old Definition) (changes Differences) {
 	was, now := old.Rules(), d.Rules()
 	both := maps.Clone(was)
@@ -53,8 +53,11 @@ func (d Definition) Rules() map[string]string {
 		"contributors": strings.Join(slices.Sorted(slices.Values(d.Contributors)), ", "),
 	}
 	sections := map[string]any{"select": d.Select, "schedule": d.Schedule, "params": d.Params, "governance": d.Governance}
-	if d.Governance.Approval { // Or one person could let out what a check has stopped.
+	if d.Governance.Approval { // Or one person could let out what a check has stopped, or drop a day.
 		sections["checks"] = d.Checks
+		if closed := d.Calendar.Closures(); closed != "" {
+			rules[ClosuresKey] = closed
+		}
 	}
 	for section, value := range sections {
 		// A definition that has been checked holds nothing that JSON cannot.
@@ -68,15 +71,27 @@ func (d Definition) Rules() map[string]string {
 	return rules
 }
 
+// ClosuresKey is the dotted name of a calendar's one-off closures.
+const ClosuresKey = "calendar.closed"
+
+// Closures lists the closed days, in order.
+func (c Calendar) Closures() string {
+	var days []string
+	for _, day := range slices.Compact(slices.Sorted(slices.Values(c.Closed))) {
+		days = append(days, day.String())
+	}
+	return strings.Join(days, ", ")
+}
+
 // Under returns the index with its own descriptions, hold, closures and checks, and the rules of another version.
 func (x *Index) Under(version *Index) (*Index, error) {
-	d := version.Definition
-	d.Name, d.Description, d.Administrator, d.Unit, d.Currency = x.Name, x.Description, x.Administrator, x.Unit, x.Currency
-	d.Tickers, d.Simulated, d.Hold, d.Calendar.Closed = x.Tickers, x.Simulated, x.Hold, x.Calendar.Closed
-	if !d.Governance.Approval {
-		d.Checks = x.Checks
-	}
-	under, err := d.resolve(version.book)
+	under, err := version.Edited(func(d *Definition) {
+		d.Name, d.Description, d.Administrator, d.Unit, d.Currency = x.Name, x.Description, x.Administrator, x.Unit, x.Currency
+		d.Tickers, d.Simulated, d.Hold, d.Calendar.Closed = x.Tickers, x.Simulated, x.Hold, x.Calendar.Closed
+		if !d.Governance.Approval {
+			d.Checks = x.Checks
+		}
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -27,6 +27,7 @@ const (
 	duplicates    = "duplicates"
 	reusedIDs     = "reused_ids"
 	level         = "level"
+	published     = "published"
 )
 
 // described has each figure's check, its name in a sentence, and the way to write its values.
@@ -47,6 +48,7 @@ var described = map[string]struct {
 	duplicates:    {Duplicates, "the share of sales that repeat another in all but its id", percent},
 	reusedIDs:     {ReusedIDs, "the number of sales that replace another sale by using its id", whole},
 	level:         {Level, "the move in the level", change},
+	published:     {"recovery", "the difference from the published level", change},
 
 	string(method.Component): {Level, "the move", change},
 	string(method.Growth):    {NAV, "the move", change},
@@ -82,6 +84,15 @@ type Reading struct {
 
 func readingOf(k key, p calendar.Period, value float64) Reading {
 	return Reading{Check: described[k.figure].check, Figure: k.figure, Period: p, Contributor: k.contributor, Segment: k.segment, Series: k.series, Value: value}
+}
+
+// Unlike is the finding that a released level, computed again on the way to a period, comes out otherwise.
+// No setting turns it off.
+func Unlike(period calendar.Period, was method.Value, is float64) Reading {
+	r := readingOf(key{figure: published, series: was.Series}, period, significant(is/was.Level, 8))
+	r.Restates, r.Usual, r.Low, r.High, r.Unusual = was.Period, 1, 1, 1, true
+	r.Hint = "send again the files that the ledger has lost, and take its lost decisions again"
+	return r
 }
 
 // rounded keeps the digits that mean something. Of a level's move it keeps too few to work the level out.
@@ -122,7 +133,7 @@ func (r Reading) ID() string {
 }
 
 // OnLevel reports whether the reading tells of the index's own level, which a contributor may not learn.
-func (r Reading) OnLevel() bool { return r.Figure == level }
+func (r Reading) OnLevel() bool { return r.Figure == level || r.Figure == published }
 
 // OnMissingData reports whether the reading is a finding that some of its period's data have not come.
 func (r Reading) OnMissingData() bool {

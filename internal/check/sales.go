@@ -169,11 +169,12 @@ func (s *salesRun) coverage(c cell) {
 	past, k := linear.of(earlier), s.Settings.threshold(deviations)
 	// Sales come in batches, so a few of them leave longer gaps than their number suggests.
 	byChance := 1 - math.Exp(-k*k/c.selected)
-	width := max(s.Settings.threshold(Coverage), byChance)
+	expected := past.expected(s.period.Last())
+	width := max(s.Settings.threshold(Coverage), byChance-nearest(expected, c.gap))
 	if c.segment != "" {
-		width = max(width, k*past.noise())
+		width = max(width, byChance, k*past.noise())
 	}
-	if reading = reading.above(past.expected(s.period.Last()), width); reading.Unusual {
+	if reading = reading.above(expected, width); reading.Unusual {
 		reading.Days = c.gapDays[:]
 	}
 	s.report(c, reading, anySale)

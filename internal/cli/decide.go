@@ -35,7 +35,6 @@ func (a *app) decide() *cobra.Command {
 
 func (a *app) decision(form form) *cobra.Command {
 	m := &motion{Decision: governance.Decision{Kind: form.kind}}
-	var dryRun bool
 	c := &cobra.Command{
 		Use: string(form.kind) + " INDEX", Short: form.short, Args: needs("INDEX"),
 		Example: fmt.Sprintf("  lintel decide %s %s", form.kind, form.example),
@@ -50,27 +49,48 @@ func (a *app) decision(form form) *cobra.Command {
 			if err := errors.Join(err, m.complete(ctx, s, x)); err != nil {
 				return err
 			}
+			for i := 0; i < len(x.Contributors) && a.stack == "" && !m.dryRun; i++ { // It may name a file that still waits.
+				if _, err := s.Drain(ctx, x.Contributors[i]); err != nil {
+					return err
+				}
+			}
 			for _, f := range m.seen {
 				a.err.finding(f)
 			}
-			if dryRun {
-				effect, err := s.Try(ctx, x, m.Decision)
-				if err != nil {
-					return err
-				}
-				return a.printEffect(effect)
+			if m.Kind == governance.Withdraw {
+				return a.withdraw(ctx, s, x, m)
 			}
-			return a.record(ctx, s, x, m.Decision)
+			return a.take(ctx, s, x, m.Decision, m.dryRun)
 		},
 	}
 	c.Flags().StringVar(&m.Why, "why", "", "the `reason`, which is published")
 	c.Flags().StringVar(&m.By.Name, "by", "", "`who` decides, in a home (default the user's name); on AWS it is the caller")
-	c.Flags().BoolVar(&dryRun, "dry-run", false, "show the effect on the levels, and record nothing")
+	c.Flags().BoolVar(&m.dryRun, "dry-run", false, "show the effect on the levels, and record nothing")
 	a.stateFlags(c)
 	a.jsonFlag(c)
 	c.MarkFlagsMutuallyExclusive("by", "stack")
 	m.addFlags(c, form)
 	return c
+}
+
+// take records a decision, or shows its effect.
+func (a *app) take(ctx context.Context, s site, x *catalog.Index, c governance.Decision, dryRun bool) error {
+	if !dryRun && c.Kind != governance.Correct {
+		return a.record(ctx, s, x, c)
+	}
+	effect, err := s.Try(ctx, x, c)
+	if err != nil {
+		return err
+	}
+	if dryRun {
+		return a.printEffect(effect)
+	}
+	if err = a.record(ctx, s, x, c); err == nil { // They tell what becomes of the periods before the correction's.
+		for _, note := range effect.Notes {
+			a.err.printf("Note: %s.\n", note)
+		}
+	}
+	return err
 }
 
 // record takes a decision. In a home it then does what is due for the index, as a stack's functions would,

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"strconv"
@@ -25,9 +26,9 @@ type form struct {
 }
 
 var forms = []form{
-	{governance.Exclude, "why! sale! contributor", "Leave sales out, from the next release on", `parissqm --sale 2024-118 --why "Not at arm's length"`},
-	{governance.Confirm, "why! sale! contributor", "Keep sales that a mark, a name or their size would exclude", `rezi-queens --sale 4-10-1@2024-03-05 --why "The deed was checked"`},
-	{governance.Withdraw, "why! upload!", "Leave whole submissions out, from the next release on", `parissqm --upload march.csv --why "Sent in error"`},
+	{governance.Exclude, "why! sale! contributor all", "Leave sales out, from the next release on", `parissqm --sale 2024-118 --why "Not at arm's length"`},
+	{governance.Confirm, "why! sale! contributor all", "Keep sales that a mark, a name or their size would exclude", `rezi-queens --sale 4-10-1@2024-03-05 --why "The deed was checked"`},
+	{governance.Withdraw, "why! upload! all-indices", "Leave whole submissions out, from the next release on", `parissqm --upload march.csv --why "Sent in error"`},
 	{governance.Set, "why! level! series period", "Set a level of a coming period", `mrxlan18 --level 1204.5 --why "The fund's NAV is suspended"`},
 	{governance.Hold, "why! period", "Repeat the last levels for a coming period", `parissqm --why "The register was closed"`},
 	{governance.Waive, "why! period", "Let a period go out with the data that it has", `cs-detroit --why "Wayne County cannot report"`},
@@ -51,6 +52,7 @@ type motion struct {
 	governance.Decision
 	until, cutoff      timeFlag
 	noLaterFiles       bool
+	allIndices, dryRun bool
 	definition, digest string
 	seen               pipeline.Findings // those that it clears
 	overrides, weights []string
@@ -60,6 +62,8 @@ func (m *motion) addFlags(c *cobra.Command, f form) {
 	all := pflag.NewFlagSet("", pflag.ContinueOnError)
 	all.TextVar(&m.Period, "period", calendar.Period{}, "the `period` that it concerns, or the first of them (default the earliest that it may)")
 	all.StringArrayVar(&m.Sales, "sale", nil, "a sale's `ID`, or PROPERTY_ID@DATE, or DATE@PRICE; repeatable")
+	all.BoolVar(&m.AllSales, "all", false, "take every sale that a name fits, where it fits several")
+	all.BoolVar(&m.allIndices, "all-indices", false, "withdraw the files from every index that uses them")
 	all.StringVar(&m.Contributor, "contributor", "", "the contributor's `name`")
 	all.StringVar(&m.Successor, "with", "", "the successor's `name`")
 	all.StringArrayVar(&m.Uploads, "upload", nil, "a file's name, or the start of its upload's `ID`; repeatable")
@@ -108,6 +112,9 @@ func (m *motion) complete(ctx context.Context, s site, x *catalog.Index) (err er
 	}
 	if m.Kind != governance.Change {
 		return nil
+	}
+	if m.definition == "" && len(m.overrides) == 0 && x.Source == catalog.OnRecord {
+		return cmp.Or(s.Catalog.Fault(x.ID), errors.New("give the new version with --definition or --set"))
 	}
 	if m.definition == "" && len(m.overrides) > 0 {
 		if x, err = s.Latest(ctx, x); err != nil {

@@ -26,6 +26,7 @@ type site struct {
 		Run(ctx context.Context) (pipeline.Summary, error)
 		Decide(ctx context.Context, x *catalog.Index, c governance.Decision) (governance.Decision, error)
 		Sign(ctx context.Context, x *catalog.Index, hash string, by governance.Person) (ledger.Entry, error)
+		Recover(ctx context.Context, by governance.Person, why string) (pipeline.Recovery, error)
 		RestoreFeed(ctx context.Context, x *catalog.Index) error
 	}
 }
@@ -77,7 +78,7 @@ func (a *app) open(ctx context.Context) (site, error) {
 		if err != nil {
 			return site{}, err
 		}
-		p.Progress = a.meter.show
+		p.Progress, p.ClockSet = a.meter.show, !a.now.IsZero()
 		return site{Pipeline: p, worker: p}, nil
 	}
 	cfg, err := stack.Config(ctx)
@@ -114,5 +115,9 @@ func (a *app) index(ctx context.Context, name string, overrides []string) (*cata
 	if err != nil {
 		return nil, err
 	}
-	return s.Catalog.Get(name, overrides...)
+	x, err := s.Catalog.Get(name, overrides...)
+	if err == nil && x.Source == catalog.OnRecord { // Whoever is editing the file expects it to be used.
+		err = s.Catalog.Fault(name)
+	}
+	return x, err
 }

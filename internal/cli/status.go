@@ -15,7 +15,7 @@ func (a *app) status() *cobra.Command {
 	c := &cobra.Command{
 		Use:     "status",
 		Short:   "Show each index's last and next release, and what it waits for",
-		Long:    "Show each index's last and next release, and what it waits for. It exits with 1 if an index has failed.",
+		Long:    "Show each index's last and next release, and what it waits for. It exits with 1 if an index has failed,\nor a definition is at fault.",
 		Example: "  lintel status --json",
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
@@ -23,7 +23,7 @@ func (a *app) status() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			statuses, failures := []pipeline.Status{}, []error{p.Catalog.Faults()}
+			statuses, failures := []pipeline.Status{}, []error{p.Catalog.Faults(), p.CheckFeed(c.Context())}
 			rows := [][]string{{"INDEX", "STATE", "LAST RELEASE", "NEXT PERIOD", "CUT-OFF", "RELEASE", "NOTE"}}
 			for _, x := range p.Catalog.Indices() {
 				s := p.Status(c.Context(), x)
@@ -32,6 +32,9 @@ func (a *app) status() *cobra.Command {
 				}
 				if statuses = append(statuses, s); s.Err() != nil {
 					failures = append(failures, fmt.Errorf("%s: %w", s.Index, s.Err()))
+				}
+				if s.Fault != "" && p.Catalog.Fault(x.ID) == nil {
+					failures = append(failures, errors.New(s.Fault))
 				}
 			}
 			if a.json {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,8 +19,8 @@ func (a *app) verify() *cobra.Command {
 		Use:   "verify [INDEX...]",
 		Short: "Compute every release again from the archive, and check ledger and feed against it",
 		Long: "Compute every release again from its sealed inputs, and check the ledger, the archive and the feed against it.\n" +
-			"It names each index's first difference, and exits with 1 if there is any. A value that another version\n" +
-			"of the program computed otherwise is reported as that, and is no failure.\n" +
+			"It names each index's first difference, and exits with 1 if there is any. Where another processor or\n" +
+			"version of Go made a release, its unrounded values are compared within 1e-7, and it says so.\n" +
 			"With --feed it needs nothing but the feed, and checks its chain of hashes.",
 		Example: "  lintel verify\n  lintel verify parissqm --feed https://indices.example.com",
 		RunE: func(c *cobra.Command, ids []string) (err error) {
@@ -63,7 +64,7 @@ func (a *app) printVerdicts(verdicts []audit.Verdict) error {
 		case v.Index != "" && !a.json:
 			a.out.printf("%s: in order through release %d, with %d values\n", name, v.Releases, v.Values)
 		}
-		for _, difference := range v.OtherVersion {
+		for _, difference := range slices.Concat(v.OtherVersion, v.Notes) {
 			a.err.printf("%s: %s\n", name, difference)
 		}
 	}

@@ -93,6 +93,15 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 	if len(sent) > 0 {
 		clock, uploads = sent[len(sent)-1].Received, uploads[min(len(sent), len(uploads)):]
 	}
+	for _, id := range s.ids {
+		journal, err := p.Ledger.Journal(ctx, id)
+		if err != nil {
+			return err
+		}
+		if journal.Latest.After(clock) {
+			clock = journal.Latest
+		}
+	}
 	for i, u := range uploads {
 		content, err := u.content()
 		if err = errors.Join(err, runUntil(u.at)); err != nil {

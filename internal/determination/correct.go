@@ -121,7 +121,8 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 	all := method.Result{Files: map[string][]byte{}}
 	var report Replayed[any]
 	var checks check.Report
-	right := map[key]method.Value{}
+	right, from := map[key]method.Value{}, mends[0].from
+	early := map[key]bool{} // what a replayed release first gave for a period before the correction's
 	for after, record := range slices.Backward(chain) {
 		if record.Basis.Correction != 0 {
 			continue
@@ -134,7 +135,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 		if step.amend(record, after, mends); job.Trace != nil {
 			step.Trace = &method.Trace{Follows: job.Trace.Follows}
 		}
-		if now, err = a.Determine(ctx, step); err == nil && now.Last != record.Last {
+		if now, err = a.replay(ctx, step); err == nil && now.Last != record.Last {
 			err = Fault{fmt.Errorf("the data now end in %s", now.Last)}
 		}
 		if err != nil {
@@ -148,6 +149,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 			continue
 		}
 		for _, v := range now.Values {
+			early[keyOf(v)] = job.Basis.Revision > 0 && v.Period.Before(from) && step.Previous.Last.Before(v.Period)
 			if right[keyOf(v)] = v; job.Trace != nil && v.Period == job.Traced {
 				job.Trace.Fates = step.Trace.Fates
 			}
@@ -162,6 +164,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 	if all.Values, err = a.differing(ctx, right, chain, start, job.Index.Method.Decimals()); err != nil {
 		return now, err
 	}
+	all = sparing(all, early, from)
 	all.Headline, all.State, all.Horizon, all.Report = now.Headline, now.State, now.Horizon, report
 	out := Outcome{Result: all, Carry: now.Carry, Checks: checks, Past: now.Past}
 	out.Heard, out.Decisions = job.Previous.Heard, job.Docket.InForce().Where(func(r governance.Ruling) bool {
@@ -174,16 +177,64 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 	return out, nil
 }
 
+// replay is Determine, with the values of any adopted periods too, since a correction may change those.
+func (a *Archive) replay(ctx context.Context, step Job) (Outcome, error) {
+	if len(step.Inputs.Adopted) == 0 || step.Basis.Review {
+		return a.Determine(ctx, step)
+	}
+	caught, _, err := a.catchUp(ctx, step)
+	if err != nil {
+		return caught, err
+	}
+	step.Inputs.Adopted, step.Previous = nil, caught
+	out, err := a.Determine(ctx, step)
+	out.Values = merged(caught.Values, out.Values)
+	return out, err
+}
+
+// sparing leaves some values before a correction's period as they were published, and says what becomes of
+// the periods before it.
+func sparing(all method.Result, early map[key]bool, from calendar.Period) method.Result {
+	earliest := func(test func(method.Value) bool) (p calendar.Period, n int) {
+		for _, v := range all.Values {
+			if test(v) {
+				if n++; n == 1 || v.Period.Before(p) {
+					p = v.Period
+				}
+			}
+		}
+		return p, n
+	}
+	isEarly := func(v method.Value) bool { return early[keyOf(v)] }
+	if p, n := earliest(isEarly); n > 0 {
+		all.Notes = append(all.Notes, fmt.Sprintf("%d values before %s come out otherwise too, and stay as published: only a correction from %s would change them", n, from, p))
+	}
+	all.Values = slices.DeleteFunc(all.Values, isEarly)
+	all.Statistics = slices.DeleteFunc(all.Statistics, func(s method.Statistic) bool { return early[key{s.Series, s.Period}] })
+	if p, n := earliest(func(v method.Value) bool { return v.Period.Before(from) }); n > 0 {
+		all.Notes = append(all.Notes, fmt.Sprintf("the releases from %s on also revise earlier periods, so %d of those revisions are corrected with them, back to %s", from, n, p))
+	}
+	return all
+}
+
 // differing returns the right values that differ from the published ones. A value that the chain
 // restated and the replay did not goes back to what it was before, and the reverse.
 func (a *Archive) differing(ctx context.Context, right map[key]method.Value, chain []Record, start Record, decimals int) (changed []method.Value, err error) {
 	published := map[key]method.Value{}
 	for _, record := range slices.Backward(chain) {
+		given, err := a.Inputs(ctx, record.Basis)
+		if err != nil {
+			return nil, err
+		}
+		adopted, err := a.adopted(ctx, given.Adopted)
+		if err != nil {
+			return nil, err
+		}
 		values, err := a.Levels(ctx, record)
 		if err != nil {
 			return nil, err
 		}
-		for _, v := range values {
+		for _, v := range append(adopted.inOrder(), values...) {
 			published[keyOf(v)] = v
 		}
 	}

@@ -2,6 +2,7 @@ package determination
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -36,6 +37,16 @@ func (f Fault) Unwrap() error { return f.error }
 
 // Awaits says what a live index still needs for the job's period, or returns "".
 func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
+	if len(job.Inputs.Adopted) > 0 {
+		job.Checked = false
+		caught, _, err := a.catchUp(ctx, job)
+		if _, own := errors.AsType[Fault](err); own {
+			return "the files that the ledger has lost, since " + err.Error(), nil
+		} else if err != nil {
+			return "", err
+		}
+		job.Previous = caught
+	}
 	if m, ok := job.Index.Method.(method.Recent); ok {
 		from := m.AwaitsFrom(job.Basis.Period)
 		if start := job.Index.Schedule.Previous(job.Basis.Period).Last() + 1; len(job.Inputs.Carried(start).Submissions) == 0 {
@@ -54,6 +65,9 @@ func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
 func (a *Archive) Determine(ctx context.Context, job Job) (Outcome, error) {
 	if job.Basis.Correction != 0 {
 		return a.correct(ctx, job)
+	}
+	if len(job.Inputs.Adopted) > 0 && !job.Basis.Review {
+		return a.afterRecovery(ctx, job)
 	}
 	rulings := job.Docket.InForce()
 	if !job.Basis.Review && rulings.Holds(job.Basis.Period) {
@@ -96,6 +110,8 @@ func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome,
 	if out = overrule(job.Previous, rulings, out); job.Checked {
 		out = withChecks(job, rulings, in.Deliveries, out)
 	}
+	_, out.Revises = job.Index.Method.(method.Composite)
+	out.Revises = out.Revises || slices.ContainsFunc(out.Offer.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() })
 	out.Offer = method.Offer{} // It holds on to the sales.
 	return settle(job, rulings, out), nil
 }

@@ -25,6 +25,8 @@ type Sealed struct {
 	Policy  governance.Policy
 	// Signature is the journal's entry since the seal, or zero.
 	Signature ledger.Entry
+	// Announced has the period and the slot that the feed last gave for the next release.
+	Announced ledger.Basis
 }
 
 // Obstacle answers whether the determination may go out at a time. The publisher asks it before each commit,
@@ -35,7 +37,7 @@ func (s Sealed) Obstacle(at time.Time) Obstacle {
 		return Uncleared
 	case s.Policy.SignOff && !s.Basis.Review && s.Signature.Determination != s.Hash:
 		return Unsigned
-	case at.Before(s.Basis.Slot.Release):
+	case at.Before(s.Basis.Slot.Release), s.Basis.Period == s.Announced.Period && at.Before(s.Announced.Slot.Release):
 		return Embargoed
 	}
 	return ""

@@ -20,6 +20,8 @@ type Inputs struct {
 	Components map[string]string `json:"components,omitempty"`
 	// Amendments are the submissions that a correction counts as if they had come in time.
 	Amendments []ledger.Submission `json:"amendments,omitempty"`
+	// Adopted has the hash of the manifest of each release that the determinations before this one lack.
+	Adopted []string `json:"adopted,omitempty"`
 }
 
 // Cursor is a set of places in a log. A log is in order of validation and a cut-off goes by the time

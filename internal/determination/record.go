@@ -31,6 +31,12 @@ type Record struct {
 	Past     string            `json:"past,omitempty"` // hash
 }
 
+// Parts returns the hashes of the records that the determination gave.
+func (r Record) Parts() []string {
+	parts := slices.AppendSeq([]string{r.Values, r.Headline, r.State, r.Past}, maps.Values(r.Files))
+	return slices.DeleteFunc(parts, func(hash string) bool { return hash == "" })
+}
+
 // Carry is what a determination hands on, besides its method's state.
 type Carry struct {
 	Last   calendar.Period     `json:"last"` // the latest period that has values
@@ -63,6 +69,8 @@ type Outcome struct {
 	Carry
 	// Decisions are those that take effect with it.
 	Decisions governance.Rulings
+	// Revises says that the method restates earlier periods as a matter of course.
+	Revises bool
 	// These are zero unless the job is Checked.
 	Checks check.Report
 	Past   Past

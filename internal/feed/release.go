@@ -140,7 +140,9 @@ type Manifest struct {
 	Embargo       time.Time         `json:"embargo"`
 	ReleasedAt    time.Time         `json:"released_at"`
 	SignedAt      time.Time         `json:"signed_at,omitzero"`
+	ClockSet      bool              `json:"clock_set,omitempty"` // its times are not the real ones
 	Program       string            `json:"program"`
+	Platform      string            `json:"platform,omitempty"`
 	Revision      int               `json:"method_revision,omitempty"`
 	Definition    string            `json:"definition"`
 	Inputs        string            `json:"inputs"`

@@ -73,6 +73,7 @@ type Decision struct {
 	Period calendar.Period `json:"period,omitzero"`
 
 	Sales       []string `json:"sales,omitempty"`
+	AllSales    bool     `json:"all_sales,omitempty"`   // a name may fit several
 	Contributor string   `json:"contributor,omitempty"` // whose sales they are, or who is replaced
 	Successor   string   `json:"successor,omitempty"`
 	// Uploads are withdrawn, or a correction counts them as if they had come in time.
@@ -94,7 +95,34 @@ type Decision struct {
 	Linked      bool `json:"linked,omitempty"`
 	Exceptional bool `json:"exceptional,omitempty"` // the change does not wait for a review
 
-	Of int `json:"of,omitempty"` // the decision that is approved or revoked
+	Of int `json:"of,omitempty"` // the decision that is approved or revoked, or the hold that a correction lifts
+}
+
+// Stray returns the name of a field that is set though the decision's kind has no use for it, or "".
+func (d Decision) Stray() string {
+	for _, field := range []struct {
+		name  string
+		set   bool
+		kinds []Kind
+	}{
+		{"level", d.Level != 0, []Kind{Set, Correct}},
+		{"series", d.Series != "", []Kind{Set, Correct}},
+		{"sales", len(d.Sales) > 0 || d.AllSales, []Kind{Exclude, Confirm}},
+		{"uploads", len(d.Uploads) > 0, []Kind{Withdraw, Correct}},
+		{"all_files", d.AllFiles, []Kind{Correct}},
+		{"findings", len(d.Findings) > 0, []Kind{Clear}},
+		{"slot", d.Slot != calendar.Slot{}, []Kind{Postpone}},
+		{"weights", len(d.Weights) > 0, []Kind{Reweigh}},
+		{"successor", d.Successor != "", []Kind{Replace}},
+		{"definition", len(d.Definition) > 0, []Kind{Change}},
+		{"linked", d.Linked || len(d.Differences) > 0, nil}, // These are worked out, and never given.
+		{"of", d.Of != 0, []Kind{Approve, Revoke}},
+	} {
+		if field.set && !slices.Contains(field.kinds, d.Kind) {
+			return field.name
+		}
+	}
+	return ""
 }
 
 // Person is whoever decides. On AWS both fields come from the caller's identity.

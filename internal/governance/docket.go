@@ -44,11 +44,13 @@ func (k Docket) Enacted() (all Rulings) {
 	return all
 }
 
-// InForce returns the decisions that came into force and are not revoked.
+// InForce returns the decisions that came into force and are not revoked. A correction may lift a hold too.
 func (k Docket) InForce() Rulings {
 	all := k.Enacted()
 	revocations := all.Of(Revoke)
-	return slices.DeleteFunc(all, func(r Ruling) bool { return revocations.revoke(r.Number) })
+	all = slices.DeleteFunc(all, func(r Ruling) bool { return revocations.revoke(r.Number) })
+	lifting := all.Where(func(r Ruling) bool { return r.Kind == Correct && r.Of != 0 })
+	return slices.DeleteFunc(all, func(r Ruling) bool { return r.Kind == Hold && len(lifting.On(r.Period, Correct)) > 0 })
 }
 
 // Pending returns the proposals that wait for approval.
@@ -69,6 +71,8 @@ func (k Docket) State(d Decision) string {
 		return "revoked"
 	case d.Proposed && !approved:
 		return "proposed"
+	case d.Kind == Hold && !k.InForce().Holds(d.Period):
+		return "revoked"
 	}
 	return "in force"
 }

@@ -63,6 +63,9 @@ func (d Decision) Text() string {
 	if len(d.Differences) > 0 && d.Kind == Change {
 		text += "\nWhat changes: " + strings.Join(d.Differences, "; ") + "."
 	}
+	if d.Kind == Correct && d.Of != 0 {
+		text += fmt.Sprintf("\nThe period was held by decision %d, and is now computed.", d.Of)
+	}
 	if d.Exceptional {
 		text += "\nThe circumstances are exceptional, so the change does not wait for the annual review."
 	}

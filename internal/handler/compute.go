@@ -14,12 +14,8 @@ import (
 	"lintel/internal/stack"
 )
 
-const (
-	// commitPatience is how long compute waits for publish to commit an overdue release.
-	commitPatience = time.Minute
-	// overdue is how long after its embargo a release counts as missed.
-	overdue = time.Minute
-)
+// commitPatience is how long compute waits for publish to commit an overdue release.
+const commitPatience = time.Minute
 
 // Compute brings one index's next release as far as the clock allows, and wakes publish.
 func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
@@ -89,8 +85,11 @@ func (h *Handlers) recordStatus(ctx context.Context, s pipeline.Status) {
 	if s.State == pipeline.Stopped {
 		level, m[StoppedReleases] = slog.LevelWarn, 1
 	}
-	if s.Due && h.stack.Now().Sub(s.Next.Release) > overdue {
+	if s.Due && h.stack.Now().Sub(s.Next.Release) > pipeline.Grace || s.State == pipeline.Held && s.Last != nil && h.stack.Now().After(s.Next.Release) {
 		level, m[MissedReleases] = slog.LevelWarn, 1
+	}
+	if s.Fault != "" {
+		level, m[FaultyDefinitions] = slog.LevelError, 1
 	}
 	var tripped []string // The findings themselves may tell of a level, which no log may.
 	for _, f := range s.Findings {

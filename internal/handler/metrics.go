@@ -13,15 +13,16 @@ const (
 	Namespace = "Lintel"
 	Dimension = "Stack"
 
-	FilesAccepted    = "FilesAccepted"
-	FilesRefused     = "FilesRefused"
-	Checks           = "Checks"           // of an index, by compute: the deployment's pulse
-	LateContributors = "LateContributors" // a check found an index past its cut-off, without its data
-	MissedReleases   = "MissedReleases"   // an index has failed, or a release is overdue that has its data
-	StoppedReleases  = "StoppedReleases"  // a finding, or the lack of a signature, keeps a release back
-	Releases         = "Releases"
-	ReleaseLag       = "ReleaseLag" // seconds from the end of an embargo until the feed has the release
-	Failures         = "Failures"   // messages that will be tried again
+	FilesAccepted     = "FilesAccepted"
+	FilesRefused      = "FilesRefused"
+	Checks            = "Checks"            // of an index, by compute: the deployment's pulse
+	LateContributors  = "LateContributors"  // a check found an index past its cut-off, without its data
+	MissedReleases    = "MissedReleases"    // an index has failed, or a release is overdue that has its data
+	FaultyDefinitions = "FaultyDefinitions" // a live index goes on by the record, and not by its file
+	StoppedReleases   = "StoppedReleases"   // a finding, or the lack of a signature, keeps a release back
+	Releases          = "Releases"
+	ReleaseLag        = "ReleaseLag" // seconds from the end of an embargo until the feed has the release
+	Failures          = "Failures"   // messages that will be tried again
 )
 
 type metrics map[string]float64

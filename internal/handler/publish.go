@@ -1,6 +1,7 @@
 package handler
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -51,6 +52,9 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 			}
 		}
 		published, err := s.Publish(ctx, x)
+		if published == nil && (err != nil || !wake.Awaited) {
+			err = cmp.Or(err, s.FlagOverdue(ctx, x))
+		}
 		if err != nil {
 			return err
 		}

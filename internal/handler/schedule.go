@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 
 	"lintel/internal/stack"
@@ -48,6 +49,16 @@ func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 		for _, queue := range queues {
 			failures = append(failures, s.Send(ctx, queue, stack.Wake{Index: index}))
 		}
+		if tick.Occasion == Sweep { // Nor must the word that one is overdue.
+			overdue, err := s.Overdue(ctx, index)
+			if overdue {
+				err = s.Send(ctx, s.PublishQueue, stack.Wake{Index: index})
+			}
+			failures = append(failures, err)
+		}
+	}
+	if faults := s.Catalog.Faults(); faults != nil {
+		h.record(ctx, slog.LevelError, "faulty definitions", metrics{FaultyDefinitions: 1}, "problem", faults.Error())
 	}
 	h.logger(ctx).Info("tick", "occasion", tick.Occasion, "indices", tick.Indices)
 	return len(tick.Indices), errors.Join(failures...)

@@ -2,6 +2,8 @@
 package home
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -26,22 +28,32 @@ func (h Home) Path(parts ...string) string {
 	return filepath.Join(append([]string{string(h)}, parts...)...)
 }
 
-// Open returns the home's pipeline, with the definitions as they are now. It writes nothing.
+// Open returns the home's pipeline, with the definitions as they are now, and those on record in place of any
+// that a live index lacks. It writes nothing.
 func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
 	files, err := catalog.Folder(os.DirFS(h.Path()), h.Path()+string(filepath.Separator))
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", h, err)
 	}
-	scratch := h.Path("tmp")
-	return &pipeline.Pipeline{
+	scratch, before, told := h.Path("tmp"), time.Now(), now()
+	p := &pipeline.Pipeline{
 		Catalog:  catalog.New(files...),
 		Inbox:    inbox.Folder{Dir: h.Path("inbox"), Scratch: scratch, Now: now, Settle: settle},
-		Ledger:   ledger.Ledger{Driver: ledger.Bolt{Path: h.Path("ledger.db"), Scratch: scratch}},
+		Ledger:   ledger.Ledger{Driver: h.ledger()},
 		Archive:  blob.Folder{Dir: h.Path("archive"), Scratch: scratch},
 		Receipts: blob.Folder{Dir: h.Path("receipts"), Scratch: scratch},
 		Feed:     blob.Folder{Dir: h.Path("feed"), Scratch: scratch},
 		Now:      now,
-	}, nil
+		ClockSet: before.Sub(told) > time.Second || time.Until(told) > time.Second,
+	}
+	ctx := context.Background() // These are a few local reads.
+	public, err := p.PublicIndices(ctx)
+	p.Catalog.Report(errors.Join(err, p.Reinstate(ctx, public...)))
+	return p, nil
+}
+
+func (h Home) ledger() ledger.Bolt {
+	return ledger.Bolt{Path: h.Path("ledger.db"), Scratch: h.Path("tmp")}
 }
 
 // Prepare makes the folders that people put things in: one for definitions, and an inbox for each

@@ -28,6 +28,8 @@ type Folder struct {
 	Now     func() time.Time
 	// Settle is how long a file must have been left alone before it is taken to be complete.
 	Settle time.Duration
+	// Blind says not to ask the system who is writing a file, as on a system that cannot tell.
+	Blind bool
 }
 
 const (
@@ -106,42 +108,6 @@ func (f Folder) Waiting(ctx context.Context, contributor string) ([]Upload, erro
 	return uploads, err
 }
 
-// take moves a contributor's complete files to where they wait.
-func (f Folder) take(ctx context.Context, contributor string) error {
-	dir := filepath.Join(f.Dir, contributor)
-	names, err := files(dir, unfinished)
-	if err != nil {
-		return err
-	}
-	// Waiting out the settling time, in place of passing over a fresh file, means that a file which was
-	// complete just before a cut-off is seen by the step that seals it.
-	seen, pause := make([]stamps, len(names)), time.Duration(0)
-	for i, name := range names {
-		if seen[i], err = stampsOf(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		pause = max(pause, min(f.Settle-time.Since(seen[i].changed), f.Settle))
-	}
-	if pause > 0 {
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	for i, name := range names {
-		from := filepath.Join(dir, name)
-		now, err := stampsOf(from)
-		if err == nil && now == seen[i] {
-			err = durable.Rename(from, f.path(newUpload(contributor, name, now.arrival(f.Now()))))
-		}
-		if err != nil && !errors.Is(err, fs.ErrNotExist) { // Another process may have taken it.
-			return err
-		}
-	}
-	return nil
-}
-
 // Open implements [Inbox].
 func (f Folder) Open(_ context.Context, u Upload) (File, error) {
 	file, err := OpenFile(f.path(u))
@@ -152,7 +118,14 @@ func (f Folder) Open(_ context.Context, u Upload) (File, error) {
 }
 
 // Remove implements [Inbox].
-func (f Folder) Remove(_ context.Context, u Upload) error { return os.RemoveAll(f.versionDir(u)) }
+func (f Folder) Remove(_ context.Context, u Upload) error {
+	if strings.HasSuffix(u.Version, unsure) {
+		if err := f.keep(u); err != nil {
+			return err
+		}
+	}
+	return os.RemoveAll(f.versionDir(u))
+}
 
 // files lists the regular files below dir, which need not exist, passing over the names that skip picks.
 func files(dir string, skip func(name string) bool) (names []string, err error) {

@@ -99,12 +99,15 @@ func (b Bolt) page(ctx context.Context, r Range, last string) (page []Item, err 
 	return page, err
 }
 
+// LockPath returns the file that is locked for as long as the ledger is open.
+func (b Bolt) LockPath() string { return filepath.Join(b.Scratch, "ledger.lock") }
+
 func (b Bolt) transact(ctx context.Context, write bool, work func(*bbolt.Tx) error) (err error) {
 	if err := errors.Join(ctx.Err(), durable.MkdirAll(b.Scratch)); err != nil {
 		return err
 	}
 	// bbolt's own lock polls every 50 ms; this one wakes as soon as it is free.
-	lock := flock.New(filepath.Join(b.Scratch, "ledger.lock"))
+	lock := flock.New(b.LockPath())
 	if err := lock.Lock(); err != nil {
 		return err
 	}

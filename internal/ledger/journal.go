@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -8,99 +10,37 @@ import (
 	"time"
 
 	"lintel/internal/blob"
-	"lintel/internal/calendar"
-	"lintel/internal/governance"
 )
-
-// Kind says what a journal entry records.
-type Kind string
-
-// The kinds of entry.
-const (
-	Held      Kind = "held"      // the first release must wait for a cut-off after this entry
-	Delayed   Kind = "delayed"   // a period missed its cut-off
-	Decided   Kind = "decided"   // the docket has gained a decision
-	Staged    Kind = "staged"    // a determination is in the archive, in private
-	Sealed    Kind = "sealed"    // its inputs are final
-	Signed    Kind = "signed"    // a person has signed it off
-	Committed Kind = "committed" // it is public
-)
-
-// Entry is one step in the life of an index. No entry holds a level.
-type Entry struct {
-	Seq           int               `json:"seq"`
-	Previous      string            `json:"previous,omitempty"` // hash of the entry before
-	At            time.Time         `json:"at"`
-	Kind          Kind              `json:"kind"`
-	Basis         Basis             `json:"basis,omitzero"`          // of a delay, the period and any slot; of a decision, the docket
-	Determination string            `json:"determination,omitempty"` // hash; staged, signed and committed
-	Head          Head              `json:"head,omitzero"`           // committed
-	By            governance.Person `json:"by,omitzero"`             // signed
-	// Composites are the indices that had this one as a component when it was sealed.
-	Composites []string `json:"composites,omitempty"`
-	// Snapshots hold the rows that the next determination will need again; sealed and committed.
-	Snapshots []Snapshot `json:"snapshots,omitempty"`
-	Notices   int        `json:"notices,omitempty"` // how many were written with it
-}
-
-// Snapshot is one object in the archive with the rows of many submissions, received between two times.
-type Snapshot struct {
-	Hash  string    `json:"hash"`
-	Bytes int       `json:"bytes"`
-	From  time.Time `json:"from"`
-	To    time.Time `json:"to"`
-}
-
-// Basis names everything on which a determination depends.
-type Basis struct {
-	Review     bool            `json:"review,omitempty"`     // a method's own fixing, in place of a release
-	Correction int             `json:"correction,omitempty"` // the number of the decision that this release carries out
-	Period     calendar.Period `json:"period,omitzero"`
-	Slot       calendar.Slot   `json:"slot,omitzero"`
-	Program    string          `json:"program,omitempty"`
-	Revision   int             `json:"revision,omitempty"`   // of the method
-	Definition string          `json:"definition,omitempty"` // hash
-	Inputs     string          `json:"inputs,omitempty"`     // hash of the list of submissions
-	Decisions  string          `json:"decisions,omitempty"`  // hash of the docket
-	Previous   string          `json:"previous,omitempty"`   // hash of the determination before
-}
-
-// Head is where an index stands in public.
-type Head struct {
-	Release     int             `json:"release"` // the number of the latest, from 1
-	Period      calendar.Period `json:"period"`  // the latest that has values
-	Slot        calendar.Slot   `json:"slot"`    // of the release that first had that period
-	ReleasedAt  time.Time       `json:"released_at"`
-	Manifest    string          `json:"manifest"`              // hash
-	Vintages    string          `json:"vintages"`              // hash of every value published so far
-	Statistics  string          `json:"statistics"`            // hash of those that stand
-	Reviewed    time.Time       `json:"reviewed"`              // the reviews up to this cut-off are made
-	Corrections int             `json:"corrections,omitempty"` // how many of the releases were
-	Launch      Launch          `json:"launch"`
-}
-
-// Launch is an index's first release.
-type Launch struct {
-	At         time.Time       `json:"at"`
-	Period     calendar.Period `json:"period"`
-	Definition string          `json:"definition"` // hash
-}
 
 // Journal is an index's latest commit, and what has happened since. An entry that it lacks is zero.
 type Journal struct {
+	// Committed may be a recovery, which stands for the commit that it went back to.
 	Committed, Held, Delayed, Staged, Sealed Entry
 	// Signed is the signature of Sealed, and goes when that does.
 	Signed Entry
 	// Closed is the latest seal, even if a decision has since called for another determination.
 	Closed    Entry
 	Decisions string // hash of the docket
+	Defined   string // hash of the definition's file, as it was last accepted
+	// Announced has the next period, and the last slot that the feed was to give for it.
+	Announced Basis
+	// Latest is the latest time of any of these entries.
+	Latest time.Time
 
-	index string
-	seq   int
-	hash  string
+	index      string
+	seq        int
+	hash       string
+	registered bool
 }
 
 func indexPartition(id string) string { return "index/" + id }
+
+const registerPartition = "indices"
+
+// Indices returns the ids of those that have a journal. One that format 1 began is listed from its next entry on.
+func (l Ledger) Indices(ctx context.Context) ([]string, error) {
+	return read[string](ctx, l, Range{Partition: registerPartition}, 0)
+}
 
 // Journal reads an index's entries back to its latest commit.
 func (l Ledger) Journal(ctx context.Context, index string) (*Journal, error) {
@@ -117,7 +57,7 @@ func (l Ledger) Journal(ctx context.Context, index string) (*Journal, error) {
 		if n := len(entries); n > 0 && entries[n-1].Previous != blob.Hash(item.Data) {
 			return nil, fmt.Errorf("ledger item %s %s does not match the hash in the next one", item.Partition, item.Key)
 		}
-		if items, entries = append(items, item), append(entries, e); e.Kind == Committed {
+		if items, entries = append(items, item), append(entries, e); e.Kind == Committed || e.Kind == Recovered {
 			break
 		}
 	}
@@ -166,18 +106,31 @@ func (l Ledger) Entries(ctx context.Context, index string) (entries []Entry, err
 func (j *Journal) Len() int { return j.seq }
 
 func (j *Journal) apply(e Entry, item Item) {
-	if e.Kind != Delayed {
+	j.Follow(e)
+	j.hash, j.registered = blob.Hash(item.Data), !bytes.HasPrefix(item.Data, []byte(`{"format":1,`))
+}
+
+// Follow moves the journal on by one entry. It is for reading an index's past.
+func (j *Journal) Follow(e Entry) {
+	if e.Kind != Delayed && e.Kind != Announced {
 		j.Signed = Entry{}
 	}
 	switch e.Kind {
 	case Signed:
 		j.Signed = e
-	case Committed:
-		*j = Journal{index: j.index, Committed: e, Decisions: e.Basis.Decisions}
+	case Committed, Recovered:
+		*j = Journal{index: j.index, Committed: e, Decisions: e.Basis.Decisions, Defined: cmp.Or(e.Defined, e.Basis.Definition), Announced: e.Announced}
+		if !e.Delayed.Period.IsZero() {
+			j.Delayed = Entry{Kind: Delayed, Basis: e.Delayed}
+		}
 	case Held:
 		j.Held, j.Staged, j.Sealed = e, Entry{}, Entry{}
+	case Announced:
+		j.Announced, j.Defined = e.Basis, e.Defined
 	case Delayed:
-		j.Delayed = e
+		if j.Delayed = e; !e.Basis.Slot.Release.IsZero() {
+			j.Announced = e.Basis
+		}
 	case Staged:
 		j.Staged, j.Sealed = e, Entry{}
 	case Sealed:
@@ -185,7 +138,9 @@ func (j *Journal) apply(e Entry, item Item) {
 	case Decided:
 		j.Decisions, j.Sealed = e.Basis.Decisions, Entry{}
 	}
-	j.seq, j.hash = e.Seq, blob.Hash(item.Data)
+	if j.seq = e.Seq; e.At.After(j.Latest) {
+		j.Latest = e.At
+	}
 }
 
 // Live reports whether the index has had a release.
@@ -200,8 +155,18 @@ func (l Ledger) Append(ctx context.Context, j *Journal, e Entry, notices ...Noti
 		return err
 	}
 	items := []Item{item}
+	if !j.registered {
+		registration, err := encode(registerPartition, j.index, j.index)
+		if err != nil {
+			return err
+		}
+		items = append(items, registration)
+	}
 	for i, n := range notices {
 		n.ID, n.Index, n.At = fmt.Sprintf("%s/%d/%d", j.index, e.Seq, i+1), j.index, e.At
+		if recoveries := max(j.Committed.Head.Recoveries, e.Head.Recoveries); recoveries > 0 { // A lost entry may have had this number.
+			n.ID += fmt.Sprintf("/%d", recoveries)
+		}
 		notice, err := n.item(e.Seq, i)
 		if err != nil {
 			return err

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -20,6 +21,8 @@ const (
 
 // Motion is a decision or a signature that someone wants recorded.
 type Motion struct {
+	// Recovers asks for a recovery of all indices. The decision has only its ID, its person and its reason.
+	Recovers bool                `json:"recovers,omitempty"`
 	Index    string              `json:"index"`
 	Decision governance.Decision `json:"decision"`
 	// Signs makes it a signature of the determination with this hash. Of Decision only ID and By are then used.
@@ -30,6 +33,8 @@ type Motion struct {
 
 // Answer is what became of a motion.
 type Answer struct {
+	// Recovery is what one did, as JSON.
+	Recovery  json.RawMessage     `json:"recovery,omitempty"`
 	Decision  governance.Decision `json:"decision,omitzero"`
 	Signature Entry               `json:"signature,omitzero"`
 	Refusal   string              `json:"refusal,omitempty"`

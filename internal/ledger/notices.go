@@ -3,6 +3,7 @@ package ledger
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 )
 
@@ -25,4 +26,29 @@ func (n Notice) item(seq, i int) (Item, error) {
 // Notices returns the notices of all indices, the latest first.
 func (l Ledger) Notices(ctx context.Context) ([]Notice, error) {
 	return read[Notice](ctx, l, Range{Partition: noticePartition, Backward: true}, 0)
+}
+
+const adoptedMark = "/adopted"
+
+// Adopt takes back a notice that the feed has and the ledger has lost. It is safe to repeat.
+func (l Ledger) Adopt(ctx context.Context, n Notice) error {
+	return l.once(ctx, noticePartition, n.At.UTC().Format(time.RFC3339)+"/"+n.ID+adoptedMark, n)
+}
+
+// Given counts, by index, the notices that were written with a journal entry.
+func (l Ledger) Given(ctx context.Context) (map[string]int, error) {
+	given := map[string]int{}
+	for item, err := range l.Driver.Scan(ctx, Range{Partition: noticePartition}) {
+		var n Notice
+		if err == nil {
+			err = decode(item, &n)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !strings.HasSuffix(item.Key, adoptedMark) {
+			given[n.Index]++
+		}
+	}
+	return given, nil
 }

@@ -23,10 +23,12 @@ type Submission struct {
 	Last        calendar.Date `json:"last,omitzero"` // the latest date among them
 	// Read counts the file's rows that should have been records, and Faulty those of them that were excluded.
 	// Format 1 has neither.
-	Read    int            `json:"read,omitempty"`
-	Faulty  int            `json:"faulty,omitempty"`
-	Indices []string       `json:"indices,omitempty"` // those that listed the contributor at the time
-	Profile market.Profile `json:"profile,omitzero"`
+	Read   int `json:"read,omitempty"`
+	Faulty int `json:"faulty,omitempty"`
+	// Validated is when it entered the log. Format 1 lacks it.
+	Validated time.Time      `json:"validated,omitzero"`
+	Indices   []string       `json:"indices,omitempty"` // those that listed the contributor at the time
+	Profile   market.Profile `json:"profile,omitzero"`
 	// Idle has the start of the hash of each definition for which it holds nothing, so that an index
 	// without data need not read it to know.
 	Idle []string `json:"idle,omitempty"`
@@ -34,7 +36,7 @@ type Submission struct {
 
 // Bare returns the submission without what only the log needs.
 func (s Submission) Bare() Submission {
-	s.Indices, s.Profile, s.Idle = nil, market.Profile{}, nil
+	s.Validated, s.Indices, s.Profile, s.Idle = time.Time{}, nil, market.Profile{}, nil
 	return s
 }
 
@@ -44,6 +46,18 @@ const refusalPartition = "refusals"
 // Refusals returns the ids of the uploads that were refused.
 func (l Ledger) Refusals(ctx context.Context) ([]string, error) {
 	return read[string](ctx, l, Range{Partition: refusalPartition}, 0)
+}
+
+const asidePartition = "set-aside"
+
+// SetAside records that a submission counts for no index, since a wrong clock dated it.
+func (l Ledger) SetAside(ctx context.Context, upload string) error {
+	return l.once(ctx, asidePartition, upload, upload)
+}
+
+// Aside returns the ids of the uploads that are set aside.
+func (l Ledger) Aside(ctx context.Context) ([]string, error) {
+	return read[string](ctx, l, Range{Partition: asidePartition}, 0)
 }
 
 func uploadPartition(id string) string        { return "upload/" + id }

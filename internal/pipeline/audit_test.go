@@ -14,8 +14,6 @@ import (
 
 	"lintel/internal/audit"
 	"lintel/internal/blob"
-	"lintel/internal/build"
-	"lintel/internal/determination"
 	"lintel/internal/feed"
 	gov "lintel/internal/governance"
 	"lintel/internal/ledger"
@@ -137,35 +135,6 @@ func TestVerifyFailsOnAChangedOrMissingItemOfTheLedger(t *testing.T) {
 	r.write("ledger.db", bytes.ReplaceAll(file, []byte(`"rows_accepted":2`), []byte(`"rows_accepted":3`)))
 	if got := problem(audit.Verify(t.Context(), r.open())); !strings.Contains(got, "does not match its checksum") {
 		t.Error(got)
-	}
-}
-
-// A release is forged here with all its hashes right, as a program with a bug would have made it.
-func TestAValueThatComesOutOtherwiseIsPutDownToTheVersionThatComputedIt(t *testing.T) {
-	for _, program := range []string{build.Version(), "0.0.1"} {
-		t.Run(program, func(t *testing.T) {
-			r, ctx := liveFund(t), t.Context()
-			r.at("2018-02-06 18:00").submit(prices("2018-02-06", "2018-02-06"))
-			r.at("2018-02-06 20:10").releases()
-			p := r.open()
-			archive, journal := determination.In(p.Archive), testenv.Must(p.Ledger.Journal(ctx, "fund"))
-			job := testenv.Must(archive.Job(ctx, journal.Sealed.Basis))
-			out := testenv.Must(archive.Determine(ctx, job))
-			job.Basis.Program, out.Values[0].Level = program, 777
-			staged := ledger.Entry{Kind: ledger.Staged, At: r.now, Basis: job.Basis, Determination: testenv.Must(archive.Keep(ctx, job, out, 2))}
-			r.ok(p.Ledger.Append(ctx, journal, staged))
-			r.ok(p.Ledger.Append(ctx, journal, ledger.Entry{Kind: ledger.Sealed, At: r.now, Basis: job.Basis}))
-			r.at("2018-02-06 20:30").releases("2018-02-06")
-
-			v := audit.Verify(ctx, r.open())[0]
-			said, unsaid := v.Problem, strings.Join(v.OtherVersion, "")
-			if program != build.Version() {
-				said, unsaid = unsaid, said
-			}
-			if !strings.Contains(said, "fund for 2018-02-06 was published as 777.000 (live) and comes out as") || unsaid != "" {
-				t.Errorf("%+v", v)
-			}
-		})
 	}
 }
 

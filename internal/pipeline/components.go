@@ -28,8 +28,8 @@ type parts struct {
 
 // determinations yields an index's final determinations, the latest first: the sealed one if it is
 // free to go out, and then the committed ones. The head of each has its last period and its slot.
-func (d *desk) determinations(ctx context.Context, blocked bool, yield func(e ledger.Entry) bool) error {
-	if seal, ok := d.pending(); ok && !blocked && seal.Correction == 0 {
+func (d *desk) determinations(ctx context.Context, yield func(e ledger.Entry) bool) error {
+	if seal, ok := d.pending(); ok && seal.Correction == 0 {
 		e := d.journal.Sealed
 		e.Determination = d.journal.Staged.Determination
 		record, err := d.archive.Record(ctx, e.Determination)
@@ -40,10 +40,15 @@ func (d *desk) determinations(ctx context.Context, blocked bool, yield func(e le
 	if !d.journal.Live() {
 		return nil
 	}
+	// One that came after the journal was read is the sealed one, or is for a later look. A recovery may have
+	// passed over others.
+	hash := d.journal.Committed.Determination
 	for e, err := range d.Ledger.Commits(ctx, d.index.ID) {
-		// One that came after the journal was read is the sealed one, or is for a later look.
-		if err != nil || e.Seq <= d.journal.Committed.Seq && !yield(e) {
+		if err != nil || e.Determination == hash && !yield(e) {
 			return err
+		}
+		if e.Determination == hash {
+			hash = e.Basis.Previous
 		}
 	}
 	return nil
@@ -57,12 +62,11 @@ func (d *desk) component(ctx context.Context, id string, yield func(ledger.Entry
 		return true, false, nil //nolint:nilerr // The catalog reports the fault, and the composite only waits.
 	}
 	c, err := d.open(ctx, x, d.now)
-	_, blocked := errors.AsType[Blocked](err)
-	if err != nil && !blocked {
+	if err != nil {
 		return false, false, fmt.Errorf("the component %s: %w", id, err)
 	}
-	late = blocked || c.halted() != "" || c.journal.Delayed.Kind == ledger.Delayed
-	return late, c.awaitsSignature() || len(c.unsignedAhead) > 0, c.determinations(ctx, blocked, yield)
+	late = c.halted() != "" || c.journal.Delayed.Kind == ledger.Delayed
+	return late, c.awaitsSignature() || len(c.unsignedAhead) > 0, c.determinations(ctx, yield)
 }
 
 // parts finds each component's first determination that has the period. A first release also takes
@@ -112,7 +116,7 @@ func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error)
 // latestOf adds the hash of a component's latest public determination, if it has one.
 func (d *desk) latestOf(ctx context.Context, id string, determinations map[string]string) error {
 	journal, err := d.Ledger.Journal(ctx, id)
-	if err == nil && journal.Live() {
+	if err == nil && journal.Committed.Determination != "" {
 		determinations[id] = journal.Committed.Determination
 	}
 	return err

@@ -26,15 +26,21 @@ func (p *Pipeline) Compute(ctx context.Context, x *catalog.Index) (status Status
 		if err != nil {
 			return err
 		}
-		o, err := d.look(ctx)
 		entries := d.journal.Len()
+		if err := d.checkClock(); err != nil {
+			return err
+		}
+		if err := d.announce(ctx); err != nil {
+			return err
+		}
+		o, err := d.look(ctx)
 		if err == nil && o.dormant == "" && !d.sealed() {
 			err = d.act(ctx, o)
 		}
 		if err == nil {
 			status, err = d.status(ctx, o)
 		}
-		status.Moved = d.journal.Len() > entries
+		status.Moved, status.entries = d.journal.Len() > entries, d.journal.Len()
 		return err
 	})
 	if err != nil {
@@ -49,7 +55,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 		// One entry for each cut-off that passes is enough to place the first release.
 		held, schedule := d.journal.Held.At, d.index.Schedule
 		if held.IsZero() || calendar.FirstOpen(schedule, held).Before(calendar.FirstOpen(schedule, d.now)) {
-			if err := d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Held, At: d.now}); err != nil {
+			if err := d.append(ctx, ledger.Entry{Kind: ledger.Held, At: d.now}); err != nil {
 				return err
 			}
 		}
@@ -91,7 +97,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 
 // seal makes a staged determination final, and packs the files that the next one will need again.
 func (d *desk) seal(ctx context.Context, pl plan) error {
-	entry := ledger.Entry{Kind: ledger.Sealed, At: d.now, Basis: pl.basis, Composites: d.Catalog.Composites(d.index.ID)}
+	entry := ledger.Entry{Kind: ledger.Sealed, At: d.now, ClockSet: d.ClockSet, Basis: pl.basis, Composites: d.Catalog.Composites(d.index.ID)}
 	record, err := d.archive.Record(ctx, d.journal.Staged.Determination)
 	if err == nil {
 		entry.Snapshots, err = d.archive.Compact(ctx, pl.job.Inputs.Carried(record.Horizon).Submissions)
@@ -100,7 +106,7 @@ func (d *desk) seal(ctx context.Context, pl plan) error {
 		return err
 	}
 	d.unsealed = false
-	return d.Ledger.Append(ctx, d.journal, entry)
+	return d.append(ctx, entry)
 }
 
 func precedes(a, b calendar.Slot) bool {
@@ -113,5 +119,5 @@ func (d *desk) stage(ctx context.Context, pl plan) error {
 	if err != nil {
 		return err
 	}
-	return d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Staged, At: d.now, Basis: pl.basis, Determination: hash})
+	return d.append(ctx, ledger.Entry{Kind: ledger.Staged, At: d.now, Basis: pl.basis, Determination: hash})
 }

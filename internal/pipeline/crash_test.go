@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 	"testing"
+	"time"
 
 	"lintel/internal/blob"
 	"lintel/internal/inbox"
@@ -134,13 +135,15 @@ func TestAStalledPublisherMovesNoPointerBack(t *testing.T) {
 	for at, stalled := 1, true; stalled; at++ {
 		r, n := start.clone(t), 0
 		var want map[string]string
-		testenv.Must(r.tapped(func(write func() error) error {
+		p := r.tapped(func(write func() error) error {
 			if n++; n == at {
 				r.at("2018-02-08 20:30").run()
 				want = r.tree("feed")
 			}
 			return write()
-		}).Publish(t.Context(), r.index("fund")))
+		})
+		p.Now = func() time.Time { return r.now }
+		testenv.Must(p.Publish(t.Context(), r.index("fund")))
 		if stalled = n >= at; stalled {
 			r.same(fmt.Sprint("stalled at write ", at), want, r.tree("feed"))
 		} else if at < 10 {

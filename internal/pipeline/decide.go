@@ -22,7 +22,10 @@ func (p *Pipeline) Decide(ctx context.Context, x *catalog.Index, motion governan
 		}
 	}
 	err = contend(ctx, func() error {
-		d, err := p.openAsRecorded(ctx, x)
+		d, err := p.open(ctx, x, p.Now())
+		if err == nil {
+			err = d.checkClock()
+		}
 		if err != nil {
 			return err
 		}
@@ -45,16 +48,16 @@ func (p *Pipeline) Decide(ctx context.Context, x *catalog.Index, motion governan
 		}
 		_, public := d.docket.Enacted().Numbered(subject.Of)
 		if recorded.Proposed || subject.Kind == governance.Revoke && !public {
-			return d.Ledger.Append(ctx, d.journal, entry)
+			return d.append(ctx, entry)
 		}
-		return d.Ledger.Append(ctx, d.journal, entry, ledger.Notice{Kind: subject.NoticeKind(), Title: subject.Title(), Text: subject.Text()})
+		return d.append(ctx, entry, ledger.Notice{Kind: subject.NoticeKind(), Title: subject.Title(), Text: subject.Text()})
 	})
 	return recorded, err
 }
 
 // Docket returns an index's decisions.
 func (p *Pipeline) Docket(ctx context.Context, x *catalog.Index) (governance.Docket, error) {
-	d, err := p.openAsRecorded(ctx, x)
+	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return nil, err
 	}
@@ -68,6 +71,8 @@ func (d *desk) admit(ctx context.Context, c governance.Decision) (recorded, subj
 	switch at := slices.IndexFunc(d.docket.Pending(), func(p governance.Decision) bool { return p.Number == c.Of }); {
 	case blank(c.By.Name):
 		return c, c, Blocked("a decision must say who takes it")
+	case c.Stray() != "":
+		return c, c, refuse("a decision to %s has no use for the field %s", c.Kind, c.Stray())
 	case c.Kind != governance.Approve:
 		err = d.check(ctx, &c)
 		return c, c, err

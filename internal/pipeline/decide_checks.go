@@ -24,6 +24,8 @@ func (d *desk) check(ctx context.Context, c *governance.Decision) error {
 	switch {
 	case blank(c.Why) || len(c.Why) > longest:
 		return refuse("a decision must say why it is taken, in at most %d characters", longest)
+	case c.Level != 0 && c.Kind != governance.Set && c.Kind != governance.Correct: // A proposal of format 1 may have one.
+		return refuse("a decision to %s has no use for a level", c.Kind)
 	case c.Kind == governance.Exclude || c.Kind == governance.Confirm:
 		return d.findSales(ctx, c)
 	case c.Kind == governance.Withdraw && len(c.Uploads) == 0:
@@ -139,6 +141,8 @@ func (d *desk) checkCorrection(c *governance.Decision) error {
 	if c.Level != 0 || c.Series != "" {
 		return d.checkLevel(c)
 	}
+	hold, _ := d.rulings.On(c.Period, governance.Hold).Last()
+	c.Of = hold.Number
 	return nil
 }
 
@@ -157,6 +161,8 @@ func (d *desk) checkRevocation(number int) error {
 		return Blocked("a suspension is ended by resume, and begun again by suspend")
 	case r.Kind == governance.Revoke || r.Kind == governance.Review:
 		return refuse("a %s cannot be revoked", r.Kind)
+	case r.Kind == governance.Hold && !d.head.Period.Before(r.Period):
+		return refuse("decision %d has been carried out: a correction from %s lifts the hold, and computes the period", number, r.Period)
 	case r.Kind == governance.Cease && d.stopped() == Ceased, r.Kind != governance.Cease && !d.head.Period.Before(r.Period):
 		return refuse("decision %d has been carried out: only a correction changes what is published", number)
 	case r.Kind.OnRules() && r.Number != version.Number:

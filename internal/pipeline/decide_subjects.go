@@ -1,11 +1,12 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"lintel/internal/calendar"
@@ -32,24 +33,18 @@ func (d *desk) findSales(ctx context.Context, c *governance.Decision) error {
 		return err
 	}
 	named, senders := market.Named(c.Sales...), map[string]bool{}
-	found := map[string][]string{} // by name, the best names of the sales that it fits
+	found := map[string]bool{}
 	var last calendar.Date
 	for _, delivery := range deliveries {
 		for i := range delivery.Sales.Len() {
 			if name, ok := named(&delivery.Sales, i); ok {
-				sale := delivery.Sales.At(i)
-				if best := cmp.Or(sale.ID, sale.PropertyID+"@"+sale.Date.String()); !slices.Contains(found[name], best) {
-					found[name] = append(found[name], best)
-				}
-				senders[delivery.Contributor], last = true, max(last, sale.Date)
+				found[name], senders[delivery.Contributor], last = true, true, max(last, delivery.Sales.Date.At(i))
 			}
 		}
 	}
 	for _, name := range c.Sales {
-		if len(found[name]) == 0 {
+		if !found[name] {
 			return refuse("no accepted file has the sale %s: name one by its sale_id, or as PROPERTY_ID@DATE or DATE@PRICE", name)
-		} else if len(found[name]) > 1 {
-			return refuse("%s fits several sales: %s", name, market.Sample(found[name]))
 		}
 	}
 	contributors := slices.Sorted(maps.Keys(senders))
@@ -59,7 +54,44 @@ func (d *desk) findSales(ctx context.Context, c *governance.Decision) error {
 	if c.Contributor = contributors[0]; last != 0 {
 		c.Period = d.index.Schedule.Containing(last)
 	}
+	if c.AllSales {
+		return nil
+	}
+	return fitOnce(c.Sales, slices.DeleteFunc(deliveries, func(file market.Delivery) bool { return d.rulings.Withdraws(file.Upload) }))
+}
+
+// fitOnce refuses a name that fits several of the sales that stand, and lists them.
+func fitOnce(names []string, deliveries []market.Delivery) error {
+	const listed = 20
+	if !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(name, "@") }) {
+		return nil
+	}
+	sales, named, fits := market.Stand(deliveries, market.SharedColumns), market.Named(names...), map[string][]string{}
+	for i := range sales.Len() {
+		if name, ok := named(sales.Sales, i); ok {
+			fits[name] = append(fits[name], describeSale(sales.At(i)))
+		}
+	}
+	for _, name := range names {
+		if n := len(fits[name]); n > 1 {
+			return refuse("%s fits several sales, %d in all: name one by its sale_id or as PROPERTY_ID@DATE, or take them all with --all\n  %s",
+				name, n, strings.Join(fits[name][:min(n, listed)], "\n  "))
+		}
+	}
 	return nil
+}
+
+func describeSale(s market.Sale) string {
+	text := fmt.Sprintf("%s at %s", s.Date, strconv.FormatFloat(s.Price, 'f', -1, 64))
+	for _, field := range [][2]string{{"sale_id", s.ID}, {"property_id", s.PropertyID}, {"address", s.Address}, {"county", s.County}, {"district", s.District}} {
+		if field[1] != "" {
+			text += fmt.Sprintf(", %s %s", field[0], field[1])
+		}
+	}
+	if s.Area > 0 {
+		text += fmt.Sprintf(", area_sqm %g", s.Area)
+	}
+	return text
 }
 
 // findUploads puts the id of each upload that a decision names in place of the start of it, or of its file's name.

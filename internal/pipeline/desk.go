@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"slices"
 	"time"
 
@@ -26,9 +25,14 @@ type desk struct {
 	rulings governance.Rulings
 
 	file       *catalog.Index   // as the catalog has it
+	accepted   *catalog.Index   // the file, but for what it may not change
+	fault      error            // what it may not
+	defined    []byte           // what the record keeps of it
 	versions   []*catalog.Index // of a live index: the one that it was launched with, and one for each ruling on its rules
 	index      *catalog.Index   // under the rules for its next period
 	definition []byte           // of that, as it is archived
+
+	feedChecked bool // the ledger has been seen not to be behind it
 
 	// These are a composite's.
 	components, contributed []string
@@ -43,8 +47,7 @@ type desk struct {
 	fresh          []ledger.Submission  // received by now, and seen by no determination
 }
 
-// open reads an index's journal and decisions. If the catalog has rules for it that are not on record,
-// the desk comes with the error.
+// open reads an index's journal and decisions.
 func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*desk, error) {
 	journal, err := p.Ledger.Journal(ctx, x.ID)
 	if err != nil {
@@ -54,31 +57,30 @@ func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*
 	d.archive.Known = journal.Committed.Snapshots
 	docket, err := d.archive.Docket(ctx, journal.Decisions)
 	if err == nil {
-		err = d.adopt(ctx, docket)
-	}
-	if err == nil {
-		err = d.checkRules()
+		err = d.takeUp(ctx, docket)
 	}
 	if err != nil {
-		return d, err
+		return nil, err
 	}
 	return d, d.checkSeal(ctx)
 }
 
-// openAsRecorded is open for a task that goes by the rules on record, whatever the catalog says.
-func (p *Pipeline) openAsRecorded(ctx context.Context, x *catalog.Index) (*desk, error) {
-	d, err := p.open(ctx, x, p.Now())
-	if _, edited := errors.AsType[Blocked](err); edited {
-		err = nil
+// append adds an entry to the journal, unless the ledger is behind the feed.
+func (d *desk) append(ctx context.Context, e ledger.Entry, notices ...ledger.Notice) error {
+	if err := d.checkFeedOnce(ctx); err != nil {
+		return err
 	}
-	return d, err
+	return d.Ledger.Append(ctx, d.journal, e, notices...)
 }
 
-// adopt takes a docket as the index's own, and finds the rules for its next period.
-func (d *desk) adopt(ctx context.Context, docket governance.Docket) (err error) {
+// takeUp takes a docket as the index's own, and finds the rules for its next period.
+func (d *desk) takeUp(ctx context.Context, docket governance.Docket) (err error) {
 	d.docket, d.rulings, d.index = docket, docket.InForce(), d.file
 	if d.journal.Live() {
 		if d.versions, err = d.readVersions(ctx); err != nil {
+			return err
+		}
+		if err = d.acceptFile(ctx); err != nil {
 			return err
 		}
 		if d.index, err = d.rulesFor(d.head.Period); err == nil {
@@ -124,11 +126,20 @@ func (d *desk) halted() State {
 	return ""
 }
 
-// sealed reports whether the next determination is final. Until its first release an index's
-// definition may still change, and a seal holds only for the definition that it was made with.
+// sealed reports whether the next determination is final. Until its first release an index's definition may
+// still change, and a seal holds only for the definition that it was made with. After that, a closed day may
+// take its period away, or move it on.
 func (d *desk) sealed() bool {
-	seal := d.journal.Sealed
-	return seal.Kind == ledger.Sealed && !d.unsealed && (d.journal.Live() || seal.Basis.Definition == blob.Hash(d.definition))
+	switch seal := d.journal.Sealed.Basis; {
+	case d.journal.Sealed.Kind != ledger.Sealed || d.unsealed:
+		return false
+	case !d.journal.Live():
+		return seal.Definition == blob.Hash(d.definition)
+	case seal.Review || seal.Correction != 0:
+		return true
+	default:
+		return seal.Period == d.next() && !seal.Slot.Release.Before(d.asAnnounced(seal.Period, d.rulings.Slot(d.index.Schedule, seal.Period)).Release)
+	}
 }
 
 // fetch reads what the last determination left, and lists the submissions since.
@@ -155,6 +166,8 @@ func (d *desk) fetch(ctx context.Context) error {
 	log, err := d.logs(ctx, from)
 	for _, s := range log {
 		switch seen := d.carried.Saw(s); {
+		case !seen && isAhead(s.Received, d.Now()):
+			return clockBehind(d.now, s.Received, "a file of "+s.Contributor+" was received")
 		case !seen && !s.Received.After(d.now):
 			d.fresh = append(d.fresh, s)
 		case seen && linking && s.Kind == d.index.Method.Reads():
@@ -165,6 +178,7 @@ func (d *desk) fetch(ctx context.Context) error {
 }
 
 // logs returns the contributors' submissions in order of receipt, but for a run that some inputs have seen.
+// One that is set aside has no kind, so that it is seen and never used.
 func (d *desk) logs(ctx context.Context, after determination.Inputs) (all []ledger.Submission, err error) {
 	for _, contributor := range slices.Compact(slices.Sorted(slices.Values(d.index.Contributors))) {
 		log, err := d.Ledger.Submissions(ctx, contributor, after.Taken[contributor].Through)
@@ -173,8 +187,17 @@ func (d *desk) logs(ctx context.Context, after determination.Inputs) (all []ledg
 		}
 		all = append(all, log...)
 	}
+	if len(all) == 0 {
+		return nil, nil
+	}
+	aside, err := d.Ledger.Aside(ctx)
+	for i, s := range all {
+		if slices.Contains(aside, s.Upload) {
+			all[i].Kind, all[i].Received = "", time.Time{}
+		}
+	}
 	slices.SortFunc(all, determination.ByReceipt)
-	return all, nil
+	return all, err
 }
 
 // inputsBy returns the inputs of a determination with the given cut-off. Once they have been sealed
@@ -191,5 +214,6 @@ func (d *desk) inputsBy(cutoff time.Time) determination.Inputs {
 		}
 	}
 	slices.SortFunc(in.Submissions, determination.ByReceipt)
+	in.Adopted = d.head.Adopted
 	return in
 }

@@ -61,7 +61,7 @@ func (d *desk) describe(ctx context.Context, readings []check.Reading) (fs Findi
 func (d *desk) latestUploads(contributor string) (uploads []string) {
 	const few = 3
 	for _, s := range slices.Backward(d.fresh) {
-		if len(uploads) < few && (contributor == "" || s.Contributor == contributor) && !d.rulings.Withdraws(s.Upload) {
+		if len(uploads) < few && s.Kind != "" && (contributor == "" || s.Contributor == contributor) && !d.rulings.Withdraws(s.Upload) {
 			uploads = append(uploads, s.Upload)
 		}
 	}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,6 +17,9 @@ const reviewWarning = 45
 
 // oversee adds to a status what a committee should see to.
 func (d *desk) oversee(s *Status) {
+	if fault := errors.Join(d.Catalog.Fault(s.Index), d.fault); fault != nil {
+		s.Fault = fault.Error()
+	}
 	for _, c := range d.docket.Pending() {
 		s.Notes = append(s.Notes, fmt.Sprintf("decision %d waits for approval", c.Number))
 	}
@@ -28,7 +32,7 @@ func (d *desk) oversee(s *Status) {
 		s.Notes = append(s.Notes, fmt.Sprintf("the annual review is due on %s", s.ReviewDue))
 	}
 	latest := d.versions[len(d.versions)-1]
-	if behind := latest.RuleChanges(d.file.Definition).Without("contributors"); len(behind) > 0 {
+	if d.fault == nil && (len(rulesBeyond(d.file, latest)) > 0 || d.file.Calendar.Closures() != d.accepted.Calendar.Closures()) {
 		s.Notes = append(s.Notes, fmt.Sprintf("%s has an earlier version's rules, which calc, list and calendar use", d.file.Source))
 	}
 	idle := slices.DeleteFunc(slices.Clone(d.file.Contributors), func(name string) bool { return slices.Contains(latest.Contributors, name) })

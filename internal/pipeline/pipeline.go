@@ -27,6 +27,7 @@ type Pipeline struct {
 	Receipts blob.Store // a folder for each contributor
 	Feed     blob.Store // public
 	Now      func() time.Time
+	ClockSet bool // Now is not the real time
 	// Progress, if not nil, hears what share of a long task is done.
 	Progress func(task string, done float64)
 }

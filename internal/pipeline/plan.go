@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -51,7 +52,7 @@ func (d *desk) planRelease(ctx context.Context) (pl plan, err error) {
 			break
 		}
 	}
-	pl.late = d.now.After(scheduled.Cutoff) && (!pl.ready() || pl.basis.Slot != scheduled) && (!pl.underWay || !d.now.Before(scheduled.Release))
+	pl.late = d.now.After(scheduled.Cutoff) && (!pl.ready() || pl.basis.Slot != d.asAnnounced(period, scheduled)) && (!pl.underWay || !d.now.Before(scheduled.Release))
 	return pl, err
 }
 
@@ -163,7 +164,7 @@ func (d *desk) firstPeriod(t time.Time) calendar.Period {
 
 // nextReview returns the slot of a live index's next review, if its method has any.
 func (d *desk) nextReview() (calendar.Slot, bool) {
-	if reviewer, ok := d.index.Method.(method.Reviewer); ok && d.journal.Live() {
+	if reviewer, ok := d.index.Method.(method.Reviewer); ok && d.journal.Committed.Determination != "" {
 		return reviewer.NextReview(d.head.Reviewed), true
 	}
 	return calendar.Slot{}, false
@@ -175,7 +176,8 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 	if err != nil || len(parts.missing) > 0 {
 		return plan{basis: basis, awaits: awaitsComponents(parts.missing), underWay: len(parts.behind) == 0, behind: parts.behind}, err
 	}
-	basis.Slot = basis.Slot.NotBefore(parts.slot)
+	slot := basis.Slot.NotBefore(parts.slot)
+	basis.Slot = d.asAnnounced(basis.Period, slot)
 	given := d.inputsBy(basis.Slot.Cutoff)
 	given.Components = parts.determinations
 	if pl, err = d.draft(basis, given); err != nil {
@@ -183,7 +185,7 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 	}
 	if d.journal.Live() && !basis.Review && pl.basis != d.journal.Staged.Basis {
 		excuses := d.rulings.On(basis.Period, governance.Waive, governance.Hold)
-		if excuse, ok := excuses.Last(); !ok || basis.Slot.Release.Before(excuse.Since) {
+		if excuse, ok := excuses.Last(); !ok || slot.Release.Before(excuse.Since) {
 			pl.awaits, err = d.archive.Awaits(ctx, pl.job)
 		}
 		if err != nil || pl.awaits != "" {
@@ -197,7 +199,7 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 func (d *desk) draft(basis ledger.Basis, given determination.Inputs) (plan, error) {
 	inputs, err := json.Marshal(given)
 	basis.Program, basis.Previous, basis.Decisions = build.Version(), d.journal.Committed.Determination, d.journal.Decisions
-	basis.Revision, basis.Definition, basis.Inputs = d.index.Revision, blob.Hash(d.definition), blob.Hash(inputs)
+	basis.Platform, basis.Revision, basis.Definition, basis.Inputs = build.Platform(), d.index.Revision, blob.Hash(d.definition), blob.Hash(inputs)
 	return plan{basis: basis, job: d.job(basis, given)}, err
 }
 
@@ -231,6 +233,9 @@ func (d *desk) planCorrection(ctx context.Context, r governance.Ruling) (plan, e
 	replayed, _, err := d.archive.Since(ctx, d.journal.Committed.Determination, r.Period)
 	if err != nil {
 		return plan{}, err
+	}
+	if len(replayed) == 0 {
+		return plan{fault: fmt.Errorf("%s has not been computed since the recovery, and can be corrected after the next release", r.Period)}, nil
 	}
 	first, err := d.archive.Inputs(ctx, replayed[len(replayed)-1].Basis)
 	if err != nil {

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -44,16 +43,27 @@ func (p *Pipeline) publish(ctx context.Context, x *catalog.Index, upToDate bool)
 			return err
 		}
 		entries := d.journal.Len()
-		if seal, ok := d.pending(); ok && !now.Before(seal.Slot.Release) {
-			published, err = d.commitOrDelay(ctx)
+		if err := d.checkClock(); err != nil {
+			return err
 		}
+		if seal, ok := d.pending(); ok && published == nil && !now.Before(seal.Slot.Release) {
+			if published, err = d.commitOrDelay(ctx); err != nil {
+				return err
+			}
+		}
+		if d.journal.Committed.Seq > entries {
+			if d, err = p.open(ctx, x, now); err != nil {
+				return err
+			}
+		}
+		err = d.announce(ctx)
 		upToDate = upToDate && d.journal.Len() == entries
 		return err
 	})
-	if _, edited := errors.AsType[Blocked](err); err != nil && !edited || upToDate && published == nil {
-		return nil, err
+	if err != nil || upToDate && published == nil {
+		return published, err
 	}
-	return published, errors.Join(err, p.syncFeed(ctx, x, false))
+	return published, p.syncFeed(ctx, x, false)
 }
 
 // Pending returns the basis of the sealed determination that an index will publish next, if it has one.
@@ -114,7 +124,7 @@ func (d *desk) commit(ctx context.Context, record determination.Record) (*Public
 	at := d.now.Truncate(time.Second)
 	published := &Publication{Index: d.index.ID, Simulated: d.index.Simulated, At: at}
 	head := d.head
-	if basis.Review || !d.journal.Live() {
+	if basis.Review || basis.Previous == "" {
 		head.Reviewed = basis.Slot.Cutoff
 	}
 	if !d.journal.Live() {
@@ -132,7 +142,11 @@ func (d *desk) commit(ctx context.Context, record determination.Record) (*Public
 	}
 	entry := d.journal.Sealed
 	entry.Kind, entry.At, entry.Determination, entry.Head = ledger.Committed, at, staged, head
-	if err := d.Ledger.Append(ctx, d.journal, entry, notices...); err != nil {
+	entry.Defined, entry.ClockSet = d.journal.Defined, d.clockWasSet()
+	if head.Period == d.head.Period { // The next release is still the same one.
+		entry.Announced, entry.Delayed = d.journal.Announced, d.journal.Delayed.Basis
+	}
+	if err := d.append(ctx, entry, notices...); err != nil {
 		return nil, err
 	}
 	return published, nil
@@ -144,7 +158,7 @@ func (d *desk) release(ctx context.Context, record determination.Record, head *l
 	manifest := feed.Manifest{
 		Index: d.index.ID, Simulated: d.index.Simulated, Release: head.Release + 1, Period: basis.Period,
 		Cutoff: basis.Slot.Cutoff, Embargo: basis.Slot.Release, ReleasedAt: published.At, SignedAt: d.journal.Signed.At.Truncate(time.Second),
-		Program: basis.Program, Revision: basis.Revision, Definition: basis.Definition, Inputs: basis.Inputs, Determination: d.journal.Staged.Determination,
+		ClockSet: d.clockWasSet(), Program: basis.Program, Platform: basis.Platform, Revision: basis.Revision, Definition: basis.Definition, Inputs: basis.Inputs, Determination: d.journal.Staged.Determination,
 		Decisions: basis.Decisions, Correction: basis.Correction != 0, Judgment: record.Judgment,
 		Files: record.Files, Previous: head.Manifest,
 	}
@@ -163,7 +177,12 @@ func (d *desk) release(ctx context.Context, record determination.Record, head *l
 	if head.Manifest, err = d.archive.Records.Save(ctx, file); err != nil {
 		return err
 	}
-	head.Release, head.Period, head.ReleasedAt = manifest.Release, record.Last, published.At
+	if head.Release, head.ReleasedAt = manifest.Release, published.At; head.Period.Before(record.Last) {
+		head.Period = record.Last
+	}
+	if !manifest.Correction {
+		head.Adopted = nil
+	}
 	head.Vintages, head.Statistics = blob.Hash(h.Vintages.CSV()), blob.Hash(h.Statistics.CSV())
 	*published = Release{Manifest: manifest, Values: h.Vintages[before:]}.Publication()
 	if manifest.Correction {
@@ -173,3 +192,5 @@ func (d *desk) release(ctx context.Context, record determination.Record, head *l
 	}
 	return nil
 }
+
+func (d *desk) clockWasSet() bool { return d.ClockSet || d.journal.Sealed.ClockSet }

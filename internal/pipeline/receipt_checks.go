@@ -61,7 +61,7 @@ var errTooLarge = errors.New("there is too much to check")
 
 // stopsOf determines the periods that a file bears on, one after another, from all that has been received.
 func (p *Pipeline) stopsOf(ctx context.Context, x *catalog.Index, rows *determination.Archive, s ledger.Submission, delivers calendar.Period) (stops []Stop, err error) {
-	d, err := p.openAsRecorded(ctx, x)
+	d, err := p.open(ctx, x, p.Now())
 	if err != nil || d.stopped() != "" || !d.journal.Live() && d.index.Hold || !slices.Contains(d.index.Contributors, s.Contributor) {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (p *Pipeline) stopsOf(ctx context.Context, x *catalog.Index, rows *determin
 		} else if err != nil {
 			return stops, err
 		}
-		if d.sealed() && d.journal.Sealed.Basis.Period == period { // The file is too late for it.
+		if given.Adopted = nil; d.sealed() && d.journal.Sealed.Basis.Period == period { // The file is too late for it.
 			continue
 		}
 		stops = append(stops, d.stopsFor(s.Contributor, determination.OpenFindings(d.previous.Checks, d.rulings))...)

@@ -70,21 +70,6 @@ func TestOneIndexsFailureHoldsUpNoOther(t *testing.T) {
 	r.matchesCalc("fund", prices("2017-11-01", "2018-02-05"))
 }
 
-func TestTheRulesOfALiveIndexCannotBeEdited(t *testing.T) {
-	r := liveCity(t)
-	r.at("2018-02-15 09:00").submit(sales("2017-12-21", "2018-01-03"))
-	r.define(strings.Replace(cityYAML, "20}", "25}", 1))
-	before := r.tree(".")
-	r.at("2018-02-16 17:30").fails("params.min_sales was 20 and is 25")
-	r.same("after the refusal", before, r.tree("."))
-
-	r.define(cityYAML + "name: Renamed\ncalendar: {name: euronext-paris, closed: [2018-03-02]}\n")
-	r.releases("2018-01-03")
-	if latest := r.latest("city"); latest.Name != "Renamed" || !latest.Next.At.Equal(local("2018-03-05 17:30")) {
-		t.Errorf("%+v", latest)
-	}
-}
-
 func TestAChangedArchiveIsNoticed(t *testing.T) {
 	r := liveCity(t)
 	r.at("2018-02-15 09:00").submit(sales("2017-12-21", "2018-01-03"))

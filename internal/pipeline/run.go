@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,6 +33,9 @@ func (s Summary) Wake() (wake time.Time) {
 // every failure, faulty definition and refused file.
 func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 	s := Summary{Receipts: []Receipt{}, Published: []Publication{}, Indices: []Status{}}
+	if err := p.CheckFeed(ctx); err != nil {
+		return s, err
+	}
 	failures := []error{p.Catalog.Faults(), p.Strays(ctx)}
 	embargo := p.Now()
 	for _, x := range p.Catalog.InOrder() {
@@ -73,8 +77,24 @@ func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Tim
 	return next, failure
 }
 
-// Advance computes and publishes one index until nothing more is due, and adds what it did to s.
+// Advance computes and publishes one index until nothing more is due, and adds what it did to s. A release
+// that is overdue after that is flagged in the feed.
 func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) error {
+	status, err := p.advance(ctx, x, s)
+	if _, lasting := errors.AsType[Blocked](err); err != nil && !lasting && ctx.Err() == nil {
+		status, _ = p.advance(ctx, x, s) // A failure that passes should delay nothing. It is still reported.
+	}
+	s.Indices = append(s.Indices, status)
+	if status.State == Failed || status.Last != nil {
+		err = cmp.Or(err, p.flagOverdue(ctx, x, status))
+	}
+	if status.Fault != "" && p.Catalog.Fault(x.ID) == nil {
+		err = errors.Join(err, Blocked(status.Fault))
+	}
+	return err
+}
+
+func (p *Pipeline) advance(ctx context.Context, x *catalog.Index, s *Summary) (Status, error) {
 	for again := false; ; again = true {
 		status, receipts, computing := p.Compute(ctx, x)
 		s.Receipts = append(s.Receipts, receipts...)
@@ -87,11 +107,7 @@ func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) er
 			status.State, status.Problem = Failed, publishing.Error()
 		}
 		if published == nil || status.State == Failed {
-			s.Indices = append(s.Indices, status)
-			if computing != nil {
-				return computing
-			}
-			return publishing
+			return status, cmp.Or(computing, publishing)
 		}
 	}
 }

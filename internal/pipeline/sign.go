@@ -17,7 +17,10 @@ const shortHash = 12
 // start of that. It returns the journal's entry, which a new seal voids. A refusal is a [Blocked].
 func (p *Pipeline) Sign(ctx context.Context, x *catalog.Index, hash string, by governance.Person) (signature ledger.Entry, err error) {
 	err = contend(ctx, func() error {
-		d, err := p.openAsRecorded(ctx, x)
+		d, err := p.open(ctx, x, p.Now())
+		if err == nil {
+			err = d.checkClock()
+		}
 		if err != nil {
 			return err
 		}
@@ -34,7 +37,7 @@ func (p *Pipeline) Sign(ctx context.Context, x *catalog.Index, hash string, by g
 		case !strings.HasPrefix(sealed, strings.ToLower(hash)):
 			return refuse("%s is not the determination that is sealed now: look at that one with 'lintel preview %s'", hash, x.ID)
 		case d.journal.Signed.Determination != sealed:
-			err = d.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Signed, At: d.now, Determination: sealed, By: by})
+			err = d.append(ctx, ledger.Entry{Kind: ledger.Signed, At: d.now, Determination: sealed, By: by})
 		}
 		signature = d.journal.Signed
 		return err
@@ -46,7 +49,7 @@ func (p *Pipeline) Sign(ctx context.Context, x *catalog.Index, hash string, by g
 func (d *desk) readSeal(ctx context.Context) (determination.Sealed, error) {
 	hash := d.journal.Staged.Determination
 	record, err := d.archive.Record(ctx, hash)
-	return determination.Sealed{Hash: hash, Record: record, Rulings: d.rulings, Policy: d.index.Governance, Signature: d.journal.Signed}, err
+	return determination.Sealed{Hash: hash, Record: record, Rulings: d.rulings, Policy: d.index.Governance, Signature: d.journal.Signed, Announced: d.journal.Announced}, err
 }
 
 // awaitsSignature reports whether a release is sealed, and needs a signature that it lacks.

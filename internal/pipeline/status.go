@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -35,6 +36,8 @@ type Status struct {
 	Next     *NextRelease `json:"next_release,omitempty"`
 	WaitsFor string       `json:"waits_for,omitempty"`
 	Problem  string       `json:"problem,omitempty"`
+	// Fault is what is wrong with the file of a live index, which goes on by the record.
+	Fault string `json:"definition_fault,omitempty"`
 	// Findings stop the next release. Remedies are the ways to resolve them, or to sign the release off.
 	Findings Findings `json:"findings,omitempty"`
 	Remedies []Remedy `json:"remedies,omitempty"`
@@ -50,6 +53,8 @@ type Status struct {
 	Moved bool `json:"-"`
 	// Wake is the next time at which the clock alone makes something due, or zero.
 	Wake time.Time `json:"-"`
+
+	entries int // the length of the journal that it is of
 }
 
 // LastRelease is the latest release of an index.
@@ -69,6 +74,9 @@ type NextRelease struct {
 // Status says where an index stands, and writes nothing.
 func (p *Pipeline) Status(ctx context.Context, x *catalog.Index) Status {
 	d, err := p.open(ctx, x, p.Now())
+	if err == nil {
+		err = cmp.Or(d.checkClock(), p.checkReleases(ctx, x.ID, d.head.Release))
+	}
 	if err != nil {
 		return failed(x, err)
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"lintel/internal/blob"
+	"lintel/internal/build"
 	"lintel/internal/catalog"
 	"lintel/internal/feed"
 	"lintel/internal/site"
@@ -35,7 +36,10 @@ func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, restore bool)
 				return err
 			}
 		}
-		d, err := p.openAsRecorded(ctx, x)
+		d, err := p.open(ctx, x, p.Now())
+		if err == nil {
+			err = d.checkFeedOnce(ctx)
+		}
 		if err == nil {
 			err = d.writeReleases(ctx, restore)
 		}
@@ -43,6 +47,9 @@ func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, restore bool)
 			return err
 		}
 		public, err := d.render(ctx, func(name string) (blob.Object, error) { return current[feed.Path(x.ID, name)], nil })
+		if latest := paths[len(paths)-1]; err == nil { // It has the hashes of the others.
+			err = p.Ledger.WillWrite(ctx, latest, blob.Hash(public.Files[latest]), build.Version())
+		}
 		for i := 0; i < len(paths) && err == nil; i++ {
 			err = d.replace(ctx, paths[i], current[paths[i]], public.Files[paths[i]])
 		}
@@ -95,7 +102,11 @@ func (p *Pipeline) syncShared(ctx context.Context, entry feed.CatalogEntry, rest
 		}
 		catalog.Update(entry)
 		file, err := catalog.JSON()
-		if err == nil && (restore || !bytes.Equal(file, current)) {
+		if err != nil {
+			return nil, err
+		}
+		last, err := p.Ledger.LastWritten(ctx, feed.CatalogPath)
+		if err == nil && (restore || last.Seq == 0 || !bytes.Equal(file, current)) {
 			err = p.writeSchemas(ctx)
 		}
 		return file, err
@@ -126,7 +137,7 @@ func (p *Pipeline) writeSchemas(ctx context.Context) error {
 	return nil
 }
 
-// update rewrites a file from what it holds.
+// update rewrites a file of all indices from what it holds, and records what it writes.
 func (p *Pipeline) update(ctx context.Context, path string, render func(current []byte) ([]byte, error)) error {
 	return contend(ctx, func() error {
 		current, err := blob.Peek(ctx, p.Feed, path)
@@ -134,6 +145,9 @@ func (p *Pipeline) update(ctx context.Context, path string, render func(current 
 			return err
 		}
 		data, err := render(current.Data)
+		if err == nil {
+			err = p.Ledger.WillWrite(ctx, path, blob.Hash(data), build.Version())
+		}
 		if err != nil {
 			return err
 		}
@@ -181,7 +195,11 @@ func (d *desk) writeOnce(ctx context.Context, path, hash string, restore bool) e
 		return err
 	}
 	if restore {
-		return d.update(ctx, path, func([]byte) ([]byte, error) { return data, nil })
+		current, err := blob.Peek(ctx, d.Feed, path)
+		if err != nil {
+			return err
+		}
+		return d.replace(ctx, path, current, data)
 	}
 	if err = d.Feed.Put(ctx, path, bytes.NewReader(data), ""); !errors.Is(err, blob.ErrConflict) {
 		return err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"lintel/internal/calendar"
 	"lintel/internal/catalog"
@@ -32,7 +33,7 @@ type Change struct {
 
 // Try returns the effect that a decision would have, and writes nothing.
 func (p *Pipeline) Try(ctx context.Context, x *catalog.Index, motion governance.Decision) (Effect, error) {
-	d, err := p.openAsRecorded(ctx, x)
+	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return Effect{}, err
 	}
@@ -64,7 +65,7 @@ func (d *desk) try(ctx context.Context, c governance.Decision) (e Effect, withou
 		}
 	}
 	then := *d
-	if err := then.adopt(ctx, append(slices.Clone(d.docket), c)); err != nil {
+	if err := then.takeUp(ctx, append(slices.Clone(d.docket), c)); err != nil {
 		return e, nil, nil, err
 	}
 	var before, after plan
@@ -80,7 +81,7 @@ func (d *desk) try(ctx context.Context, c governance.Decision) (e Effect, withou
 	case err != nil:
 		return e, nil, nil, err
 	case after.fault != nil && before.fault == nil && c.Kind != governance.Replace: // A successor may not have sent anything yet.
-		return e, nil, nil, refuse("the decision cannot be carried out: %v", after.fault)
+		return e, nil, nil, refuse("the decision cannot be carried out: %s", strings.Join(append([]string{after.fault.Error()}, after.outcome.Notes...), "; "))
 	case after.fault != nil:
 		e.Notes = append(e.Notes, fmt.Sprintf("as things stand %s cannot be computed: %v", after.basis.Period, after.fault))
 		after.outcome = before.outcome
@@ -88,6 +89,9 @@ func (d *desk) try(ctx context.Context, c governance.Decision) (e Effect, withou
 		e.Notes = append(e.Notes, fmt.Sprintf("%s still waits for %s", after.basis.Period, after.awaits))
 	case len(after.findings) > 0:
 		e.Notes = append(e.Notes, fmt.Sprintf("the check %s would stop it: %s", after.findings[0].Check, after.findings[0]))
+	}
+	if c.Kind == governance.Correct {
+		e.Notes = append(e.Notes, after.outcome.Notes...)
 	}
 	if c.Kind.OnInputs() && d.journal.Live() {
 		e.Notes = append(e.Notes, "a published value that the method does not restate changes only by a correction")

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"lintel/internal/blob"
 	"lintel/internal/catalog"
@@ -80,7 +81,26 @@ func (p *Pipeline) record(ctx context.Context, u inbox.Upload, unchecked bool) (
 	if err != nil {
 		return nil, err
 	}
+	if submission != nil {
+		if submission.Validated, err = p.validatedAt(ctx, in.indices); err != nil {
+			return nil, err
+		}
+	}
 	return p.Ledger.Record(ctx, in.Upload, data, submission)
+}
+
+// validatedAt returns the time at which a file enters the log. A clock that is set back cannot put that before
+// a seal which is there already.
+func (p *Pipeline) validatedAt(ctx context.Context, indices []*catalog.Index) (time.Time, error) {
+	at := p.Now().UTC()
+	for i := 0; i < len(indices) && p.ClockSet; i++ {
+		journal, err := p.Ledger.Journal(ctx, indices[i].ID)
+		if err != nil {
+			return at, err
+		}
+		at = latest(at, journal.Latest)
+	}
+	return at, nil
 }
 
 // archive stores an upload as it was sent, its accepted rows and its excluded ones. It returns no

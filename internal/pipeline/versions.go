@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"lintel/internal/blob"
 	"lintel/internal/calendar"
@@ -17,7 +16,7 @@ import (
 )
 
 // The rules of a live index are those on record: the ones that it was launched with, and each version
-// that a decision has made since. The catalog gives it only its descriptions, hold and closures.
+// that a decision has made since. The catalog gives it only its descriptions, hold, closures and checks.
 
 func (d *desk) readVersions(ctx context.Context) ([]*catalog.Index, error) {
 	launched := d.file
@@ -35,31 +34,18 @@ func (d *desk) readVersions(ctx context.Context) ([]*catalog.Index, error) {
 
 func (d *desk) rulesFor(p calendar.Period) (*catalog.Index, error) {
 	version := d.versions[len(d.rulings.VersionsBy(p))]
-	if version == d.file {
+	if version == d.accepted {
 		return version, nil
 	}
-	return d.file.Under(version)
-}
-
-// checkRules refuses a definition whose rules are those of no version. Its contributors may differ, so
-// that a new one can send files before a decision makes them count.
-func (d *desk) checkRules() error {
-	var changes catalog.Differences
-	for _, version := range d.versions {
-		if changes = d.file.RuleChanges(version.Definition).Without("contributors"); len(changes) == 0 {
-			return nil
-		}
-	}
-	if len(changes) == 0 {
-		return nil
-	}
-	return Blocked(fmt.Sprintf("%s changes the rules of a live index (%s): undo that, or record it with 'lintel decide change'",
-		d.file.Source, strings.Join(changes.Strings(), "; ")))
+	return d.accepted.Under(version)
 }
 
 // draftVersion completes a decision on the rules with the version that it makes.
 func (d *desk) draftVersion(c *governance.Decision) error {
-	old := d.versions[len(d.versions)-1]
+	old, err := d.versions[len(d.versions)-1].Edited(func(old *catalog.Definition) { old.Calendar.Closed = d.accepted.Calendar.Closed })
+	if err != nil {
+		return err
+	}
 	definition := old.Definition
 	switch composite, isComposite := old.Method.(method.Composite); c.Kind {
 	case governance.Replace:
@@ -81,7 +67,6 @@ func (d *desk) draftVersion(c *governance.Decision) error {
 		}
 		definition.Params = composite.WithWeights(c.Period, c.Month, c.Weights)
 	}
-	var err error
 	if c.Kind != governance.Change {
 		if c.Definition, err = json.Marshal(definition); err != nil {
 			return err
@@ -114,9 +99,9 @@ func (d *desk) draftVersion(c *governance.Decision) error {
 
 // Latest returns the newest version of an index's definition, which may not be in force yet.
 func (p *Pipeline) Latest(ctx context.Context, x *catalog.Index) (*catalog.Index, error) {
-	d, err := p.openAsRecorded(ctx, x)
+	d, err := p.open(ctx, x, p.Now())
 	if err != nil || !d.journal.Live() {
 		return x, err
 	}
-	return x.Under(d.versions[len(d.versions)-1])
+	return d.accepted.Under(d.versions[len(d.versions)-1])
 }

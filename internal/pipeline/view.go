@@ -23,7 +23,7 @@ type Public struct {
 
 // Public works out the public files of a live index.
 func (p *Pipeline) Public(ctx context.Context, x *catalog.Index) (Public, error) {
-	d, err := p.openAsRecorded(ctx, x)
+	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return Public{}, err
 	}
@@ -84,7 +84,11 @@ func (d *desk) upcoming() (next feed.Next, year []feed.Upcoming) {
 	end, ceases := d.rulings.Of(governance.Cease).Last()
 	limit := d.head.Period.Last().AddMonths(12)
 	for p := next.Period; p == next.Period || p.Last() <= limit; p = d.rulings.Next(d.index.Schedule, p) {
-		if d.index.Hold || suspended && !p.Before(stop.Period) || ceases && end.Period.Before(p) {
+		if suspended && !p.Before(stop.Period) || ceases && end.Period.Before(p) {
+			break
+		}
+		if d.index.Hold {
+			next.Delayed = d.journal.Delayed.Basis.Period == p
 			break
 		}
 		slot := d.rulings.Slot(d.versions[len(d.rulings.VersionsBy(p))].Schedule, p)
@@ -95,6 +99,9 @@ func (d *desk) upcoming() (next feed.Next, year []feed.Upcoming) {
 		if delay := d.journal.Delayed.Basis; p == next.Period && delay.Period == p {
 			next.Delayed = true
 			slot, overdue = delay.Slot.NotBefore(slot), delay.Slot.Release.IsZero()
+		}
+		if d.journal.Announced.Period == p {
+			slot = d.journal.Announced.Slot
 		}
 		if next.Delayed = next.Delayed || overdue && p == next.Period; overdue {
 			continue

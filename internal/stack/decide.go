@@ -3,6 +3,7 @@ package stack
 import (
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -36,10 +37,19 @@ func (r Remote) Sign(ctx context.Context, x *catalog.Index, hash string, by gove
 	return answer.Signature, err
 }
 
+// Recover is Decide for a recovery. It goes through any one index's turn in compute.
+func (r Remote) Recover(ctx context.Context, by governance.Person, why string) (done pipeline.Recovery, err error) {
+	answer, err := r.move(ctx, ledger.Motion{Index: r.Catalog.Indices()[0].ID, Decision: governance.Decision{ID: rand.Text(), By: by, Why: why}, Recovers: true})
+	if err == nil {
+		err = json.Unmarshal(answer.Recovery, &done)
+	}
+	return done, err
+}
+
 func (r Remote) move(ctx context.Context, m ledger.Motion) (ledger.Answer, error) {
 	m.Expires = r.Now().Add(patience)
 	if err := r.Ledger.Move(ctx, m); err != nil {
-		return ledger.Answer{}, fmt.Errorf("%w; deciding and signing need the stack's CommitteePolicy", err)
+		return ledger.Answer{}, fmt.Errorf("%w; deciding, signing and recovering need the stack's CommitteePolicy", err)
 	}
 	if err := r.Send(ctx, r.ComputeQueue, Wake{Index: m.Index, Signer: m.Decision.By.ID, Motion: m.Decision.ID}); err != nil {
 		return ledger.Answer{}, err
@@ -73,6 +83,11 @@ func (s *Stack) Hear(ctx context.Context, x *catalog.Index, signer, id string) e
 		return fmt.Errorf("the motion %s is on %s", id, motion.Index)
 	case s.Now().After(motion.Expires):
 		answer.Refusal = "the motion has expired"
+	case motion.Recovers:
+		var done pipeline.Recovery
+		if done, err = s.Recover(ctx, motion.Decision.By, motion.Decision.Why); err == nil {
+			answer.Recovery, err = json.Marshal(done)
+		}
 	case motion.Signs != "":
 		answer.Signature, err = s.Sign(ctx, x, motion.Signs, motion.Decision.By)
 	default:

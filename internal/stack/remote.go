@@ -66,7 +66,7 @@ func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt pipel
 func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 	summary := pipeline.Summary{Receipts: []pipeline.Receipt{}, Published: []pipeline.Publication{}}
 	inUse, err := r.InUse(ctx)
-	if err != nil {
+	if err = errors.Join(err, r.CheckFeed(ctx)); err != nil {
 		return summary, err
 	}
 	before := map[string]int{}
@@ -80,7 +80,7 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 			return summary, err
 		}
 	}
-	failures := []error{r.Strays(ctx)}
+	failures := []error{r.Catalog.Faults(), r.Strays(ctx)}
 	for _, x := range r.Catalog.InOrder() {
 		status, err := r.awaitIdle(ctx, x)
 		if summary.Indices = append(summary.Indices, status); err == nil {
@@ -88,6 +88,9 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 				summary.Published = append(summary.Published, release.Publication())
 				return nil
 			})
+		}
+		if status.Fault != "" && r.Catalog.Fault(x.ID) == nil {
+			err = errors.Join(err, errors.New(status.Fault))
 		}
 		if err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", x.ID, err))

@@ -78,7 +78,10 @@ func open(ctx context.Context, cfg aws.Config, output, getenv func(string) strin
 		Receipts: blob.S3{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders},
 		Feed:     blob.S3{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
 		Now:      func() time.Time { return time.Now().Add(shift).UTC() },
+		ClockSet: shift != 0,
 	}
+	// One index's damaged record must not keep the functions from starting for the others.
+	s.Catalog.Report(s.Reinstate(ctx))
 	return s, nil
 }
 

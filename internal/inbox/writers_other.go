@@ -1,0 +1,5 @@
+//go:build !linux
+
+package inbox
+
+func writersOf(string) writers { return unknownWriters }
