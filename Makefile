@@ -14,7 +14,7 @@ LINT         := .tools/golangci-lint-$(LINT_VERSION)
 RIE_VERSION := v0.0.0-20261030222936-bef5c4ba774d
 RIE         := .tools/aws-lambda-rie-$(RIE_VERSION)
 
-.PHONY: build demo test test-aws test-x13 test-site test-feed lint lint-more bench dist functions synth deploy clean
+.PHONY: build demo test test-aws test-arm64 test-x13 test-site test-feed lint lint-more bench dist functions synth deploy clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/lintel ./cmd/lintel
@@ -29,6 +29,11 @@ test:
 # Pass flags of go test with, for example: make test-aws ARGS='-v -run Uploads'
 test-aws: functions $(RIE)
 	LINTEL_TEST_RIE=$(CURDIR)/$(RIE) scripts/test-aws $(ARGS)
+
+# An arm64 build and this machine's verify each other's homes. It needs Debian's qemu-user-static.
+test-arm64:
+	program=$$(command -v qemu-aarch64-static) || { echo "Install qemu-user-static."; exit 1; }; \
+		LINTEL_QEMU=$$program go test -count=1 -timeout 30m -v -run AnotherProcessor ./internal/audit
 
 # Compares the built-in X-13 with the Census program, from PyPI. For its speed, add ARGS='-bench .'
 test-x13:
