@@ -41,9 +41,9 @@ func (m *machine) send(id string) {
 	if id == "city" {
 		file = sales(m.today().Add(-90).String(), m.today().Add(-40).String())
 	}
-	if m.random.IntN(4) == 0 && id == "city" {
+	if id == "city" && m.random.IntN(4) == 0 {
 		file = inThousands(file)
-	} else if m.random.IntN(4) == 0 {
+	} else if id == "fund" && m.random.IntN(4) == 0 {
 		file = times("SIM.nav", 2)(file)
 	}
 	m.upload = m.submit(file).Upload
