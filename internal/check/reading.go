@@ -99,11 +99,12 @@ func Unlike(period calendar.Period, was method.Value, is float64) Reading {
 func (r Reading) rounded() Reading {
 	const mostUploads = 5
 	for _, v := range []*float64{&r.Value, &r.Usual, &r.Low, &r.High} {
-		if r.Figure == level && *v > 0.5 {
+		switch {
+		case r.Figure == level && *v > 0.5:
 			*v = significant(1+significant(*v-1, 2), 6)
-		} else if r.Figure == level {
+		case r.Figure == level:
 			*v = significant(*v, 2)
-		} else if r.Figure != volume {
+		case r.Figure != volume:
 			*v = significant(*v, 5)
 		}
 	}

@@ -148,8 +148,8 @@ func (s *salesRun) volume(c cell, total float64) {
 	}
 	reading.Low = counting.from(usual - max(width, min(3*noise, math.Log(slump))))
 	// The square root of a count of chance events has a deviation of a half.
-	root := math.Sqrt(reading.Usual)
-	reading.Low, reading.High = min(reading.Low, math.Pow(max(root-k/2-1, 0), 2)), max(reading.High, math.Pow(root+k/2+1, 2))
+	low, high := max(math.Sqrt(reading.Usual)-k/2-1, 0), math.Sqrt(reading.Usual)+k/2+1
+	reading.Low, reading.High = min(reading.Low, low*low), max(reading.High, high*high)
 	if c.segment != "" {
 		reading.High = max(reading.High, total)
 	}

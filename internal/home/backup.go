@@ -152,7 +152,7 @@ func writeState(work, to Home, list contents) error {
 		return err
 	}
 	r, w := io.Pipe()
-	defer r.Close()
+	defer io.Closer(r).Close()
 	go func() {
 		state := zip.NewWriter(w)
 		w.CloseWithError(errors.Join(state.AddFS(os.DirFS(work.Path())), state.Close()))

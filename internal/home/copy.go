@@ -31,7 +31,7 @@ func hashOf(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	defer file.Close()
+	defer io.Closer(file).Close()
 	sum := sha256.New()
 	_, err = io.Copy(sum, file)
 	return hex.EncodeToString(sum.Sum(nil)), err
@@ -72,7 +72,7 @@ func copyFile(from, to Home, name, hash string) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer io.Closer(file).Close()
 	sum := sha256.New()
 	staged, err := durable.Stage(to.Path("tmp"), io.TeeReader(file, sum))
 	if err != nil {

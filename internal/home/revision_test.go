@@ -16,7 +16,7 @@ import (
 // its fund used NAVs that were dated after their receipt. One of those is of 2052.
 func TestEachReleaseIsReplayedByItsOwnRevision(t *testing.T) {
 	kept, h := testenv.Must(zip.OpenReader("testdata/revision-0.zip")), home.Home(t.TempDir())
-	defer kept.Close()
+	t.Cleanup(func() { must(t, kept.Close()) })
 	must(t, os.CopyFS(h.Path(), kept))
 	now := time.Date(2025, time.February, 6, 20, 0, 0, 0, time.UTC)
 	verifies := func(city, fund int) {

@@ -15,7 +15,7 @@ func TestNoFaultOfALiveDefinitionStopsOrChangesARelease(t *testing.T) {
 	start.at("2018-02-10 09:00").run()
 	file := func(r *rig) string { return r.home.Path("indices", "city.yaml") }
 	for want, slip := range map[string]func(*rig){
-		"descripton":                   func(r *rig) { r.define(cityYAML + "descripton: Flats\n") },
+		"summary":                      func(r *rig) { r.define(cityYAML + "summary: Flats\n") },
 		"not valid YAML":               func(r *rig) { r.define(cityYAML + "name: [\n") },
 		"no file defines":              func(r *rig) { r.ok(os.Rename(file(r), file(r)+".bak")) },
 		"both define":                  func(r *rig) { r.write("indices/city copy.yaml", []byte(cityYAML)) },
