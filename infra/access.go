@@ -12,9 +12,9 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/awssqs"
 	"github.com/aws/jsii-runtime-go"
 
-	"lintel/internal/inbox"
-	"lintel/internal/ledger"
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/store/ledger"
 )
 
 const prefixes = "Keys are hashes or chosen by contributors, so each grant is for all keys under one prefix."

@@ -20,8 +20,8 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/cxapi"
 	"github.com/cdklabs/cdk-nag-go/cdknag/v2"
 
-	"lintel/internal/catalog"
-	"lintel/internal/stack"
+	"lintel/internal/definition"
+	"lintel/internal/deploy/aws/stack"
 )
 
 // lintel is the stack under construction. The ids of its buckets and tables must never change:
@@ -54,7 +54,7 @@ func synthesize(d deployment, code, outdir string) error {
 		return err
 	}
 	defer os.Remove(definitions.Name())
-	if err := errors.Join(json.NewEncoder(definitions).Encode(append([]catalog.File{}, d.files...)), definitions.Close()); err != nil {
+	if err := errors.Join(json.NewEncoder(definitions).Encode(append([]definition.File{}, d.files...)), definitions.Close()); err != nil {
 		return err
 	}
 

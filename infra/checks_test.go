@@ -4,9 +4,9 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/feed"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
-	"lintel/internal/simulate"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 

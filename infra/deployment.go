@@ -13,7 +13,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 )
 
 // deployment is an operator's configuration: stack.yaml, and indices/ and contributors/ beside it.
@@ -26,8 +26,8 @@ type deployment struct {
 	Contributors    map[string]contributor `yaml:"contributors"`
 	X13Program      string                 `yaml:"x13_program"` // a path, from the deployment's folder
 
-	files   []catalog.File
-	catalog *catalog.Catalog
+	files   []definition.File
+	catalog *definition.Catalog
 }
 
 type contributor struct {
@@ -55,10 +55,10 @@ func readDeployment(dir string) (deployment, error) {
 	if err := decoder.Decode(&d); err != nil && !errors.Is(err, io.EOF) {
 		return d, fmt.Errorf("%s: %w", path, err)
 	}
-	if d.files, err = catalog.Folder(os.DirFS(dir), ""); err != nil {
+	if d.files, err = definition.Folder(os.DirFS(dir), ""); err != nil {
 		return d, err
 	}
-	d.catalog = catalog.New(d.files...)
+	d.catalog = definition.New(d.files...)
 	if err := d.catalog.Faults(); err != nil {
 		return d, err
 	}

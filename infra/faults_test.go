@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"lintel/infra/internal/rehearsal"
-	"lintel/internal/blob/blobtest"
-	"lintel/internal/inbox/inboxtest"
-	"lintel/internal/ledger/ledgertest"
+	"lintel/internal/ingest/inbox/inboxtest"
+	"lintel/internal/store/blob/blobtest"
+	"lintel/internal/store/ledger/ledgertest"
 )
 
 func TestEveryEventTwiceAndOutOfOrder(t *testing.T) {
@@ -235,7 +235,7 @@ func TestTwoPublishersRace(t *testing.T) {
 		}
 		return forward()
 	})
-	s.SetClock(local("2018-02-02 17:29:58"))
+	s.SetClock(wallClock("2018-02-02 17:29:58"))
 	s.Enqueue("Releases", `{"index":"parissqm"}`)
 	s.Enqueue("Releases", `{"index":"parissqm"}`)
 	s.settle(nil)

@@ -16,8 +16,8 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/awssqs"
 	"github.com/aws/jsii-runtime-go"
 
-	"lintel/internal/census"
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/method/seasonal/census"
 )
 
 type function struct {

@@ -9,7 +9,7 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/interfaces/interfacesawscloudwatch"
 	"github.com/aws/jsii-runtime-go"
 
-	"lintel/internal/handler"
+	"lintel/internal/deploy/aws/handler"
 )
 
 func (l *lintel) metric(name, statistic string) awscloudwatch.IMetric {

@@ -14,12 +14,12 @@ import (
 
 	"lintel/infra/internal/rehearsal"
 	"lintel/internal/cli"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
-	"lintel/internal/intake"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
-	"lintel/internal/simulate"
-	"lintel/internal/stack"
+	"lintel/internal/public/feed"
+	"lintel/internal/release/determination"
 	"lintel/internal/testenv"
 )
 
@@ -70,7 +70,7 @@ func TestOneWakeUpWorksOffABacklog(t *testing.T) {
 	s.settle(nil)
 	s.send("2018-03-02 18:00", "bank", prices("2018-02-02", "2018-03-02"))
 	s.settle(nil, "Computes")
-	s.SetClock(local("2018-03-02 21:00"))
+	s.SetClock(wallClock("2018-03-02 21:00"))
 	computes := 0
 	for _, e := range s.Settle(nil) {
 		if e.Function == "compute" && bytes.Contains(e.Payload, []byte(`\"fund\"`)) {
@@ -88,9 +88,9 @@ func TestABurstOfUploadsIsComputedOnceOrTwice(t *testing.T) {
 	if os.Getenv("LINTEL_LONG") != "" {
 		uploads = 500
 	}
-	s.SetClock(local("2018-02-01 09:00"))
+	s.SetClock(wallClock("2018-02-01 09:00"))
 	for range uploads { // Each is worked off before the next comes, which is the worst case.
-		s.put("pns", "sales.parquet", testenv.Must(intake.EncodeParquet(sales("2017-09-28", "2017-12-20"))))
+		s.put("pns", "sales.parquet", testenv.Must(parse.EncodeParquet(sales("2017-09-28", "2017-12-20"))))
 		s.settle(nil)
 	}
 	s.fire("2018-02-01 10:00", "Sweep")
@@ -184,9 +184,9 @@ func TestTheSampleEvents(t *testing.T) {
 	if s.Depth("Computes") != 1 {
 		t.Error("the upload woke no index")
 	}
-	s.SetClock(local("2018-02-02 12:01"))
+	s.SetClock(wallClock("2018-02-02 12:01"))
 	sample("compute-wake", handled)
-	s.SetClock(local("2018-02-02 17:30"))
+	s.SetClock(wallClock("2018-02-02 17:30"))
 	sample("publish-wake", handled)
 	s.check(map[string]int{"parissqm": 1})
 
@@ -208,7 +208,7 @@ func (s *story) commandLine(caller *string) func(clock string, code int, want st
 	name := s.MakeOutputs()
 	return func(clock string, code int, want string, args ...string) {
 		s.Helper()
-		s.SetClock(local(clock))
+		s.SetClock(wallClock(clock))
 		for variable, value := range s.Environment(*caller) {
 			s.Setenv(variable, value)
 		}
@@ -266,7 +266,7 @@ func TestTheCommandLineOnAStack(t *testing.T) {
 	s := newStory(t)
 	lintel := s.commandLine(new("Operator"))
 	file := filepath.Join(t.TempDir(), "sales.parquet")
-	if err := os.WriteFile(file, testenv.Must(intake.EncodeParquet(sales("2017-09-28", "2017-12-20"))), 0o666); err != nil {
+	if err := os.WriteFile(file, testenv.Must(parse.EncodeParquet(sales("2017-09-28", "2017-12-20"))), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	lintel("2018-02-01 09:00", 0, "indices/old-fund.yaml", "list")

@@ -11,8 +11,8 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/awsscheduler"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/handler"
+	"lintel/internal/definition"
+	"lintel/internal/deploy/aws/handler"
 )
 
 // sweepEvery is the longest that a lost event, or a function that was killed, can hold an index up.
@@ -27,7 +27,7 @@ type alarmClock struct {
 // alarmClocks returns a schedule for each cut-off and each release time among the definitions, and
 // the sweep. They fire on every weekday, whatever the kind of calendar: cron knows no holidays, and a
 // late release may fall on any business day.
-func alarmClocks(definitions []catalog.Definition) []alarmClock {
+func alarmClocks(definitions []definition.Definition) []alarmClock {
 	clocks := []alarmClock{{
 		id: "Sweep", expression: fmt.Sprintf("rate(%.0f minutes)", sweepEvery.Minutes()), zone: "UTC", tick: handler.Tick{Occasion: handler.Sweep},
 	}}
@@ -66,7 +66,7 @@ func (l *lintel) addSchedules() {
 	role.AddToPolicy(allow(target.FunctionArn(), "lambda:InvokeFunction"))
 	role.AddToPolicy(wake(deadLetters))
 
-	var definitions []catalog.Definition
+	var definitions []definition.Definition
 	for _, x := range l.deployment.catalog.Indices() {
 		definitions = append(definitions, x.Definition)
 	}

@@ -13,12 +13,12 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb/types"
 
 	"lintel/infra/internal/rehearsal"
-	"lintel/internal/blob"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
+	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
-	"lintel/internal/stack"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
 
@@ -27,11 +27,11 @@ import (
 func (s *story) redeploy(id string, edit func(text string) string) {
 	store := blob.S3{Client: stack.S3Client(s.Config("test")), Bucket: s.stack.DefinitionsBucket}
 	object := testenv.Must(store.Get(s.Context(), s.stack.DefinitionsKey))
-	var files []catalog.File
+	var files []definition.File
 	if err := json.Unmarshal(object.Data, &files); err != nil {
 		s.Fatal(err)
 	}
-	at := slices.IndexFunc(files, func(f catalog.File) bool { return strings.HasSuffix(f.Source, "/"+id+".yaml") })
+	at := slices.IndexFunc(files, func(f definition.File) bool { return strings.HasSuffix(f.Source, "/"+id+".yaml") })
 	if files[at].Text = []byte(edit(string(files[at].Text))); len(files[at].Text) == 0 {
 		files = slices.Delete(files, at, at+1)
 	}
@@ -75,7 +75,7 @@ func TestAnOverdueReleaseIsFlaggedThoughItIsHeldOrComputeIsDown(t *testing.T) {
 
 	s.send("2018-03-01 09:00", "pns", sales("2018-01-04", "2018-01-17"))
 	s.settle(nil, "Computes")
-	s.SetClock(local("2018-03-02 17:35"))
+	s.SetClock(wallClock("2018-03-02 17:35"))
 	s.settle([]rehearsal.Event{s.Tick("Sweep")}, "Computes")
 	s.expectDelay("parissqm", 2)
 	s.settle(nil)
@@ -93,7 +93,7 @@ func TestNothingHastensASealedReleaseOrSlipsALevelInOnAStack(t *testing.T) {
 	s.settle(nil)
 	s.fire("2018-02-16 12:00:30", "fortnightly-cutoff")
 	lintel("2018-02-16 13:00", 0, "Decision 1 is recorded", "decide", "change", "parissqm", "--set", "schedule.release=12:30", "--exceptional", "--why", "Earlier")
-	if latest := s.latest("parissqm"); latest.Release != 1 || !latest.Next.At.Equal(local("2018-02-16 17:30")) {
+	if latest := s.latest("parissqm"); latest.Release != 1 || !latest.Next.At.Equal(wallClock("2018-02-16 17:30")) {
 		t.Errorf("%+v", latest.Index)
 	}
 

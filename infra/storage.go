@@ -7,9 +7,9 @@ import (
 	"github.com/aws/aws-cdk-go/awscdk/v2/awss3"
 	"github.com/aws/jsii-runtime-go"
 
-	"lintel/internal/inbox"
-	"lintel/internal/ledger"
-	"lintel/internal/levels"
+	"lintel/internal/deploy/aws/levels"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/store/ledger"
 )
 
 func days(n int) awscdk.Duration { return awscdk.Duration_Days(new(float64(n))) }

@@ -17,23 +17,23 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lintel/infra/internal/rehearsal"
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/feed"
-	"lintel/internal/handler"
-	"lintel/internal/home"
-	"lintel/internal/intake"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/deploy/aws/handler"
+	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/deploy/local"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
-	"lintel/internal/stack"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
 	"lintel/internal/testenv"
 )
 
 func date(s string) calendar.Date { return testenv.Must(calendar.ParseDate(s)) }
 
-// local reads a wall clock in Paris or Stockholm, with or without seconds.
-func local(s string) time.Time {
+// wallClock reads a wall clock in Paris or Stockholm, with or without seconds.
+func wallClock(s string) time.Time {
 	return testenv.Must(time.ParseInLocation(time.DateTime[:len(s)], s, testenv.Must(time.LoadLocation("Europe/Paris"))))
 }
 
@@ -51,13 +51,13 @@ type story struct {
 	*testing.T
 	*rehearsal.Deployment
 	stack *stack.Stack // for the test's own reading
-	twin  home.Home
+	twin  local.Home
 	// settle sends events and works off the queues. A story may put something less orderly here.
 	settle func(first []rehearsal.Event, skip ...string)
 }
 
 func newStory(t *testing.T) *story {
-	s := &story{T: t, Deployment: rehearsal.Deploy(t, trial(), "trial"), twin: home.Home(t.TempDir())}
+	s := &story{T: t, Deployment: rehearsal.Deploy(t, trial(), "trial"), twin: local.Home(t.TempDir())}
 	s.stack = s.open("test")
 	if err := os.CopyFS(s.twin.Path("indices"), os.DirFS("testdata/trial/indices")); err != nil {
 		t.Fatal(err)
@@ -94,15 +94,15 @@ func (s *story) put(contributor, name string, file []byte) {
 
 // send uploads records so that they are received at the given time, to the stack and to the home.
 func (s *story) send(clock, contributor string, records *market.Records) {
-	file := testenv.Must(intake.EncodeParquet(records))
+	file := testenv.Must(parse.EncodeParquet(records))
 	s.put(contributor, "ventes d'été.parquet", file)
-	s.SetClock(local(clock))
-	testenv.Must(s.home(local(clock)).Submit(s.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(file)}))
+	s.SetClock(wallClock(clock))
+	testenv.Must(s.home(wallClock(clock)).Submit(s.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(file)}))
 }
 
 // fire sends the payload of one of the template's schedules.
 func (s *story) fire(clock, schedule string) {
-	s.SetClock(local(clock))
+	s.SetClock(wallClock(clock))
 	s.settle([]rehearsal.Event{s.Tick(schedule)})
 }
 

@@ -12,8 +12,8 @@ import (
 
 	"lintel/infra/internal/rehearsal"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/handler"
+	"lintel/internal/definition"
+	"lintel/internal/deploy/aws/handler"
 	"lintel/internal/testenv"
 )
 
@@ -193,7 +193,7 @@ func TestEveryKindOfCalendarIsWokenForEverySlot(t *testing.T) {
 		"weekdays":         {Kind: "monthly", Zone: "America/New_York", Cutoff: 1020, Release: 1, LagDays: 45},
 	} {
 		schedule := testenv.Must(spec.On(testenv.Must(calendar.NewBusiness(name))))
-		clocks := alarmClocks([]catalog.Definition{{ID: "x", Schedule: spec}})
+		clocks := alarmClocks([]definition.Definition{{ID: "x", Schedule: spec}})
 		fires := func(occasion string, at time.Time) bool {
 			return slices.ContainsFunc(clocks, func(c alarmClock) bool {
 				local := at.In(testenv.Must(time.LoadLocation(c.zone)))

@@ -10,8 +10,8 @@ import (
 	"strconv"
 
 	"lintel/internal/calendar"
-	"lintel/internal/intake"
-	"lintel/internal/simulate"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest/parse"
 )
 
 func main() {
@@ -32,7 +32,7 @@ func write(number, path string) error {
 	if err != nil {
 		return err
 	}
-	encoder := intake.Encoder{Out: file}
+	encoder := parse.Encoder{Out: file}
 	for _, records := range (simulate.Nation{Start: calendar.NewDate(1990, 1, 1).Month(), Months: 420, Homes: n / 100 * 33, Sales: n}).ByMonth() {
 		if err := encoder.Append(records, []string{"property_id", "sale_date", "price", "property_type", "county"}); err != nil {
 			return err

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/feed"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
 )
 
 // VerifyFeed checks what a vendor can, with nothing but the feed: that each index's releases are chained

@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
 	"lintel/internal/method"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/ledger"
 )
 
 // Question names a published value.
@@ -68,7 +68,7 @@ type inquiry struct {
 }
 
 // Explain tells how the value that stands for a period came about.
-func Explain(ctx context.Context, p *pipeline.Pipeline, x *catalog.Index, q Question) (e Explanation, err error) {
+func Explain(ctx context.Context, p *pipeline.Pipeline, x *definition.Index, q Question) (e Explanation, err error) {
 	q.Series = cmp.Or(q.Series, x.ID)
 	public, err := p.Public(ctx, x)
 	if err != nil {

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"lintel/internal/determination"
-	"lintel/internal/ledger"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/release/determination"
 	"lintel/internal/stats"
+	"lintel/internal/store/ledger"
 )
 
 // Move is one step from a value's last vintage to the one that stands.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"lintel/internal/ledger"
 	"lintel/internal/pipeline"
+	"lintel/internal/store/ledger"
 )
 
 // Incident is something that an oversight committee should hear of.

@@ -10,11 +10,11 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
-	"lintel/internal/ledger"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Verdict is the outcome of verifying one index, or with no index what they all share.

@@ -9,12 +9,12 @@ import (
 	"maps"
 	"slices"
 
-	"lintel/internal/blob"
 	"lintel/internal/build"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
-	"lintel/internal/ledger"
-	"lintel/internal/site"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/public/site"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 func (v *verifier) readShared(ctx context.Context) error {
@@ -91,7 +91,7 @@ func where(got, want []byte) string {
 
 // pointers checks the files that each release replaces. If another version wrote them, latest.json has their
 // hashes, and their values must follow from the releases.
-func (v *verifier) pointers(ctx context.Context, x *catalog.Index, head ledger.Head) error {
+func (v *verifier) pointers(ctx context.Context, x *definition.Index, head ledger.Head) error {
 	public, err := v.Public(ctx, x)
 	if err != nil {
 		return err

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // commit verifies one determination, given the journal before it and the seal that closed its inputs. It goes
@@ -73,7 +73,7 @@ func (v *verifier) commit(ctx context.Context, e ledger.Entry, journal *ledger.J
 }
 
 // release checks a release's manifest against the ledger, and its files in the archive and the feed.
-func (v *verifier) release(ctx context.Context, e, before ledger.Entry, record determination.Record, archived determination.Outcome, x *catalog.Index) error {
+func (v *verifier) release(ctx context.Context, e, before ledger.Entry, record determination.Record, archived determination.Outcome, x *definition.Index) error {
 	m, err := v.manifest(ctx, e.Head.Manifest)
 	switch {
 	case err != nil:

@@ -9,24 +9,24 @@ import (
 	"time"
 
 	"lintel/internal/audit"
-	"lintel/internal/blob"
 	"lintel/internal/build"
 	"lintel/internal/calendar"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
-	"lintel/internal/home"
-	"lintel/internal/intake"
-	"lintel/internal/ledger"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/deploy/local"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
-	"lintel/internal/site"
+	"lintel/internal/public/feed"
+	"lintel/internal/public/site"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
 
 // fund is a home whose index has had a release, and has sealed the next from two files.
 type fund struct {
 	*testing.T
-	home.Home
+	local.Home
 	now time.Time
 }
 
@@ -48,12 +48,12 @@ func (f *fund) open() *pipeline.Pipeline {
 
 func sealedFund(t *testing.T) *fund {
 	t.Parallel()
-	f := &fund{T: t, Home: home.Home(t.TempDir())}
+	f := &fund{T: t, Home: local.Home(t.TempDir())}
 	f.ok(os.Mkdir(f.Path("indices"), 0o777))
 	f.ok(os.WriteFile(f.Path("indices", "x.yaml"), []byte("{id: x, method: risk-control, base: 2018-01-02, contributors: [bank], params: {nav: SIM.nav, rate: SIM.rate}}"), 0o666))
 	market := simulate.Fund{Seed: 1, Start: calendar.NewDate(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
 	send := func(day int) {
-		file := testenv.Must(intake.EncodeParquet(market.Observations(market.Start, calendar.NewDate(2018, 2, day))))
+		file := testenv.Must(parse.EncodeParquet(market.Observations(market.Start, calendar.NewDate(2018, 2, day))))
 		testenv.Must(f.at(day, 17, 0).Submit(t.Context(), "bank", pipeline.File{Name: "file", Body: bytes.NewReader(file)}))
 	}
 	send(5)

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"slices"
 
-	"lintel/internal/determination"
-	"lintel/internal/ledger"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/ledger"
 )
 
 // inputs checks that each input is what its contributor's log has, and came by the cut-off.

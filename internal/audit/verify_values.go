@@ -9,8 +9,8 @@ import (
 
 	"lintel/internal/build"
 	"lintel/internal/calendar"
-	"lintel/internal/feed"
 	"lintel/internal/method"
+	"lintel/internal/public/feed"
 	"lintel/internal/stats"
 )
 

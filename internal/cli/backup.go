@@ -3,8 +3,8 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"lintel/internal/feed"
-	"lintel/internal/home"
+	"lintel/internal/deploy/local"
+	"lintel/internal/public/feed"
 )
 
 func (a *app) backup() *cobra.Command {
@@ -17,7 +17,7 @@ func (a *app) backup() *cobra.Command {
 		Example: "  lintel backup /mnt/backup/lintel",
 		Args:    needs("FOLDER"),
 		RunE: func(c *cobra.Command, args []string) error {
-			done, err := home.Home(a.home).Backup(c.Context(), args[0], a.clock())
+			done, err := local.Home(a.home).Backup(c.Context(), args[0], a.clock())
 			if err != nil {
 				return err
 			}
@@ -40,7 +40,7 @@ func (a *app) restore() *cobra.Command {
 		Example: "  lintel restore /mnt/backup/lintel --home .lintel",
 		Args:    needs("FOLDER"),
 		RunE: func(c *cobra.Command, args []string) error {
-			done, err := home.Home(a.home).Restore(c.Context(), args[0], replace)
+			done, err := local.Home(a.home).Restore(c.Context(), args[0], replace)
 			if err != nil {
 				return err
 			}
@@ -48,7 +48,7 @@ func (a *app) restore() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			next := "if anything was published since the backup, put the feed back in " + home.Home(a.home).Path("feed") + " before the next run, which otherwise writes it as it was then"
+			next := "if anything was published since the backup, put the feed back in " + local.Home(a.home).Path("feed") + " before the next run, which otherwise writes it as it was then"
 			if behind := s.CheckFeed(c.Context()); behind != nil {
 				done.Notes = append(done.Notes, behind.Error())
 			} else if _, absent := s.Feed.Get(c.Context(), feed.CatalogPath); absent != nil {
@@ -64,7 +64,7 @@ func (a *app) restore() *cobra.Command {
 	return c
 }
 
-func (a *app) printCopy(done home.Copy, what string) error {
+func (a *app) printCopy(done local.Copy, what string) error {
 	if a.json {
 		return a.printJSON(done)
 	}

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
 )
 
 func (a *app) calc() *cobra.Command {
@@ -34,7 +34,7 @@ func (a *app) calc() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			indices := &catalog.Catalog{} // Only a composite looks into it.
+			indices := &definition.Catalog{} // Only a composite looks into it.
 			if _, composite := x.Method.(method.Composite); composite {
 				s, err := a.open(c.Context())
 				if err != nil {

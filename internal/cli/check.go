@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
 )
@@ -86,7 +86,7 @@ func (a *app) printReceipts(receipts []pipeline.Receipt) error {
 }
 
 func (a *app) printRows(ctx context.Context, contributor string, paths []string) error {
-	var indices []*catalog.Index
+	var indices []*definition.Index
 	if contributor != "" {
 		s, err := a.open(ctx)
 		if err != nil {
@@ -110,5 +110,5 @@ func (a *app) printRows(ctx context.Context, contributor string, paths []string)
 			standing.Observations = append(standing.Observations, market.Observation{Series: name, Date: p.Date, Value: p.Value})
 		}
 	}
-	return intake.WriteCSV(a.out, &standing)
+	return parse.WriteCSV(a.out, &standing)
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/build"
-	"lintel/internal/inbox"
-	"lintel/internal/intake"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/pipeline"
 )
 
@@ -87,7 +87,7 @@ func (a *app) noteStart(parent *cobra.Command) {
 
 func (a *app) complain(err error) {
 	for line := range strings.Lines(advise(err).Error()) {
-		a.err.printf("lintel: %s\n", intake.Printable(strings.TrimRight(line, "\n")))
+		a.err.printf("lintel: %s\n", parse.Printable(strings.TrimRight(line, "\n")))
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
 	"lintel/internal/pipeline"
 )
@@ -74,7 +74,7 @@ func (a *app) decision(form form) *cobra.Command {
 }
 
 // take records a decision, or shows its effect.
-func (a *app) take(ctx context.Context, s site, x *catalog.Index, c governance.Decision, dryRun bool) error {
+func (a *app) take(ctx context.Context, s site, x *definition.Index, c governance.Decision, dryRun bool) error {
 	if !dryRun && c.Kind != governance.Correct {
 		return a.record(ctx, s, x, c)
 	}
@@ -95,7 +95,7 @@ func (a *app) take(ctx context.Context, s site, x *catalog.Index, c governance.D
 
 // record takes a decision. In a home it then does what is due for the index, as a stack's functions would,
 // so that the notice and any correction go out.
-func (a *app) record(ctx context.Context, s site, x *catalog.Index, c governance.Decision) error {
+func (a *app) record(ctx context.Context, s site, x *definition.Index, c governance.Decision) error {
 	c, err := s.worker.Decide(ctx, x, c)
 	if err != nil {
 		return err
@@ -114,7 +114,7 @@ func (a *app) record(ctx context.Context, s site, x *catalog.Index, c governance
 
 // advance does what is due for an index of a home, and for its composites. A failure is only a note, since
 // the command's own work stands.
-func (a *app) advance(ctx context.Context, s site, x *catalog.Index) {
+func (a *app) advance(ctx context.Context, s site, x *definition.Index) {
 	if a.stack != "" {
 		return
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
 	"lintel/internal/pipeline"
 )
@@ -91,7 +91,7 @@ func (m *motion) addFlags(c *cobra.Command, f form) {
 	}
 }
 
-func (m *motion) complete(ctx context.Context, s site, x *catalog.Index) (err error) {
+func (m *motion) complete(ctx context.Context, s site, x *definition.Index) (err error) {
 	m.Slot = calendar.Slot{Cutoff: m.cutoff.Time, Release: m.until.Time}
 	m.AllFiles = m.Kind == governance.Correct && len(m.Uploads) == 0 && !m.noLaterFiles && m.Level == 0
 	for _, weight := range m.weights {
@@ -113,7 +113,7 @@ func (m *motion) complete(ctx context.Context, s site, x *catalog.Index) (err er
 	if m.Kind != governance.Change {
 		return nil
 	}
-	if m.definition == "" && len(m.overrides) == 0 && x.Source == catalog.OnRecord {
+	if m.definition == "" && len(m.overrides) == 0 && x.Source == definition.OnRecord {
 		return cmp.Or(s.Catalog.Fault(x.ID), errors.New("give the new version with --definition or --set"))
 	}
 	if m.definition == "" && len(m.overrides) > 0 {
@@ -126,7 +126,7 @@ func (m *motion) complete(ctx context.Context, s site, x *catalog.Index) (err er
 		text, err = os.ReadFile(m.definition)
 	}
 	if err == nil {
-		x, err = catalog.Parse(cmp.Or(m.definition, "the new version"), text, m.overrides...)
+		x, err = definition.Parse(cmp.Or(m.definition, "the new version"), text, m.overrides...)
 	}
 	if err == nil {
 		m.Definition, err = json.Marshal(x.Definition)

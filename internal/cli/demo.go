@@ -4,10 +4,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/demo"
-	"lintel/internal/feed"
-	"lintel/internal/home"
+	"lintel/internal/deploy/local"
 	"lintel/internal/method"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
 )
 
 func (a *app) demo() *cobra.Command {
@@ -21,7 +21,7 @@ func (a *app) demo() *cobra.Command {
 		Example: "  lintel demo\n  lintel demo --home trial --no-serve",
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
-			h := home.Home(a.home)
+			h := local.Home(a.home)
 			summary, err := demo.Play(c.Context(), h, a.clock(), a.meter.show)
 			if err != nil {
 				return err

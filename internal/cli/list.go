@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 )
 
 func (a *app) list() *cobra.Command {
@@ -22,7 +22,7 @@ func (a *app) list() *cobra.Command {
 				return err
 			}
 			indices := s.Catalog
-			definitions := []catalog.Definition{}
+			definitions := []definition.Definition{}
 			rows := [][]string{{"INDEX", "METHOD", "SCHEDULE", "CONTRIBUTORS", "SOURCE", "NAME"}}
 			for _, x := range indices.Indices() {
 				definitions = append(definitions, x.Definition)

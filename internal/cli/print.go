@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"lintel/internal/intake"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/pipeline"
 )
 
@@ -15,10 +15,10 @@ func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
 func (s *stream) receipt(r pipeline.Receipt) {
 	if r.Refusal != "" {
-		s.printf("%s: refused\n", intake.Printable(r.File))
+		s.printf("%s: refused\n", parse.Printable(r.File))
 		return
 	}
-	s.printf("%s: accepted, %s in %s\n", intake.Printable(r.File), r.Kind, r.Receipt.Format)
+	s.printf("%s: accepted, %s in %s\n", parse.Printable(r.File), r.Kind, r.Receipt.Format)
 	var rows [][]string
 	line := func(label, format string, args ...any) {
 		rows = append(rows, []string{"", label, fmt.Sprintf(format, args...)})
@@ -40,7 +40,7 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	for _, reason := range slices.Sorted(maps.Keys(r.Excluded)) {
 		line("excluded", "%d as %s", r.Excluded[reason], reason)
 		const shown = 3
-		examples := slices.DeleteFunc(slices.Clone(r.Examples), func(e intake.Exclusion) bool { return e.Reason != reason })
+		examples := slices.DeleteFunc(slices.Clone(r.Examples), func(e parse.Exclusion) bool { return e.Reason != reason })
 		for _, e := range examples[:min(len(examples), shown)] {
 			line("", "  %s", e)
 		}
@@ -83,14 +83,14 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	s.table(rows)
 }
 
-func counts(r intake.Receipt) string {
+func counts(r parse.Receipt) string {
 	return fmt.Sprintf("%d read, %d accepted, %d excluded", r.Read, r.Accepted, r.Read-r.Accepted)
 }
 
 // remarks prints what a reader of a file's results should know of its receipt, if anything.
-func (s *stream) remarks(name string, r intake.Receipt) {
+func (s *stream) remarks(name string, r parse.Receipt) {
 	for _, reason := range slices.Sorted(maps.Keys(r.Excluded)) {
-		first := r.Examples[slices.IndexFunc(r.Examples, func(e intake.Exclusion) bool { return e.Reason == reason })]
+		first := r.Examples[slices.IndexFunc(r.Examples, func(e parse.Exclusion) bool { return e.Reason == reason })]
 		s.printf("%s: %d of %d rows excluded as %s; the first is %s\n", name, r.Excluded[reason], r.Read, reason, first)
 	}
 	for _, warning := range r.Warnings {
@@ -180,7 +180,7 @@ func (s *stream) obstacles(status pipeline.Status) {
 		s.printf("  and %d more, which 'lintel status --json' lists\n", more)
 	}
 	for _, r := range status.Remedies {
-		s.printf("  If %s:\n      %s\n", intake.Printable(r.If), r.Command)
+		s.printf("  If %s:\n      %s\n", parse.Printable(r.If), r.Command)
 	}
 }
 
@@ -189,5 +189,5 @@ func (s *stream) finding(f pipeline.Finding) {
 	if len(f.Files) > 0 {
 		text += " (" + strings.Join(f.Files, ", ") + ")"
 	}
-	s.printf("  %s\n", intake.Printable(text))
+	s.printf("  %s\n", parse.Printable(text))
 }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
 )
@@ -22,11 +22,11 @@ func (a *app) mappingFlags(c *cobra.Command) {
 }
 
 // mapping returns the one in the file that the flags name, or else the contributor's, with the flags' settings.
-func (a *app) mapping(ctx context.Context, contributor string) (intake.Mapping, error) {
+func (a *app) mapping(ctx context.Context, contributor string) (parse.Mapping, error) {
 	if a.mappingFile == "" && contributor != "" {
 		s, err := a.open(ctx)
 		if err != nil {
-			return intake.Mapping{}, err
+			return parse.Mapping{}, err
 		}
 		return s.Catalog.Mapping(contributor, a.settings...)
 	}
@@ -34,10 +34,10 @@ func (a *app) mapping(ctx context.Context, contributor string) (intake.Mapping, 
 	if a.mappingFile != "" {
 		var err error
 		if text, err = os.ReadFile(a.mappingFile); err != nil {
-			return intake.Mapping{}, err
+			return parse.Mapping{}, err
 		}
 	}
-	return catalog.ParseMapping(cmp.Or(a.mappingFile, "--read"), text, a.settings...)
+	return definition.ParseMapping(cmp.Or(a.mappingFile, "--read"), text, a.settings...)
 }
 
 // advise adds to a refusal that names a setting how to give one.
@@ -49,13 +49,13 @@ func advise(err error) error {
 }
 
 // readNamed reads arguments that are each FILE or CONTRIBUTOR=FILE.
-func (a *app) readNamed(ctx context.Context, x *catalog.Index, args []string) (deliveries []market.Delivery, err error) {
+func (a *app) readNamed(ctx context.Context, x *definition.Index, args []string) (deliveries []market.Delivery, err error) {
 	for _, path := range args {
 		contributor := ""
 		if _, err := os.Stat(path); err != nil && strings.Contains(path, "=") {
 			contributor, path, _ = strings.Cut(path, "=")
 		}
-		one, err := a.read(ctx, contributor, []*catalog.Index{x}, path)
+		one, err := a.read(ctx, contributor, []*definition.Index{x}, path)
 		if err != nil {
 			return nil, err
 		}
@@ -65,7 +65,7 @@ func (a *app) readNamed(ctx context.Context, x *catalog.Index, args []string) (d
 }
 
 // read takes files as one contributor's deliveries for some indices, and remarks on their excluded rows.
-func (a *app) read(ctx context.Context, contributor string, indices []*catalog.Index, paths ...string) (deliveries []market.Delivery, err error) {
+func (a *app) read(ctx context.Context, contributor string, indices []*definition.Index, paths ...string) (deliveries []market.Delivery, err error) {
 	mapping, err := a.mapping(ctx, contributor)
 	if err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func (a *app) read(ctx context.Context, contributor string, indices []*catalog.I
 	err = withFiles(paths, func(files []pipeline.File) error {
 		for _, f := range files {
 			done := spareMemory(f.Body.Size())
-			records, receipt, err := mapping.Read(f.Body, catalog.Arrival(a.clock(), indices...), a.meter.task("reading "+f.Name))
+			records, receipt, err := mapping.Read(f.Body, definition.Arrival(a.clock(), indices...), a.meter.task("reading "+f.Name))
 			if done(); err != nil {
 				return fmt.Errorf("%s is refused: %w", f.Name, err)
 			}

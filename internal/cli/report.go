@@ -3,15 +3,15 @@ package cli
 import (
 	"os"
 
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
 	"lintel/internal/method"
 	"lintel/internal/pipeline"
-	pages "lintel/internal/site"
+	"lintel/internal/public/feed"
+	pages "lintel/internal/public/site"
 )
 
 // writeReport saves a back-test as an index's page, in one file.
-func writeReport(path string, x *catalog.Index, result method.Result) error {
+func writeReport(path string, x *definition.Index, result method.Result) error {
 	v := feed.View{Index: pipeline.Describe(x)}
 	for _, level := range feed.Levels(result.Values, x.Method.Decimals()) {
 		v.Vintages = append(v.Vintages, feed.Row{Level: level})

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/home"
+	"lintel/internal/deploy/local"
 	"lintel/internal/pipeline"
 )
 
@@ -25,7 +25,7 @@ func (a *app) run() *cobra.Command {
 				return err
 			}
 			if a.stack == "" && p.Catalog.Faults() == nil {
-				if err := home.Home(a.home).Prepare(p.Catalog); err != nil {
+				if err := local.Home(a.home).Prepare(p.Catalog); err != nil {
 					return err
 				}
 			}

@@ -15,10 +15,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/blob"
-	"lintel/internal/feed"
-	"lintel/internal/home"
+	"lintel/internal/deploy/local"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
 )
 
 func (a *app) serve() *cobra.Command {
@@ -39,7 +39,7 @@ func (a *app) serve() *cobra.Command {
 			if a.stack != "" {
 				return a.serveFeed(c.Context(), addr, s.Feed, idle)
 			}
-			h := home.Home(a.home)
+			h := local.Home(a.home)
 			if err := h.Prepare(s.Catalog); err != nil {
 				return err
 			}

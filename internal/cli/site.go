@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
+	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/deploy/local"
 	"lintel/internal/governance"
-	"lintel/internal/home"
-	"lintel/internal/ledger"
 	"lintel/internal/pipeline"
-	"lintel/internal/stack"
+	"lintel/internal/store/ledger"
 )
 
 // site is a home or a stack: a pipeline to read, and whatever does its work.
@@ -24,10 +24,10 @@ type site struct {
 	worker interface {
 		Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error)
 		Run(ctx context.Context) (pipeline.Summary, error)
-		Decide(ctx context.Context, x *catalog.Index, c governance.Decision) (governance.Decision, error)
-		Sign(ctx context.Context, x *catalog.Index, hash string, by governance.Person) (ledger.Entry, error)
+		Decide(ctx context.Context, x *definition.Index, c governance.Decision) (governance.Decision, error)
+		Sign(ctx context.Context, x *definition.Index, hash string, by governance.Person) (ledger.Entry, error)
 		Recover(ctx context.Context, by governance.Person, why string) (pipeline.Recovery, error)
-		RestoreFeed(ctx context.Context, x *catalog.Index) error
+		RestoreFeed(ctx context.Context, x *definition.Index) error
 	}
 }
 
@@ -74,7 +74,7 @@ func (a *app) clock() time.Time {
 
 func (a *app) open(ctx context.Context) (site, error) {
 	if a.stack == "" {
-		p, err := home.Home(a.home).Open(a.clock)
+		p, err := local.Home(a.home).Open(a.clock)
 		if err != nil {
 			return site{}, err
 		}
@@ -93,7 +93,7 @@ func (a *app) open(ctx context.Context) (site, error) {
 	return site{Pipeline: remote.Pipeline, worker: remote}, nil
 }
 
-func (a *app) openIndex(ctx context.Context, id string) (site, *catalog.Index, error) {
+func (a *app) openIndex(ctx context.Context, id string) (site, *definition.Index, error) {
 	s, err := a.open(ctx)
 	if err != nil {
 		return s, nil, err
@@ -103,20 +103,20 @@ func (a *app) openIndex(ctx context.Context, id string) (site, *catalog.Index, e
 }
 
 // index finds an index by its id in the catalog, or by the path of its definition.
-func (a *app) index(ctx context.Context, name string, overrides []string) (*catalog.Index, error) {
-	if catalog.IsFileName(name) || strings.ContainsAny(name, `/\.`) {
+func (a *app) index(ctx context.Context, name string, overrides []string) (*definition.Index, error) {
+	if definition.IsFileName(name) || strings.ContainsAny(name, `/\.`) {
 		text, err := os.ReadFile(name)
 		if err != nil {
 			return nil, err
 		}
-		return catalog.Parse(name, text, overrides...)
+		return definition.Parse(name, text, overrides...)
 	}
 	s, err := a.open(ctx)
 	if err != nil {
 		return nil, err
 	}
 	x, err := s.Catalog.Get(name, overrides...)
-	if err == nil && x.Source == catalog.OnRecord { // Whoever is editing the file expects it to be used.
+	if err == nil && x.Source == definition.OnRecord { // Whoever is editing the file expects it to be used.
 		err = s.Catalog.Fault(name)
 	}
 	return x, err

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/pipeline"
 )
 
@@ -57,8 +57,8 @@ func (a *app) status() *cobra.Command {
 }
 
 // unused reports whether an index is only there because it comes with the program.
-func unused(x *catalog.Index, s pipeline.Status) bool {
-	return x.Source == catalog.BuiltIn && s.State == pipeline.Dormant
+func unused(x *definition.Index, s pipeline.Status) bool {
+	return x.Source == definition.BuiltIn && s.State == pipeline.Dormant
 }
 
 func statusRow(s pipeline.Status) []string {

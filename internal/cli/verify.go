@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/audit"
-	"lintel/internal/blob"
+	"lintel/internal/store/blob"
 )
 
 func (a *app) verify() *cobra.Command {

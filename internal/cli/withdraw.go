@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"strings"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/pipeline"
 )
 
 // withdraw takes files out of one index or all, and says where they still count.
-func (a *app) withdraw(ctx context.Context, s site, x *catalog.Index, m *motion) error {
+func (a *app) withdraw(ctx context.Context, s site, x *definition.Index, m *motion) error {
 	reach, err := s.Reach(ctx, x, m.Uploads)
 	if err != nil {
 		return err

@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/method/smoothedmedian"
-	"lintel/internal/simulate"
 )
 
 const cityID, notaries = prefix + "city", prefix + "notaries"
@@ -36,7 +36,7 @@ contributors: [%s]
 `, cityID, launch.Last().Add(-52*14), launch, notaries)}, nil
 }
 
-func cityUploads(x *catalog.Index, until time.Time) (uploads []upload) {
+func cityUploads(x *definition.Index, until time.Time) (uploads []upload) {
 	const lateFile, thinFile = 8, 17
 	schedule, ok := x.Schedule.(calendar.Fortnightly)
 	if !ok {
@@ -58,7 +58,7 @@ func cityUploads(x *catalog.Index, until time.Time) (uploads []upload) {
 		}
 		uploads = append(uploads, upload{
 			at: at, name: fmt.Sprintf("simulated-sales-%s.parquet", p),
-			content: func() ([]byte, error) { return intake.EncodeParquet(market.Sales(from, p.Last())) },
+			content: func() ([]byte, error) { return parse.EncodeParquet(market.Sales(from, p.Last())) },
 		})
 	}
 }

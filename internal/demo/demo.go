@@ -13,11 +13,11 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/durable"
+	"lintel/internal/definition"
+	"lintel/internal/deploy/local"
 	"lintel/internal/governance"
-	"lintel/internal/home"
 	"lintel/internal/pipeline"
+	"lintel/internal/store/durable"
 )
 
 // prefix starts the name of every index and contributor that the demo makes.
@@ -31,7 +31,7 @@ type scene struct {
 	define func(today calendar.Date) ([]string, error)
 	// uploads returns the contributor's files, for the first index, in order, up to a time. Asked for a later
 	// time it returns the same files and more, so that a demo can go on from where it stopped.
-	uploads func(x *catalog.Index, until time.Time) []upload
+	uploads func(x *definition.Index, until time.Time) []upload
 }
 
 var scenes = []scene{city, fund, metros, medians}
@@ -44,7 +44,7 @@ type upload struct {
 
 // Play brings a demo home up to now, and returns all that was received and published on the way.
 // It tells progress what share of each index's files is done.
-func Play(ctx context.Context, h home.Home, now time.Time, progress func(task string, done float64)) (pipeline.Summary, error) {
+func Play(ctx context.Context, h local.Home, now time.Time, progress func(task string, done float64)) (pipeline.Summary, error) {
 	var summary pipeline.Summary
 	if err := define(h, calendar.DateOf(now)); err != nil {
 		return summary, err
@@ -57,13 +57,13 @@ func Play(ctx context.Context, h home.Home, now time.Time, progress func(task st
 	return summary, nil
 }
 
-func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeline.Summary, progress func(string, float64)) error {
+func (s scene) play(ctx context.Context, h local.Home, now time.Time, all *pipeline.Summary, progress func(string, float64)) error {
 	var clock time.Time
 	p, err := h.Open(func() time.Time { return clock })
 	if err != nil {
 		return err
 	}
-	indices := make([]*catalog.Index, len(s.ids))
+	indices := make([]*definition.Index, len(s.ids))
 	for i, id := range s.ids {
 		if indices[i], err = p.Catalog.Get(id); err != nil {
 			return err
@@ -119,7 +119,7 @@ func (s scene) play(ctx context.Context, h home.Home, now time.Time, all *pipeli
 }
 
 // advance does what is due for an index, and plays the committee that clears what a check has stopped.
-func advance(ctx context.Context, p *pipeline.Pipeline, x *catalog.Index, run *pipeline.Summary) error {
+func advance(ctx context.Context, p *pipeline.Pipeline, x *definition.Index, run *pipeline.Summary) error {
 	if err := p.Advance(ctx, x, run); err != nil {
 		return err
 	}
@@ -139,7 +139,7 @@ func advance(ctx context.Context, p *pipeline.Pipeline, x *catalog.Index, run *p
 
 // define writes the definitions that the home lacks. It refuses a home that is in real use, whose
 // indices would be run on the demo's clock.
-func define(h home.Home, today calendar.Date) error {
+func define(h local.Home, today calendar.Date) error {
 	for _, folder := range []string{"indices", "receipts", "inbox"} {
 		err := fs.WalkDir(os.DirFS(h.Path(folder)), ".", func(name string, entry fs.DirEntry, err error) error {
 			name = strings.TrimPrefix(name, ".taken/")
@@ -164,7 +164,7 @@ func define(h home.Home, today calendar.Date) error {
 	return nil
 }
 
-func writeIfAbsent(h home.Home, path, text string) error {
+func writeIfAbsent(h local.Home, path, text string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil
 	}

@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/method/riskcontrol"
-	"lintel/internal/simulate"
 )
 
 const fundID, administrator = prefix + "fund", prefix + "fund-administrator"
@@ -37,7 +37,7 @@ params: {nav: %s, dividend: %s, rate: %s, withholding_tax: 0.15}
 		simulate.NAV, simulate.Dividend, simulate.Rate)}, nil
 }
 
-func fundUploads(x *catalog.Index, until time.Time) (uploads []upload) {
+func fundUploads(x *definition.Index, until time.Time) (uploads []upload) {
 	const silentDay = 7
 	schedule, ok := x.Schedule.(calendar.Daily)
 	if !ok {
@@ -58,7 +58,7 @@ func fundUploads(x *catalog.Index, until time.Time) (uploads []upload) {
 			at: at, name: fmt.Sprintf("simulated-prices-%s.csv", p),
 			content: func() ([]byte, error) {
 				var file bytes.Buffer
-				err := intake.WriteCSV(&file, market.Observations(from, p.Last()))
+				err := parse.WriteCSV(&file, market.Observations(from, p.Last()))
 				return file.Bytes(), err
 			},
 		})

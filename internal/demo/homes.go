@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
-	"lintel/internal/simulate"
 )
 
 const (
@@ -51,7 +51,7 @@ func defineMetros(today calendar.Date) ([]string, error) {
 	return []string{metro(northID, "north", true), metro(southID, "south", false), composite}, nil
 }
 
-func metroUploads(x *catalog.Index, until time.Time) (uploads []upload) {
+func metroUploads(x *definition.Index, until time.Time) (uploads []upload) {
 	const lateFile = 2
 	start, launch := x.Base.Month()-72, x.Launch.Month()
 	for month := launch; ; month++ {
@@ -73,7 +73,7 @@ func metroUploads(x *catalog.Index, until time.Time) (uploads []upload) {
 						records.Sales.Append(sale)
 					}
 				}
-				return intake.EncodeParquet(records)
+				return parse.EncodeParquet(records)
 			}})
 		}
 	}
@@ -86,7 +86,7 @@ func defineMedians(today calendar.Date) ([]string, error) {
 	}, nil
 }
 
-func medianUploads(x *catalog.Index, until time.Time) (uploads []upload) {
+func medianUploads(x *definition.Index, until time.Time) (uploads []upload) {
 	area := simulate.Metro{Seed: 3, Start: x.Base.Month(), Counties: []string{"central"}, Homes: 20000, SalesPerMonth: 250, Faulty: 0.02}
 	for from, month := area.Start, x.Launch.Month(); ; from, month = month+1, month+1 {
 		at := x.Schedule.Slot(month.Period()).Cutoff.Add(-3 * time.Hour)
@@ -95,7 +95,7 @@ func medianUploads(x *catalog.Index, until time.Time) (uploads []upload) {
 		}
 		uploads = append(uploads, upload{
 			at: at, name: fmt.Sprintf("simulated-sales-%s.parquet", month),
-			content: func() ([]byte, error) { return intake.EncodeParquet(area.Sales(from, month)) },
+			content: func() ([]byte, error) { return parse.EncodeParquet(area.Sales(from, month)) },
 		})
 	}
 }

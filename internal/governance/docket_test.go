@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	gov "lintel/internal/governance"
 	"lintel/internal/testenv"
 )
 
-var days = testenv.Must(catalog.New().Get("mrxlan18")).Schedule
+var days = testenv.Must(definition.New().Get("mrxlan18")).Schedule
 
 // day returns a period of March 2025, whose 3rd is a Monday.
 func day(n int) calendar.Period { return calendar.Ending(calendar.NewDate(2025, 3, n)) }

@@ -12,8 +12,8 @@ import (
 
 	"lintel/internal/calendar"
 	gov "lintel/internal/governance"
-	"lintel/internal/inbox"
-	"lintel/internal/intake"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
 	"lintel/internal/testenv"
@@ -128,7 +128,7 @@ func TestFewHonestReleasesAreStopped(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			file := testenv.Must(inbox.OpenFile(testenv.Reference(t, "data/"+h.file)))
 			defer file.Close()
-			all, _, err := intake.Read(file, nil)
+			all, _, err := parse.Read(file, nil)
 			if !long {
 				h.launch, h.last = h.sample[0], h.sample[1]
 			}

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/ledger"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // The time that the feed gives for the next release is in the journal first, and binds whatever changes after.

@@ -19,10 +19,10 @@ func sealedCity(t *testing.T) *rig {
 func (r *rig) goesOutAt(id, clock, period string) {
 	r.Helper()
 	r.releases()
-	if next := r.latest(id).Next; next.At == nil || !next.At.Equal(local(clock)) {
+	if next := r.latest(id).Next; next.At == nil || !next.At.Equal(wallClock(clock)) {
 		r.Fatalf("the feed announces %+v", next)
 	}
-	r.now = local(clock).Add(-1)
+	r.now = wallClock(clock).Add(-1)
 	r.releases()
 	r.at(clock).releases(period)
 	r.verifies()
@@ -74,7 +74,7 @@ func TestAFundsDayThatIsClosedAfterItsSealNeverGoesOut(t *testing.T) {
 
 func TestAPostponementThatIsRevokedAfterTheCutoffStillGivesNotice(t *testing.T) {
 	r := sealedCity(t)
-	typo := r.decide("city", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: local("2081-02-19 17:30")}})
+	typo := r.decide("city", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: wallClock("2081-02-19 17:30")}})
 	r.releases()
 	r.at("2018-02-16 17:00").decide("city", gov.Decision{Kind: gov.Revoke, Of: typo.Number})
 	r.goesOutAt("city", "2018-02-20 17:30", "2018-01-03")

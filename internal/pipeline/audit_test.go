@@ -13,13 +13,13 @@ import (
 	"testing"
 
 	"lintel/internal/audit"
-	"lintel/internal/blob"
-	"lintel/internal/feed"
 	gov "lintel/internal/governance"
-	"lintel/internal/ledger"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
 
@@ -206,13 +206,13 @@ func TestACorrectionIsExplainedAndListedAmongTheIncidents(t *testing.T) {
 	r := eventful(t)
 	r.tells(r.explain("fund", "2018-02-06", ""), "Status:corrected", "Status:imputed", "Cause:bank/file.parquet", "dated 2018-02-06")
 	var kinds []string
-	for _, i := range testenv.Must(audit.Incidents(t.Context(), r.open(), local("2018-02-06 00:00"), local("2018-02-07 00:00"))) {
+	for _, i := range testenv.Must(audit.Incidents(t.Context(), r.open(), wallClock("2018-02-06 00:00"), wallClock("2018-02-07 00:00"))) {
 		kinds = append(kinds, i.Kind)
 	}
 	if slices.Sort(kinds); strings.Join(kinds, " ") != "correction disruption late_release refused_file" {
 		t.Error(kinds)
 	}
-	if none := testenv.Must(audit.Incidents(t.Context(), r.open(), local("2018-02-01 00:00"), local("2018-02-06 00:00"))); len(none) > 0 || r.status("fund").State == pipeline.Failed {
+	if none := testenv.Must(audit.Incidents(t.Context(), r.open(), wallClock("2018-02-01 00:00"), wallClock("2018-02-06 00:00"))); len(none) > 0 || r.status("fund").State == pipeline.Failed {
 		t.Error(none)
 	}
 }

@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"slices"
 
-	"lintel/internal/catalog"
-	"lintel/internal/check"
+	"lintel/internal/definition"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/release/check"
 )
 
 // Backtest determines an index from files, with no state. A composite takes a component from the
 // files' series if they have it, and otherwise back-tests that index of the catalog on them too. Its notes
 // name the periods that the checks would have stopped.
-func Backtest(indices *catalog.Catalog, x *catalog.Index, files []market.Delivery, quality bool, progress func(task string, done float64)) (method.Result, error) {
+func Backtest(indices *definition.Catalog, x *definition.Index, files []market.Delivery, quality bool, progress func(task string, done float64)) (method.Result, error) {
 	in := method.Input{Quality: quality, Components: map[string][]method.Value{}}
 	for _, d := range files {
 		if d.Kind == x.Method.Reads() {

@@ -6,23 +6,23 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/home"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/deploy/local"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
 	"lintel/internal/testenv"
 )
 
 // BenchmarkLiveRelease sets one live determination beside the back-test through the same period.
 func BenchmarkLiveRelease(b *testing.B) {
 	start := date("2004-01-01")
-	paris := testenv.Must(catalog.Parse("x", []byte("{id: x, method: smoothed-median, base: 2004-01-21}")))
-	rezi := testenv.Must(catalog.Parse("x", []byte("{id: x, method: tiered-median, launch: 2021-12}")))
+	paris := testenv.Must(definition.Parse("x", []byte("{id: x, method: smoothed-median, base: 2004-01-21}")))
+	rezi := testenv.Must(definition.Parse("x", []byte("{id: x, method: tiered-median, launch: 2021-12}")))
 	for name, c := range map[string]struct {
-		*catalog.Index
+		*definition.Index
 		all *market.Records
 	}{
 		"smoothed-median": {paris, simulate.City{Seed: 1, Start: start, Districts: 20, SalesPerDay: 85}.Sales(start, date("2023-12-20"))},
@@ -57,10 +57,10 @@ func BenchmarkLiveRelease(b *testing.B) {
 // BenchmarkReleaseDay takes every built-in index through its second release, one after another.
 func BenchmarkReleaseDay(b *testing.B) {
 	var now time.Time
-	p := testenv.Must(home.Home(b.TempDir()).Open(func() time.Time { return now }))
+	p := testenv.Must(local.Home(b.TempDir()).Open(func() time.Time { return now }))
 	sales := 0
 	send := func(clock, contributor string, records *market.Records) {
-		now, sales = local(clock), sales+records.Sales.Len()
+		now, sales = wallClock(clock), sales+records.Sales.Len()
 		testenv.Must(p.Submit(b.Context(), contributor, pipeline.File{Name: "file", Body: fileOf(records)}))
 	}
 	monthly := func(clock string, first bool, month calendar.Month) {
@@ -96,7 +96,7 @@ func BenchmarkReleaseDay(b *testing.B) {
 	monthly("2018-05-01 09:00", true, methodtest.Month("2018-03"))
 	send("2018-05-24 09:00", "pns", paris("2007-03-29", "2018-04-11"))
 	send("2018-05-29 09:00", "lanfast", fund)
-	now = local("2018-05-29 21:00")
+	now = wallClock("2018-05-29 21:00")
 	testenv.Must(p.Run(b.Context()))
 	monthly("2018-06-01 09:00", false, methodtest.Month("2018-04"))
 	send("2018-06-07 09:00", "pns", paris("2018-04-12", "2018-04-25"))

@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"lintel/internal/audit"
-	"lintel/internal/feed"
+	"lintel/internal/demo/simulate"
 	gov "lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 
@@ -272,7 +272,7 @@ func TestAClearanceCoversJustTheFindingsThatWereSeen(t *testing.T) {
 	if cleared := report.Checks.Cleared; len(cleared) != len(seen) || cleared[0].Text != seen[0].Text || cleared[0].Decision != 1 {
 		t.Errorf("%+v", cleared)
 	}
-	incidents := testenv.Must(audit.Incidents(t.Context(), c.open(), local("2018-02-03 00:00"), c.now))
+	incidents := testenv.Must(audit.Incidents(t.Context(), c.open(), wallClock("2018-02-03 00:00"), c.now))
 	if len(incidents) != 1 || !strings.Contains(incidents[0].Title, "is cleared") {
 		t.Errorf("%+v", incidents)
 	}

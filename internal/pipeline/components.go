@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/ledger"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/store/ledger"
 )
 
 // A composite is determined from its components' sealed determinations, so that it is ready by the

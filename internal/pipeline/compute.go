@@ -5,14 +5,14 @@ import (
 	"fmt"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/store/ledger"
 )
 
 // Compute brings an index's next determination as far as the clock allows. Before the cut-off it
 // stages what the uploads so far give, in private. After it, it validates whatever still waits in the
 // inbox and seals the inputs, or records that the release is late. The receipts are those uploads'.
-func (p *Pipeline) Compute(ctx context.Context, x *catalog.Index) (status Status, receipts []Receipt, err error) {
+func (p *Pipeline) Compute(ctx context.Context, x *definition.Index) (status Status, receipts []Receipt, err error) {
 	// The clock is read first: whatever was uploaded by then is in the ledger once the inbox is drained.
 	now := p.Now()
 	for _, contributor := range x.Contributors {

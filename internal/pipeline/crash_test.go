@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/inbox"
-	"lintel/internal/ledger"
+	"lintel/internal/ingest/inbox"
 	"lintel/internal/pipeline"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
 

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
+	"lintel/internal/store/ledger"
 )
 
 // Decide puts a decision on an index's docket, and returns it as recorded. Once it is in force it has a
@@ -15,7 +15,7 @@ import (
 // is refused with a [Blocked]. One whose ID is on the docket already is only returned.
 //
 // It is an entry of the index's journal, so it and a commit cannot pass each other.
-func (p *Pipeline) Decide(ctx context.Context, x *catalog.Index, motion governance.Decision) (recorded governance.Decision, err error) {
+func (p *Pipeline) Decide(ctx context.Context, x *definition.Index, motion governance.Decision) (recorded governance.Decision, err error) {
 	for _, contributor := range x.Contributors { // It may name a file that still waits.
 		if _, err := p.Drain(ctx, contributor); err != nil {
 			return recorded, err
@@ -56,7 +56,7 @@ func (p *Pipeline) Decide(ctx context.Context, x *catalog.Index, motion governan
 }
 
 // Docket returns an index's decisions.
-func (p *Pipeline) Docket(ctx context.Context, x *catalog.Index) (governance.Docket, error) {
+func (p *Pipeline) Docket(ctx context.Context, x *definition.Index) (governance.Docket, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return nil, err

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"lintel/internal/calendar"
-	"lintel/internal/determination"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
 	"lintel/internal/market"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/ledger"
 )
 
 // findSales checks that each sale of a decision has been reported, and that all are one contributor's.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"lintel/internal/blob"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
 )
 
 // No edit of a live index's file stops it. The journal names the file as it was last accepted, and that stands
@@ -43,7 +43,7 @@ func (p *Pipeline) reinstate(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	recorded.Source = catalog.OnRecord
+	recorded.Source = definition.OnRecord
 	d, err := p.open(ctx, recorded, p.Now())
 	if err != nil {
 		return err
@@ -61,7 +61,7 @@ func (p *Pipeline) reinstate(ctx context.Context, id string) error {
 	if len(lost) == 0 || d.stopped() == Ceased {
 		return nil
 	}
-	if file, err = file.Edited(func(d *catalog.Definition) { d.Contributors = slices.Concat(d.Contributors, lost) }); err != nil {
+	if file, err = file.Edited(func(d *definition.Definition) { d.Contributors = slices.Concat(d.Contributors, lost) }); err != nil {
 		return err
 	}
 	return p.Catalog.Reinstate(file, fmt.Errorf("%s lacks the contributor %s, whose files count for %s until 'lintel decide replace' says otherwise: list it",
@@ -74,7 +74,7 @@ func (d *desk) acceptFile(ctx context.Context) (err error) {
 	if d.defined, err = json.Marshal(d.file.Definition); err != nil {
 		return err
 	}
-	approval := slices.ContainsFunc(d.versions[len(d.rulings.VersionsBy(d.head.Period)):], func(x *catalog.Index) bool { return x.Governance.Approval })
+	approval := slices.ContainsFunc(d.versions[len(d.rulings.VersionsBy(d.head.Period)):], func(x *definition.Index) bool { return x.Governance.Approval })
 	if blob.Hash(d.defined) != d.journal.Defined && (d.fault != nil || approval) {
 		if err := d.fallBack(ctx); err != nil {
 			return err
@@ -83,7 +83,7 @@ func (d *desk) acceptFile(ctx context.Context) (err error) {
 	recorded := d.accepted.Calendar.Closures()
 	for n, r := range d.rulings.Versions() {
 		if approval && closesDays(r) { // They apply at once, since a closure is seldom known long before.
-			d.accepted, err = d.accepted.Edited(func(own *catalog.Definition) { own.Calendar.Closed = d.versions[n+1].Calendar.Closed })
+			d.accepted, err = d.accepted.Edited(func(own *definition.Definition) { own.Calendar.Closed = d.versions[n+1].Calendar.Closed })
 			if err != nil {
 				return err
 			}
@@ -91,7 +91,7 @@ func (d *desk) acceptFile(ctx context.Context) (err error) {
 	}
 	if closed := d.file.Calendar.Closures(); d.fault == nil && closed != recorded && closed != d.accepted.Calendar.Closures() {
 		d.fault = Blocked(fmt.Sprintf("%s changes %s, which takes a second person and so has no effect: undo that, or propose it with 'lintel decide change'",
-			d.file.Source, catalog.ClosuresKey))
+			d.file.Source, definition.ClosuresKey))
 	}
 	return nil
 }
@@ -102,9 +102,9 @@ func (d *desk) fallBack(ctx context.Context) error {
 	switch {
 	case err != nil:
 	case d.fault != nil:
-		d.accepted, err = recorded.Edited(func(own *catalog.Definition) { own.Hold = d.file.Hold })
+		d.accepted, err = recorded.Edited(func(own *definition.Definition) { own.Hold = d.file.Hold })
 	default:
-		d.accepted, err = d.file.Edited(func(own *catalog.Definition) { own.Calendar.Closed = recorded.Calendar.Closed })
+		d.accepted, err = d.file.Edited(func(own *definition.Definition) { own.Calendar.Closed = recorded.Calendar.Closed })
 	}
 	if err == nil {
 		d.defined, err = json.Marshal(d.accepted.Definition)
@@ -113,18 +113,18 @@ func (d *desk) fallBack(ctx context.Context) error {
 }
 
 func closesDays(r governance.Ruling) bool {
-	return r.Kind == governance.Change && slices.ContainsFunc(r.Differences, func(text string) bool { return strings.HasPrefix(text, catalog.ClosuresKey) })
+	return r.Kind == governance.Change && slices.ContainsFunc(r.Differences, func(text string) bool { return strings.HasPrefix(text, definition.ClosuresKey) })
 }
 
 // rulesBeyond lists what a file's rules have otherwise than a version. Its contributors may differ, so that a
 // new one can send files before a decision makes them count.
-func rulesBeyond(file, version *catalog.Index) catalog.Differences {
-	return file.RuleChanges(version.Definition).Without("contributors").Without(catalog.ClosuresKey)
+func rulesBeyond(file, version *definition.Index) definition.Differences {
+	return file.RuleChanges(version.Definition).Without("contributors").Without(definition.ClosuresKey)
 }
 
 // checkRules finds fault with a file whose rules are those of no version.
 func (d *desk) checkRules() error {
-	if slices.ContainsFunc(d.versions, func(version *catalog.Index) bool { return len(rulesBeyond(d.file, version)) == 0 }) {
+	if slices.ContainsFunc(d.versions, func(version *definition.Index) bool { return len(rulesBeyond(d.file, version)) == 0 }) {
 		return nil
 	}
 	return Blocked(fmt.Sprintf("%s changes the rules of a live index (%s), which goes on by those on record: undo that, or record it with 'lintel decide change'",

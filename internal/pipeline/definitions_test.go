@@ -32,7 +32,7 @@ func TestNoFaultOfALiveDefinitionStopsOrChangesARelease(t *testing.T) {
 			slip(r)
 			r.submit(sales("2017-12-29", "2018-01-03"))
 			r.at("2018-02-16 17:30").fails(want)
-			if s, latest := r.status("city"), r.latest("city"); !strings.Contains(s.Fault, want) || latest.Name != "Flats" || !latest.Next.At.Equal(local("2018-03-05 17:30")) {
+			if s, latest := r.status("city"), r.latest("city"); !strings.Contains(s.Fault, want) || latest.Name != "Flats" || !latest.Next.At.Equal(wallClock("2018-03-05 17:30")) {
 				t.Errorf("%+v\n%+v", s, latest.Index)
 			}
 			r.shows("city", start.calc("city", sales("2017-09-28", "2018-01-03")))

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"lintel/internal/catalog"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/store/ledger"
 )
 
 // cause is why a release is delayed, in the words of its notice. None gives a level away.
@@ -86,13 +86,13 @@ func (p *Pipeline) Overdue(ctx context.Context, id string) (bool, error) {
 }
 
 // FlagOverdue tells the feed that a release is delayed if its time has passed, whatever the cause.
-func (p *Pipeline) FlagOverdue(ctx context.Context, x *catalog.Index) error {
+func (p *Pipeline) FlagOverdue(ctx context.Context, x *definition.Index) error {
 	return p.flagOverdue(ctx, x, Status{})
 }
 
 // flagOverdue is given the status that a step has just left, if there was one. If the journal has moved since,
 // another process is at work, and will flag what it cannot release.
-func (p *Pipeline) flagOverdue(ctx context.Context, x *catalog.Index, left Status) error {
+func (p *Pipeline) flagOverdue(ctx context.Context, x *definition.Index, left Status) error {
 	flagged := false
 	err := contend(ctx, func() error {
 		d, err := p.open(ctx, x, p.Now())

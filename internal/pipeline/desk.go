@@ -6,12 +6,12 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // desk is one look at an index: its journal at one instant, and whatever has been fetched since.
@@ -24,13 +24,13 @@ type desk struct {
 	docket  governance.Docket
 	rulings governance.Rulings
 
-	file       *catalog.Index   // as the catalog has it
-	accepted   *catalog.Index   // the file, but for what it may not change
-	fault      error            // what it may not
-	defined    []byte           // what the record keeps of it
-	versions   []*catalog.Index // of a live index: the one that it was launched with, and one for each ruling on its rules
-	index      *catalog.Index   // under the rules for its next period
-	definition []byte           // of that, as it is archived
+	file       *definition.Index   // as the catalog has it
+	accepted   *definition.Index   // the file, but for what it may not change
+	fault      error               // what it may not
+	defined    []byte              // what the record keeps of it
+	versions   []*definition.Index // of a live index: the one that it was launched with, and one for each ruling on its rules
+	index      *definition.Index   // under the rules for its next period
+	definition []byte              // of that, as it is archived
 
 	feedChecked bool // the ledger has been seen not to be behind it
 
@@ -48,7 +48,7 @@ type desk struct {
 }
 
 // open reads an index's journal and decisions.
-func (p *Pipeline) open(ctx context.Context, x *catalog.Index, now time.Time) (*desk, error) {
+func (p *Pipeline) open(ctx context.Context, x *definition.Index, now time.Time) (*desk, error) {
 	journal, err := p.Ledger.Journal(ctx, x.ID)
 	if err != nil {
 		return nil, err

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/blob"
-	"lintel/internal/feed"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
 	"lintel/internal/testenv"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"lintel/internal/blob"
-	"lintel/internal/check"
 	"lintel/internal/governance"
 	"lintel/internal/market"
+	"lintel/internal/release/check"
+	"lintel/internal/store/blob"
 )
 
 // Finding is a reading that stops a release, as an operator sees it.

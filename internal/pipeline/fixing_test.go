@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
 )
 
 func edited(records *market.Records, edit func(*market.Sale)) *market.Records {

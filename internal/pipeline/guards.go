@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/feed"
-	"lintel/internal/ledger"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Two mistakes leave the record at odds with the world: a clock that was once ahead, and a ledger that was

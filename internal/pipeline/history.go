@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"lintel/internal/blob"
-	"lintel/internal/feed"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
 )
 
 // archivedManifest is a manifest and its name in the archive.

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"sync"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/table"
+	"lintel/internal/store/blob"
 )
 
 // File is a file to check or submit.
@@ -26,7 +26,7 @@ type File struct {
 // Check returns the receipt that a file would get now if it were read by the given mapping, and stores
 // nothing. With an empty contributor the receipt names no index. Excluded may be nil; otherwise it gets
 // a CSV of the excluded rows.
-func (p *Pipeline) Check(ctx context.Context, contributor string, f File, mapping intake.Mapping, excluded io.Writer) (Receipt, error) {
+func (p *Pipeline) Check(ctx context.Context, contributor string, f File, mapping parse.Mapping, excluded io.Writer) (Receipt, error) {
 	return p.check(ctx, contributor, f, inspection{mapping: mapping, excluded: excluded, unchecked: contributor == ""})
 }
 
@@ -47,9 +47,9 @@ func (p *Pipeline) check(ctx context.Context, contributor string, f File, in ins
 // inspection is one reading of a file, a batch at a time.
 type inspection struct {
 	Receipt
-	mapping   intake.Mapping
-	indices   []*catalog.Index
-	rows      *intake.Encoder // nil, unless the accepted rows are kept
+	mapping   parse.Mapping
+	indices   []*definition.Index
+	rows      *parse.Encoder // nil, unless the accepted rows are kept
 	excluded  io.Writer
 	survey    market.Survey
 	unchecked bool // its receipt is to say nothing of the checks
@@ -60,8 +60,8 @@ type inspection struct {
 func (p *Pipeline) inspect(ctx context.Context, in *inspection, body blob.Body) error {
 	source := &watchedBody{Body: body}
 	var failure error
-	rows, refusal := in.mapping.Stream(source, intake.Sink{
-		Arrival: catalog.Arrival(in.Received, in.indices...), Excluded: in.excluded, Progress: p.progress("reading " + in.File),
+	rows, refusal := in.mapping.Stream(source, parse.Sink{
+		Arrival: definition.Arrival(in.Received, in.indices...), Excluded: in.excluded, Progress: p.progress("reading " + in.File),
 		Records: func(batch *market.Records, columns []string) error {
 			in.survey.Add(batch)
 			if in.feed(batch); in.rows != nil {
@@ -70,7 +70,7 @@ func (p *Pipeline) inspect(ctx context.Context, in *inspection, body blob.Body) 
 			return failure
 		},
 	})
-	if _, local := errors.AsType[table.Local](refusal); local {
+	if _, local := errors.AsType[tabular.Local](refusal); local {
 		failure = refusal
 	}
 	if failure = errors.Join(source.failure, failure); failure != nil {
@@ -127,7 +127,7 @@ func (in *inspection) feed(batch *market.Records) {
 func (in *inspection) leaveOutIdle() {
 	var relevant []Fed
 	for i, fed := range in.Indices {
-		if fed.Records > 0 || in.indices[i].Source != catalog.BuiltIn {
+		if fed.Records > 0 || in.indices[i].Source != definition.BuiltIn {
 			relevant = append(relevant, fed)
 		}
 	}

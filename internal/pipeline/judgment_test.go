@@ -11,10 +11,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lintel/internal/calendar"
-	"lintel/internal/feed"
 	gov "lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 

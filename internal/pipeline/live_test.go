@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/inbox"
-	"lintel/internal/intake"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/testenv"
 )
@@ -75,7 +75,7 @@ func reference(t *testing.T, definition, data, contributor string) (*rig, *marke
 	text := testenv.Must(os.ReadFile(testenv.Reference(t, definition)))
 	file := testenv.Must(inbox.OpenFile(testenv.Reference(t, data)))
 	defer file.Close()
-	records, _, err := intake.Read(file, nil)
+	records, _, err := parse.Read(file, nil)
 	r := newRig(t, strings.TrimSpace(string(text))+"\ncontributors: ["+contributor+"]\n")
 	r.ok(err)
 	return r, records

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/feed"
 	gov "lintel/internal/governance"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 

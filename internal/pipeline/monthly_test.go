@@ -11,12 +11,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lintel/internal/calendar"
-	"lintel/internal/feed"
-	"lintel/internal/intake"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 
@@ -81,7 +81,7 @@ func TestALateComponentDelaysItsCompositeAlone(t *testing.T) {
 	r.announces("It waits for the component south.", 1)
 	r.at("2018-02-28 09:00").submit(deeds("s", "2017-12", "2017-12"))
 	r.at("2018-03-01 14:59:59").goesOut()
-	if next := r.latest("both").Next; !next.Delayed || !next.At.Equal(local("2018-03-01 15:00")) {
+	if next := r.latest("both").Next; !next.Delayed || !next.At.Equal(wallClock("2018-03-01 15:00")) {
 		t.Errorf("%+v", next)
 	}
 	r.at("2018-03-01 15:00").goesOut("south 2017-12", "both 2017-12")
@@ -244,7 +244,7 @@ func TestLiveMonthsEqualCalcOnRealSales(t *testing.T) {
 		"statenisland": "method: repeat-sales\nbase: 2012-01\nlaunch: 2025-06\nparams: {tiers: true, seasonal_adjustment: true}",
 	} {
 		t.Run(file, func(t *testing.T) {
-			all, _, err := intake.Read(bytes.NewReader(testenv.Must(os.ReadFile(testenv.Reference(t, "data/sales/"+file+".parquet")))), nil)
+			all, _, err := parse.Read(bytes.NewReader(testenv.Must(os.ReadFile(testenv.Reference(t, "data/sales/"+file+".parquet")))), nil)
 			r := newRig(t, "id: real\ncontributors: [notary]\n"+keys)
 			r.ok(err)
 			r.replayMonths("real", all, "2025-12", nil)

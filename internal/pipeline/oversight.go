@@ -8,8 +8,8 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
 	"lintel/internal/method"
+	"lintel/internal/store/ledger"
 )
 
 // reviewWarning is how many days ahead a status tells of an annual review.

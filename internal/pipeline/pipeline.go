@@ -12,15 +12,15 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/catalog"
-	"lintel/internal/inbox"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Pipeline is the steps, and the places that they work on.
 type Pipeline struct {
-	Catalog  *catalog.Catalog
+	Catalog  *definition.Catalog
 	Inbox    inbox.Inbox
 	Ledger   ledger.Ledger
 	Archive  blob.Store // private, and never overwritten

@@ -8,14 +8,14 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
 	"lintel/internal/build"
 	"lintel/internal/calendar"
-	"lintel/internal/check"
-	"lintel/internal/determination"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
 	"lintel/internal/method"
+	"lintel/internal/release/check"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // plan is an index's next determination, as things stand. Making one writes nothing.

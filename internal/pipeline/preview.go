@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/check"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/release/check"
+	"lintel/internal/release/determination"
 )
 
 // Preview is an index's next release as things stand. Its values are under embargo.
@@ -30,7 +30,7 @@ type Coming struct {
 }
 
 // Preview works out an index's next release, and writes nothing.
-func (p *Pipeline) Preview(ctx context.Context, x *catalog.Index) (v Preview, err error) {
+func (p *Pipeline) Preview(ctx context.Context, x *definition.Index) (v Preview, err error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return v, err

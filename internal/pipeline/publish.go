@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"time"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
-	"lintel/internal/feed"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Publication is something that an index has made public: a release, or a review with its notices.
@@ -30,12 +30,12 @@ type Publication struct {
 
 // Publish commits an index's sealed determination if its embargo has ended, and then brings the feed
 // up to the ledger. The publication is nil if nothing was committed.
-func (p *Pipeline) Publish(ctx context.Context, x *catalog.Index) (*Publication, error) {
+func (p *Pipeline) Publish(ctx context.Context, x *definition.Index) (*Publication, error) {
 	return p.publish(ctx, x, false)
 }
 
 // publish leaves the feed alone if it is known to be up to date, and nothing is committed.
-func (p *Pipeline) publish(ctx context.Context, x *catalog.Index, upToDate bool) (published *Publication, err error) {
+func (p *Pipeline) publish(ctx context.Context, x *definition.Index, upToDate bool) (published *Publication, err error) {
 	now := p.Now()
 	err = contend(ctx, func() error {
 		d, err := p.open(ctx, x, now)
@@ -67,7 +67,7 @@ func (p *Pipeline) publish(ctx context.Context, x *catalog.Index, upToDate bool)
 }
 
 // Pending returns the basis of the sealed determination that an index will publish next, if it has one.
-func (p *Pipeline) Pending(ctx context.Context, x *catalog.Index) (seal ledger.Basis, ok bool, err error) {
+func (p *Pipeline) Pending(ctx context.Context, x *definition.Index) (seal ledger.Basis, ok bool, err error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return seal, false, err
@@ -77,7 +77,7 @@ func (p *Pipeline) Pending(ctx context.Context, x *catalog.Index) (seal ledger.B
 }
 
 // Ahead returns the components that are about to be released, and must be before an index's sealed determination is.
-func (p *Pipeline) Ahead(ctx context.Context, x *catalog.Index) ([]string, error) {
+func (p *Pipeline) Ahead(ctx context.Context, x *definition.Index) ([]string, error) {
 	if components, _ := p.Catalog.Components(x); len(components) == 0 {
 		return nil, nil
 	}

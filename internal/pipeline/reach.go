@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/ledger"
 )
 
 // Reach is how far some uploads have got into one index.
@@ -21,7 +21,7 @@ type Reach struct {
 }
 
 // Reach says which indices use the uploads that a withdrawal from x names. That of x itself comes first.
-func (p *Pipeline) Reach(ctx context.Context, x *catalog.Index, names []string) ([]Reach, error) {
+func (p *Pipeline) Reach(ctx context.Context, x *definition.Index, names []string) ([]Reach, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return nil, err
@@ -55,7 +55,7 @@ func (p *Pipeline) Reach(ctx context.Context, x *catalog.Index, names []string) 
 	return all, nil
 }
 
-func (p *Pipeline) reachOf(ctx context.Context, x *catalog.Index, files []ledger.Submission, rows *determination.Archive) (reach Reach, err error) {
+func (p *Pipeline) reachOf(ctx context.Context, x *definition.Index, files []ledger.Submission, rows *determination.Archive) (reach Reach, err error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return reach, err

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"lintel/internal/intake"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/method"
 )
 
@@ -19,12 +19,12 @@ type Receipt struct {
 	SHA256      string    `json:"sha256,omitempty"`
 	Received    time.Time `json:"received"`
 	Refusal     string    `json:"refusal,omitempty"` // why none of the file counts
-	intake.Receipt
+	parse.Receipt
 	// ExcludedRows names the CSV of them, in the folder of this receipt.
 	ExcludedRows string `json:"excluded_rows_file,omitempty"`
 	// Mapping is the contributor's, by which the file was read.
-	Mapping intake.Mapping `json:"mapping,omitzero"`
-	Indices []Fed          `json:"indices,omitempty"`
+	Mapping parse.Mapping `json:"mapping,omitzero"`
+	Indices []Fed         `json:"indices,omitempty"`
 	// Stops are what the checks would find if nothing more came. The file counts all the same.
 	Stops []Stop `json:"findings,omitempty"`
 }
@@ -40,7 +40,7 @@ func (r Receipt) Err() error {
 	if r.Refusal == "" {
 		return nil
 	}
-	return fmt.Errorf("%s is refused: %s", intake.Printable(path.Join(r.Contributor, r.File)), r.Refusal)
+	return fmt.Errorf("%s is refused: %s", parse.Printable(path.Join(r.Contributor, r.File)), r.Refusal)
 }
 
 // name returns the name of a file in the contributor's folder of receipts.

@@ -9,12 +9,12 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/check"
-	"lintel/internal/determination"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
-	"lintel/internal/table"
+	"lintel/internal/release/check"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/ledger"
 )
 
 // A receipt tells its contributor what the checks would find if nothing more came. They are run on trial
@@ -35,7 +35,7 @@ type Stop struct {
 }
 
 // addStops adds to the receipt of an accepted file the findings that would stop its indices.
-func (p *Pipeline) addStops(ctx context.Context, in *inspection, s ledger.Submission, rows *table.Scratch) {
+func (p *Pipeline) addStops(ctx context.Context, in *inspection, s ledger.Submission, rows *tabular.Scratch) {
 	archive, began := determination.In(p.Archive), time.Now()
 	for _, x := range in.indices {
 		at := slices.IndexFunc(in.Indices, func(f Fed) bool { return f.Index == x.ID })
@@ -60,7 +60,7 @@ func (p *Pipeline) addStops(ctx context.Context, in *inspection, s ledger.Submis
 var errTooLarge = errors.New("there is too much to check")
 
 // stopsOf determines the periods that a file bears on, one after another, from all that has been received.
-func (p *Pipeline) stopsOf(ctx context.Context, x *catalog.Index, rows *determination.Archive, s ledger.Submission, delivers calendar.Period) (stops []Stop, err error) {
+func (p *Pipeline) stopsOf(ctx context.Context, x *definition.Index, rows *determination.Archive, s ledger.Submission, delivers calendar.Period) (stops []Stop, err error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil || d.stopped() != "" || !d.journal.Live() && d.index.Hold || !slices.Contains(d.index.Contributors, s.Contributor) {
 		return nil, err

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Recovery is what it took to bring the record in line with the clock and the feed.
@@ -129,7 +129,7 @@ func sound(entries []ledger.Entry, now time.Time) (j ledger.Journal, ahead bool)
 	return j, ahead
 }
 
-func (r *recovery) index(ctx context.Context, x *catalog.Index) error {
+func (r *recovery) index(ctx context.Context, x *definition.Index) error {
 	entries, err := r.Ledger.Entries(ctx, x.ID)
 	if err != nil {
 		return err

@@ -7,10 +7,10 @@ import (
 	"testing"
 
 	"lintel/internal/calendar"
-	"lintel/internal/feed"
 	gov "lintel/internal/governance"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 
@@ -178,7 +178,7 @@ func TestALostCorrectionOrPostponementIsNotUndoneInSilence(t *testing.T) {
 		r.releases("2018-02-06")
 	}
 	correct()
-	r.decide("fund", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: local("2018-02-07 22:00")}})
+	r.decide("fund", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: wallClock("2018-02-07 22:00")}})
 	r.run()
 	r.goBackTo(old)
 	if done := r.recovers(); len(done.Indices[0].Notices) != 2 {

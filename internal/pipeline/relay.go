@@ -5,10 +5,10 @@ import (
 	"errors"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
-	"lintel/internal/ledger"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Release is one public release, with the values that it added or changed.
@@ -23,7 +23,7 @@ const lease = 5 * time.Second
 // Relay passes on, in order, the releases that are in the feed and have not been passed on yet. For
 // each it calls store, which must be safe to repeat, and then tell. Racing relays tell once between
 // them; after a crash one may tell again, and none is skipped.
-func (p *Pipeline) Relay(ctx context.Context, x *catalog.Index, store, tell func(context.Context, Release) error) error {
+func (p *Pipeline) Relay(ctx context.Context, x *definition.Index, store, tell func(context.Context, Release) error) error {
 	done, err := p.Ledger.Relayed(ctx, x.ID)
 	if err != nil {
 		return err
@@ -53,7 +53,7 @@ func (p *Pipeline) Relay(ctx context.Context, x *catalog.Index, store, tell func
 }
 
 // Since calls visit with each of an index's releases after the given one that is in the feed, in order.
-func (p *Pipeline) Since(ctx context.Context, x *catalog.Index, after int, visit func(Release) error) error {
+func (p *Pipeline) Since(ctx context.Context, x *definition.Index, after int, visit func(Release) error) error {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil || after >= d.head.Release {
 		return err

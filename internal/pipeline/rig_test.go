@@ -17,14 +17,14 @@ import (
 
 	"lintel/internal/audit"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
-	"lintel/internal/home"
-	"lintel/internal/inbox"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/deploy/local"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 
@@ -43,8 +43,8 @@ var (
 
 func date(s string) calendar.Date { return testenv.Must(calendar.ParseDate(s)) }
 
-// local reads a wall clock in Paris or Stockholm, with or without seconds.
-func local(s string) time.Time {
+// wallClock reads a wall clock in Paris or Stockholm, with or without seconds.
+func wallClock(s string) time.Time {
 	zone := testenv.Must(time.LoadLocation("Europe/Paris"))
 	return testenv.Must(time.ParseInLocation(time.DateTime[:len(s)], s, zone)).UTC()
 }
@@ -55,13 +55,13 @@ func prices(from, to string) *market.Records { return fund.Observations(date(fro
 // rig is a real home with a clock that the test sets.
 type rig struct {
 	*testing.T
-	home home.Home
+	home local.Home
 	now  time.Time
 }
 
 func newRig(t *testing.T, definitions ...string) *rig {
 	t.Parallel()
-	r := &rig{T: t, home: home.Home(t.TempDir())}
+	r := &rig{T: t, home: local.Home(t.TempDir())}
 	for _, text := range definitions {
 		r.define(text)
 	}
@@ -70,7 +70,7 @@ func newRig(t *testing.T, definitions ...string) *rig {
 
 // clone returns a rig on a copy of the home.
 func (r *rig) clone(t *testing.T) *rig {
-	other := &rig{T: t, home: home.Home(t.TempDir()), now: r.now}
+	other := &rig{T: t, home: local.Home(t.TempDir()), now: r.now}
 	other.ok(os.CopyFS(other.home.Path(), os.DirFS(r.home.Path())))
 	return other
 }
@@ -101,10 +101,10 @@ func (r *rig) open() *pipeline.Pipeline {
 	return p
 }
 
-func (r *rig) index(id string) *catalog.Index { return testenv.Must(r.open().Catalog.Get(id)) }
+func (r *rig) index(id string) *definition.Index { return testenv.Must(r.open().Catalog.Get(id)) }
 
 func (r *rig) at(clock string) *rig {
-	r.now = local(clock)
+	r.now = wallClock(clock)
 	return r
 }
 
@@ -116,7 +116,7 @@ func senderOf(records *market.Records) string {
 }
 
 func fileOf(records *market.Records) *bytes.Reader {
-	return bytes.NewReader(testenv.Must(intake.EncodeParquet(records)))
+	return bytes.NewReader(testenv.Must(parse.EncodeParquet(records)))
 }
 
 func (r *rig) submit(records *market.Records) pipeline.Receipt {

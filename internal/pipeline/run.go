@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 )
 
 // Summary is what a run did, and where it left each index.
@@ -79,7 +79,7 @@ func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Tim
 
 // Advance computes and publishes one index until nothing more is due, and adds what it did to s. A release
 // that is overdue after that is flagged in the feed.
-func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) error {
+func (p *Pipeline) Advance(ctx context.Context, x *definition.Index, s *Summary) error {
 	status, err := p.advance(ctx, x, s)
 	if _, lasting := errors.AsType[Blocked](err); err != nil && !lasting && ctx.Err() == nil {
 		status, _ = p.advance(ctx, x, s) // A failure that passes should delay nothing. It is still reported.
@@ -94,7 +94,7 @@ func (p *Pipeline) Advance(ctx context.Context, x *catalog.Index, s *Summary) er
 	return err
 }
 
-func (p *Pipeline) advance(ctx context.Context, x *catalog.Index, s *Summary) (Status, error) {
+func (p *Pipeline) advance(ctx context.Context, x *definition.Index, s *Summary) (Status, error) {
 	for again := false; ; again = true {
 		status, receipts, computing := p.Compute(ctx, x)
 		s.Receipts = append(s.Receipts, receipts...)
@@ -136,7 +136,7 @@ func (p *Pipeline) InUse(ctx context.Context) (ids []string, err error) {
 	sent := map[string]bool{}
 	for _, x := range p.Catalog.InOrder() {
 		components, _ := p.Catalog.Components(x)
-		used := x.Source != catalog.BuiltIn || slices.ContainsFunc(components, func(id string) bool { return slices.Contains(ids, id) })
+		used := x.Source != definition.BuiltIn || slices.ContainsFunc(components, func(id string) bool { return slices.Contains(ids, id) })
 		for _, contributor := range x.Contributors {
 			if _, known := sent[contributor]; !known {
 				latest, err := p.Ledger.LatestSubmissions(ctx, contributor, 1)

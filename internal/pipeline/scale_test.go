@@ -10,13 +10,13 @@ import (
 	"testing"
 
 	"lintel/internal/audit"
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/ledger"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
-	"lintel/internal/simulate"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
 

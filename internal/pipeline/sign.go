@@ -4,10 +4,10 @@ import (
 	"context"
 	"strings"
 
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/ledger"
 )
 
 // shortHash is how many characters of a determination's hash are enough to name it.
@@ -15,7 +15,7 @@ const shortHash = 12
 
 // Sign records that a person has signed an index's sealed determination, which they name by its hash or the
 // start of that. It returns the journal's entry, which a new seal voids. A refusal is a [Blocked].
-func (p *Pipeline) Sign(ctx context.Context, x *catalog.Index, hash string, by governance.Person) (signature ledger.Entry, err error) {
+func (p *Pipeline) Sign(ctx context.Context, x *definition.Index, hash string, by governance.Person) (signature ledger.Entry, err error) {
 	err = contend(ctx, func() error {
 		d, err := p.open(ctx, x, p.Now())
 		if err == nil {

@@ -4,10 +4,10 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/feed"
 	gov "lintel/internal/governance"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 

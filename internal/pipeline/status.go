@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 )
 
 // State is where an index is on the way to its next release.
@@ -72,7 +72,7 @@ type NextRelease struct {
 }
 
 // Status says where an index stands, and writes nothing.
-func (p *Pipeline) Status(ctx context.Context, x *catalog.Index) Status {
+func (p *Pipeline) Status(ctx context.Context, x *definition.Index) Status {
 	d, err := p.open(ctx, x, p.Now())
 	if err == nil {
 		err = cmp.Or(d.checkClock(), p.checkReleases(ctx, x.ID, d.head.Release))
@@ -91,7 +91,7 @@ func (p *Pipeline) Status(ctx context.Context, x *catalog.Index) Status {
 	return status
 }
 
-func failed(x *catalog.Index, err error) Status {
+func failed(x *definition.Index, err error) Status {
 	return Status{Index: x.ID, State: Failed, Problem: err.Error()}
 }
 

@@ -8,11 +8,11 @@ import (
 	"maps"
 	"slices"
 
-	"lintel/internal/blob"
 	"lintel/internal/build"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
-	"lintel/internal/site"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/public/site"
+	"lintel/internal/store/blob"
 )
 
 // syncFeed makes an index's part of the feed say what the ledger says: first the immutable files,
@@ -21,7 +21,7 @@ import (
 //
 // A pointer never moves back, because its tag is read before the ledger is, and the write is
 // conditional on that tag. Whoever wrote the tagged version had seen no more of the ledger than this.
-func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, restore bool) error {
+func (p *Pipeline) syncFeed(ctx context.Context, x *definition.Index, restore bool) error {
 	paths := pointerPaths(x.ID)
 	var entry *feed.CatalogEntry
 	err := contend(ctx, func() error {
@@ -64,7 +64,7 @@ func (p *Pipeline) syncFeed(ctx context.Context, x *catalog.Index, restore bool)
 
 // RestoreFeed writes again each of an index's public files that is missing or has been changed. A usual
 // run looks only at the latest release, and overwrites none.
-func (p *Pipeline) RestoreFeed(ctx context.Context, x *catalog.Index) error {
+func (p *Pipeline) RestoreFeed(ctx context.Context, x *definition.Index) error {
 	return p.syncFeed(ctx, x, true)
 }
 

@@ -13,11 +13,11 @@ func TestAPostponedReleaseWaitsAndMayTakeLaterFiles(t *testing.T) {
 	r := liveCity(t)
 	r.at("2018-02-15 09:00").submit(sales("2017-12-21", "2017-12-29"))
 	r.at("2018-02-16 17:00").releases()
-	r.refuses("city", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: local("2018-02-16 17:15")}}, "needs a time after")
-	r.decide("city", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Cutoff: local("2018-02-20 12:00"), Release: local("2018-02-21 10:00")}})
+	r.refuses("city", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: wallClock("2018-02-16 17:15")}}, "needs a time after")
+	r.decide("city", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Cutoff: wallClock("2018-02-20 12:00"), Release: wallClock("2018-02-21 10:00")}})
 	r.at("2018-02-20 09:00").submit(sales("2017-12-30", "2018-01-03"))
 	r.at("2018-02-21 09:59:59").releases()
-	if next := r.latest("city").Next; !next.At.Equal(local("2018-02-21 10:00")) || !strings.Contains(string(r.public("city/calendar.ics")), "DTSTART:20180221T090000Z") {
+	if next := r.latest("city").Next; !next.At.Equal(wallClock("2018-02-21 10:00")) || !strings.Contains(string(r.public("city/calendar.ics")), "DTSTART:20180221T090000Z") {
 		t.Errorf("%+v", next)
 	}
 	r.at("2018-02-21 10:00").releases("2018-01-03")
@@ -30,7 +30,7 @@ func TestAPostponedComponentTakesItsCompositeAlong(t *testing.T) {
 	r := liveMetros(t)
 	r.at("2018-02-26 09:00").submit(deeds("ns", "2017-12", "2017-12"))
 	r.at("2018-02-27 09:00").goesOut()
-	r.decide("south", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: local("2018-02-28 10:00")}})
+	r.decide("south", gov.Decision{Kind: gov.Postpone, Slot: calendar.Slot{Release: wallClock("2018-02-28 10:00")}})
 	r.at("2018-02-27 15:00").goesOut("north 2017-12")
 	r.at("2018-02-28 10:00").goesOut("south 2017-12", "both 2017-12")
 	r.verifies()

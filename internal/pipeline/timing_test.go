@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/feed"
 	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
 	"lintel/internal/testenv"
 )
 
@@ -28,7 +28,7 @@ func TestNothingIsPublicOneSecondBeforeTheEmbargo(t *testing.T) {
 		if files := r.tree("feed"); len(files) > 0 || strings.Contains(said, level[:6]) {
 			t.Fatalf("at %s the feed has %d files, and the run said %s", step.clock, len(files), said)
 		}
-		if s := r.status("city"); s.State != step.state || !s.Next.Release.Equal(local("2018-02-02 17:30")) {
+		if s := r.status("city"); s.State != step.state || !s.Next.Release.Equal(wallClock("2018-02-02 17:30")) {
 			t.Fatalf("at %s: %+v", step.clock, s)
 		}
 	}
@@ -55,11 +55,11 @@ func TestAFileReceivedFridayAtTwoGoesOutOnTuesday(t *testing.T) {
 	for _, clock := range []string{"2018-02-16 17:30", "2018-02-19 17:30", "2018-02-20 17:29:59"} {
 		r.at(clock).releases()
 	}
-	if next := r.latest("city").Next; !next.At.Equal(local("2018-02-20 17:30")) {
+	if next := r.latest("city").Next; !next.At.Equal(wallClock("2018-02-20 17:30")) {
 		t.Errorf("%+v", next)
 	}
 	r.at("2018-02-20 17:30").releases("2018-01-03")
-	if m := testenv.Must(feed.ParseManifest(r.public("city/releases/2/manifest.json"))); !m.Cutoff.Equal(local("2018-02-19 12:00")) {
+	if m := testenv.Must(feed.ParseManifest(r.public("city/releases/2/manifest.json"))); !m.Cutoff.Equal(wallClock("2018-02-19 12:00")) {
 		t.Errorf("the cut-off is %s", m.Cutoff)
 	}
 	r.announces("It will follow once they are", 1)
@@ -133,7 +133,7 @@ func TestLaunchAndHoldPlaceTheFirstRelease(t *testing.T) {
 	r.define(cityYAML + "hold: true\n")
 	r.at("2018-02-16 17:30").releases()
 	r.at("2018-02-20 09:00").submit(sales("2018-01-06", "2018-01-20"))
-	if s := r.status("city"); s.State != pipeline.Held || !s.Next.Release.Equal(local("2018-03-02 17:30")) {
+	if s := r.status("city"); s.State != pipeline.Held || !s.Next.Release.Equal(wallClock("2018-03-02 17:30")) {
 		t.Errorf("%+v", s)
 	}
 	r.define(cityYAML)

@@ -9,11 +9,11 @@ import (
 	"strings"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
 	"lintel/internal/method"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/ledger"
 )
 
 // Effect is what a decision would do to the levels. It may hold values that are under embargo.
@@ -32,7 +32,7 @@ type Change struct {
 }
 
 // Try returns the effect that a decision would have, and writes nothing.
-func (p *Pipeline) Try(ctx context.Context, x *catalog.Index, motion governance.Decision) (Effect, error) {
+func (p *Pipeline) Try(ctx context.Context, x *definition.Index, motion governance.Decision) (Effect, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return Effect{}, err

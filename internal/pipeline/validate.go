@@ -10,13 +10,13 @@ import (
 	"slices"
 	"time"
 
-	"lintel/internal/blob"
-	"lintel/internal/catalog"
-	"lintel/internal/determination"
-	"lintel/internal/inbox"
-	"lintel/internal/intake"
-	"lintel/internal/ledger"
-	"lintel/internal/table"
+	"lintel/internal/definition"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
+	"lintel/internal/release/determination"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Validate archives an upload, records its accepted rows and its receipt, and takes it out of the
@@ -72,7 +72,7 @@ func (p *Pipeline) record(ctx context.Context, u inbox.Upload, unchecked bool) (
 	}
 	in.Mapping = in.mapping
 	var submission *ledger.Submission
-	if refusal := table.CheckSize(u.Size); refusal != nil {
+	if refusal := tabular.CheckSize(u.Size); refusal != nil {
 		in.refuse(fmt.Errorf("%w; it stays in the inbox until the administrator removes it", refusal))
 	} else if submission, err = p.archive(ctx, u, in); err != nil {
 		return nil, err
@@ -91,7 +91,7 @@ func (p *Pipeline) record(ctx context.Context, u inbox.Upload, unchecked bool) (
 
 // validatedAt returns the time at which a file enters the log. A clock that is set back cannot put that before
 // a seal which is there already.
-func (p *Pipeline) validatedAt(ctx context.Context, indices []*catalog.Index) (time.Time, error) {
+func (p *Pipeline) validatedAt(ctx context.Context, indices []*definition.Index) (time.Time, error) {
 	at := p.Now().UTC()
 	for i := 0; i < len(indices) && p.ClockSet; i++ {
 		journal, err := p.Ledger.Journal(ctx, indices[i].ID)
@@ -115,7 +115,7 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 	if in.SHA256, err = archive.Originals.SaveBody(ctx, file); err != nil {
 		return nil, err
 	}
-	excluded, err := table.NewScratch()
+	excluded, err := tabular.NewScratch()
 	if err != nil {
 		return nil, err
 	}
@@ -140,12 +140,12 @@ func (p *Pipeline) archive(ctx context.Context, u inbox.Upload, in *inspection) 
 // inspectAndCheck is inspect, and then the checks. It passes the accepted rows to keep, which returns their
 // hash. It returns no submission for a file that is refused.
 func (p *Pipeline) inspectAndCheck(ctx context.Context, in *inspection, file blob.Body, keep func(context.Context, blob.Body) (string, error)) (*ledger.Submission, error) {
-	rows, err := table.NewScratch()
+	rows, err := tabular.NewScratch()
 	if err != nil {
 		return nil, err
 	}
 	defer io.Closer(rows).Close()
-	in.rows = &intake.Encoder{Out: rows}
+	in.rows = &parse.Encoder{Out: rows}
 	if err := p.inspect(ctx, in, file); err != nil || in.Refusal != "" {
 		return nil, err
 	}
@@ -163,7 +163,7 @@ func (p *Pipeline) inspectAndCheck(ctx context.Context, in *inspection, file blo
 const excludedBytes = 1e9
 
 // capped drops what is written past excludedBytes.
-type capped struct{ *table.Scratch }
+type capped struct{ *tabular.Scratch }
 
 func (c *capped) Write(p []byte) (int, error) {
 	if c.Size() > excludedBytes {
@@ -191,7 +191,7 @@ func (in *inspection) submission() (*ledger.Submission, error) {
 }
 
 // fedBy returns a contributor's indices. If it has none, a faulty definition may be the cause.
-func (p *Pipeline) fedBy(contributor string) ([]*catalog.Index, error) {
+func (p *Pipeline) fedBy(contributor string) ([]*definition.Index, error) {
 	indices, err := p.Catalog.FedBy(contributor)
 	if err != nil {
 		return nil, errors.Join(p.Catalog.Faults(), err)

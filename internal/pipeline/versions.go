@@ -7,32 +7,32 @@ import (
 	"fmt"
 	"slices"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/store/blob"
 )
 
 // The rules of a live index are those on record: the ones that it was launched with, and each version
 // that a decision has made since. The catalog gives it only its descriptions, hold, closures and checks.
 
-func (d *desk) readVersions(ctx context.Context) ([]*catalog.Index, error) {
+func (d *desk) readVersions(ctx context.Context) ([]*definition.Index, error) {
 	launched := d.file
 	text, err := json.Marshal(d.file.Definition)
 	if err == nil && blob.Hash(text) != d.head.Launch.Definition {
 		launched, err = d.archive.Index(ctx, d.head.Launch.Definition)
 	}
-	versions := []*catalog.Index{launched}
+	versions := []*definition.Index{launched}
 	for _, r := range d.rulings.Versions() {
-		version, failure := catalog.Parse(fmt.Sprintf("decision %d", r.Number), r.Definition)
+		version, failure := definition.Parse(fmt.Sprintf("decision %d", r.Number), r.Definition)
 		versions, err = append(versions, version), errors.Join(err, failure)
 	}
 	return versions, err
 }
 
-func (d *desk) rulesFor(p calendar.Period) (*catalog.Index, error) {
+func (d *desk) rulesFor(p calendar.Period) (*definition.Index, error) {
 	version := d.versions[len(d.rulings.VersionsBy(p))]
 	if version == d.accepted {
 		return version, nil
@@ -42,11 +42,11 @@ func (d *desk) rulesFor(p calendar.Period) (*catalog.Index, error) {
 
 // draftVersion completes a decision on the rules with the version that it makes.
 func (d *desk) draftVersion(c *governance.Decision) error {
-	old, err := d.versions[len(d.versions)-1].Edited(func(old *catalog.Definition) { old.Calendar.Closed = d.accepted.Calendar.Closed })
+	old, err := d.versions[len(d.versions)-1].Edited(func(old *definition.Definition) { old.Calendar.Closed = d.accepted.Calendar.Closed })
 	if err != nil {
 		return err
 	}
-	definition := old.Definition
+	edited := old.Definition
 	switch composite, isComposite := old.Method.(method.Composite); c.Kind {
 	case governance.Replace:
 		if !slices.Contains(old.Contributors, c.Contributor) || !d.rulings.Serves(c.Contributor, c.Period) {
@@ -56,23 +56,23 @@ func (d *desk) draftVersion(c *governance.Decision) error {
 			return fmt.Errorf("the successor %q must be another of the contributors in %s, so that it can send files", c.Successor, d.file.Source)
 		}
 		if !slices.Contains(old.Contributors, c.Successor) {
-			definition.Contributors = append(slices.Clone(old.Contributors), c.Successor)
+			edited.Contributors = append(slices.Clone(old.Contributors), c.Successor)
 		}
 		if splicer, ok := old.Method.(method.Splicer); ok {
-			definition.Params = splicer.WithSource(c.Period, c.Successor)
+			edited.Params = splicer.WithSource(c.Period, c.Successor)
 		}
 	case governance.Reweigh:
 		if !isComposite {
 			return errors.New("only a composite has reference weights")
 		}
-		definition.Params = composite.WithWeights(c.Period, c.Month, c.Weights)
+		edited.Params = composite.WithWeights(c.Period, c.Month, c.Weights)
 	}
 	if c.Kind != governance.Change {
-		if c.Definition, err = json.Marshal(definition); err != nil {
+		if c.Definition, err = json.Marshal(edited); err != nil {
 			return err
 		}
 	}
-	version, err := catalog.Parse("the new version", c.Definition)
+	version, err := definition.Parse("the new version", c.Definition)
 	if err != nil {
 		return err
 	}
@@ -98,7 +98,7 @@ func (d *desk) draftVersion(c *governance.Decision) error {
 }
 
 // Latest returns the newest version of an index's definition, which may not be in force yet.
-func (p *Pipeline) Latest(ctx context.Context, x *catalog.Index) (*catalog.Index, error) {
+func (p *Pipeline) Latest(ctx context.Context, x *definition.Index) (*definition.Index, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil || !d.journal.Live() {
 		return x, err

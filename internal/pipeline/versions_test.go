@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	gov "lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
@@ -15,7 +15,7 @@ import (
 )
 
 func change(text string, overrides ...string) gov.Decision {
-	return gov.Decision{Kind: gov.Change, Definition: testenv.Must(json.Marshal(testenv.Must(catalog.Parse("x", []byte(text), overrides...)).Definition))}
+	return gov.Decision{Kind: gov.Change, Definition: testenv.Must(json.Marshal(testenv.Must(definition.Parse("x", []byte(text), overrides...)).Definition))}
 }
 
 // movesAsCalc checks that each series moves from one period to another as a back-test of the definition does.

@@ -4,13 +4,13 @@ import (
 	"context"
 	"slices"
 
-	"lintel/internal/blob"
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/feed"
+	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/ledger"
-	"lintel/internal/site"
+	"lintel/internal/public/feed"
+	"lintel/internal/public/site"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Public is what the feed should hold for an index, its releases' own files aside. It follows from the
@@ -22,7 +22,7 @@ type Public struct {
 }
 
 // Public works out the public files of a live index.
-func (p *Pipeline) Public(ctx context.Context, x *catalog.Index) (Public, error) {
+func (p *Pipeline) Public(ctx context.Context, x *definition.Index) (Public, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return Public{}, err
@@ -65,7 +65,7 @@ func (d *desk) render(ctx context.Context, copyInFeed func(name string) (blob.Ob
 }
 
 // Describe returns what the feed says of an index, whatever it has released.
-func Describe(x *catalog.Index) feed.Index {
+func Describe(x *definition.Index) feed.Index {
 	frequency := x.Definition.Schedule.Kind
 	if x.IsMonthly() {
 		frequency = calendar.KindMonthly

@@ -16,7 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/testenv"
 )
 

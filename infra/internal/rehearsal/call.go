@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"lintel/internal/ledger"
+	"lintel/internal/store/ledger"
 )
 
 // Call is one request to AWS.

@@ -17,7 +17,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/sqs"
 
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/testenv"
 )
 

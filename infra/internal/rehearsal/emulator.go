@@ -17,7 +17,7 @@ import (
 
 	"github.com/sivchari/kumo"
 
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
 )
 
 const (

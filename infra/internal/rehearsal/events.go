@@ -12,7 +12,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/sqs"
 	"github.com/aws/aws-sdk-go-v2/service/sqs/types"
 
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/testenv"
 )
 

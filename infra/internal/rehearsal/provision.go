@@ -16,7 +16,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/sns"
 	"github.com/aws/aws-sdk-go-v2/service/sqs"
 
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/testenv"
 )
 

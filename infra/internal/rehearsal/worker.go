@@ -9,8 +9,8 @@ import (
 
 	"github.com/aws/aws-lambda-go/lambda"
 
-	"lintel/internal/handler"
-	"lintel/internal/stack"
+	"lintel/internal/deploy/aws/handler"
+	"lintel/internal/deploy/aws/stack"
 )
 
 type function struct {

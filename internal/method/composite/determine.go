@@ -11,17 +11,17 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 	"lintel/internal/method/seasonal"
 )
 
 const stateFormat = 1
 
 type state struct {
-	Format    int               `json:"format"`
-	IsIndex   map[string]bool   `json:"is_index"` // by component
-	Start     calendar.Month    `json:"start"`    // of the series
-	Published monthly.Published `json:"published"`
+	Format    int                `json:"format"`
+	IsIndex   map[string]bool    `json:"is_index"` // by component
+	Start     calendar.Month     `json:"start"`    // of the series
+	Published periodic.Published `json:"published"`
 }
 
 type report struct {
@@ -60,11 +60,11 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	deriveDivisors(references, all)
 	months = slices.DeleteFunc(months, func(m calendar.Month) bool { return m < max(references[0].start(), st.Start) })
 	if !slices.Contains(months, x.base) {
-		return result, fmt.Errorf("the base month %s is not among those that all components have: %s", x.base, monthly.Spans(months))
+		return result, fmt.Errorf("the base month %s is not among those that all components have: %s", x.base, periodic.Spans(months))
 	}
 	last := months[len(months)-1]
 	if notes = append(notes, passed...); len(months) <= int(last-months[0]) {
-		notes = append(notes, "the series has gaps: all components have only "+monthly.Spans(months))
+		notes = append(notes, "the series has gaps: all components have only "+periodic.Spans(months))
 	}
 
 	level := func(month calendar.Month) float64 {
@@ -90,7 +90,7 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 		history, rep.Seasonal, notes = slices.Concat(history, adjusted.Values), adjusted.Reports, append(notes, adjusted.Notes...)
 	}
 	if in.State == nil {
-		st.Start, st.Published = months[0], monthly.NewPublished(in.Period, last)
+		st.Start, st.Published = months[0], periodic.NewPublished(in.Period, last)
 	}
 	if result.Values, err = st.Published.Restate(history); err != nil {
 		return result, err
@@ -185,7 +185,7 @@ func (x *index) applicable(months []calendar.Month, all levels) (references []Re
 	if len(months) == 0 {
 		return nil, nil, errors.New("the components have no month in common")
 	}
-	return nil, nil, fmt.Errorf("no reference month is among those that all components have: %s", monthly.Spans(months))
+	return nil, nil, fmt.Errorf("no reference month is among those that all components have: %s", periodic.Spans(months))
 }
 
 // deriveDivisors sets each missing divisor so that the level in its link or reference month is what the

@@ -15,7 +15,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 	"lintel/internal/method/seasonal"
 )
 
@@ -94,7 +94,7 @@ func newIndex(c method.Config) (method.Method, error) {
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 
 func (*index) Reads() market.Kind     { return market.KindObservations }
-func (*index) Decimals() int          { return monthly.Decimals }
+func (*index) Decimals() int          { return periodic.Decimals }
 func (x *index) Components() []string { return x.components }
 
 func (x *index) Needs(p calendar.Period) (names []string) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/testenv"
@@ -19,7 +19,7 @@ func Month(s string) calendar.Month { return testenv.Must(calendar.ParseDate(s +
 
 // Define returns the method of an index with the id x and the given keys, in YAML's flow style.
 func Define(keys string) method.Method {
-	return testenv.Must(catalog.Parse("test", []byte("{id: x, "+keys+"}"))).Method
+	return testenv.Must(definition.Parse("test", []byte("{id: x, "+keys+"}"))).Method
 }
 
 // File returns sales as a delivery.

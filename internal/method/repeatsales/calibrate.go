@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lintel/internal/calendar"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 )
 
 // tooThin is a lack of pairs. It is an error for the headline, and leaves a tier out.
@@ -101,7 +101,7 @@ func (x *index) checkBase(pairs []pair, last calendar.Month) error {
 			months = append(months, calendar.Month(month))
 		}
 	}
-	return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, monthly.Spans(months))
+	return fmt.Errorf("the base month %s has no pairs; those that have are %s", x.base, periodic.Spans(months))
 }
 
 // system is Shiller's regression for the months through one. A pair has an entry for each month of

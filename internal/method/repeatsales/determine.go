@@ -11,7 +11,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 	"lintel/internal/parallel"
 )
 
@@ -19,9 +19,9 @@ const stateFormat = 1
 
 // state is what a release fixes.
 type state struct {
-	Format    int               `json:"format"`
-	Sources   []*source         `json:"sources"` // those that have begun
-	Published monthly.Published `json:"published"`
+	Format    int                `json:"format"`
+	Sources   []*source          `json:"sources"` // those that have begun
+	Published periodic.Published `json:"published"`
 }
 
 // source is the index as one source's sales give it, before any divisor.
@@ -94,12 +94,12 @@ func (r *run) start(sales []market.Standing, own calendar.Period) (last calendar
 		if r.gate.Reach(sales[0].Sales, calendar.Period{}) > 0 {
 			return 0, fmt.Errorf("there are no selected sales before %s", own)
 		}
-		return 0, fmt.Errorf("no sale counts: %s", monthly.WhyNone(sales[0].Sales, r.selection, r.ineligible))
+		return 0, fmt.Errorf("no sale counts: %s", periodic.WhyNone(sales[0].Sales, r.selection, r.ineligible))
 	}
 	if absent := r.gate.Absent(sales[0].Sales, r.selection["county"]); len(absent) > 0 {
 		r.note("there are no sales from the county %s", market.Sample(absent))
 	}
-	r.state = state{Format: stateFormat, Published: monthly.NewPublished(own, last)}
+	r.state = state{Format: stateFormat, Published: periodic.NewPublished(own, last)}
 	return last, nil
 }
 
@@ -234,7 +234,7 @@ func (r *run) finish() (result method.Result, err error) {
 		}
 	}
 	if imputed := r.state.Sources[0].Tracks[r.id].Imputed; len(imputed) > 0 {
-		r.note("no pair links these months to the base, so each repeats the one before: %s", monthly.Spans(imputed))
+		r.note("no pair links these months to the base, so each repeats the one before: %s", periodic.Spans(imputed))
 	}
 	history := slices.Concat(all...)
 	if r.SeasonalAdjustment {

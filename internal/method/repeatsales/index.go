@@ -14,7 +14,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 	"lintel/internal/method/seasonal"
 )
 
@@ -85,13 +85,13 @@ type index struct {
 	base      calendar.Month
 	selection market.Selection
 	matching  market.Matching
-	gate      monthly.Gate
+	gate      periodic.Gate
 	parties   parties
 }
 
 func newIndex(c method.Config) (method.Method, error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), selection: c.Select, matching: c.Matching()}
-	x.gate = monthly.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.gate = periodic.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
 	return x, errors.Join(x.check(), x.checkSources(), x.gate.Check(), x.X13.Check(x.SeasonalAdjustment))
 }
@@ -136,7 +136,7 @@ func (x *index) checkSources() error {
 }
 
 func (*index) Reads() market.Kind { return market.KindSales }
-func (*index) Decimals() int      { return monthly.Decimals }
+func (*index) Decimals() int      { return periodic.Decimals }
 
 // unadjusted lists the headline, and the tiers from the lowest up.
 func (x *index) unadjusted() []method.Series {
@@ -166,7 +166,7 @@ func (x *index) Use(d market.Delivery) method.Use {
 	use := x.gate.Use(&sales)
 	switch {
 	case use.Records == 0:
-		use.Note = monthly.WhyNone(&sales, x.selection, x.ineligible)
+		use.Note = periodic.WhyNone(&sales, x.selection, x.ineligible)
 	case sales.PropertyID.Empty() && sales.Address.Empty():
 		use.Note = "without a property_id or an address no sale can be paired"
 	}

@@ -12,10 +12,10 @@ import (
 	"pgregory.net/rapid"
 
 	"lintel/internal/calendar"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	. "lintel/internal/method/methodtest"
-	"lintel/internal/simulate"
 	"lintel/internal/testenv"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"testing"
 
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
-	"lintel/internal/simulate"
 	"lintel/internal/testenv"
 )
 

@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/simulate"
 	"lintel/internal/testenv"
 )
 
@@ -29,8 +29,8 @@ func day(n int) calendar.Date {
 }
 
 func determine(observations []market.Observation, overrides ...string) (method.Result, error) {
-	const definition = "{id: x, method: risk-control, base: 2013-02-01, params: {nav: SIM.nav, dividend: SIM.dividend, rate: SIM.rate}}"
-	x := testenv.Must(catalog.Parse("test", []byte(definition), overrides...))
+	const text = "{id: x, method: risk-control, base: 2013-02-01, params: {nav: SIM.nav, dividend: SIM.dividend, rate: SIM.rate}}"
+	x := testenv.Must(definition.Parse("test", []byte(text), overrides...))
 	records := &market.Records{Kind: market.KindObservations, Observations: observations}
 	return method.Determine(x.Method, method.Input{Deliveries: []market.Delivery{{Records: records}}})
 }

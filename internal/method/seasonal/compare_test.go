@@ -14,13 +14,13 @@ import (
 	"testing"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
-	"lintel/internal/census"
-	"lintel/internal/intake"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/method/seasonal"
-	"lintel/internal/simulate"
+	"lintel/internal/method/seasonal/census"
 	"lintel/internal/stats/x13"
 	"lintel/internal/testenv"
 )
@@ -197,9 +197,9 @@ func publishedTrials(t *testing.T) (trials []*trial) {
 
 // medianTrials has the raw medians of every cell of four real markets.
 func medianTrials(t *testing.T) (trials []*trial) {
-	x := testenv.Must(catalog.Parse("test", []byte("{id: x, method: tiered-median, params: {seasonal_adjustment: false, categories: [condo, coop, one_family, new_construction]}}")))
+	x := testenv.Must(definition.Parse("test", []byte("{id: x, method: tiered-median, params: {seasonal_adjustment: false, categories: [condo, coop, one_family, new_construction]}}")))
 	for _, city := range []string{"queens", "statenisland", "seattle", "reading"} {
-		records, _, err := intake.Read(bytes.NewReader(testenv.Must(os.ReadFile(testenv.Reference(t, "data/sales/"+city+".parquet")))), nil)
+		records, _, err := parse.Read(bytes.NewReader(testenv.Must(os.ReadFile(testenv.Reference(t, "data/sales/"+city+".parquet")))), nil)
 		var state struct {
 			Base  calendar.Month
 			Cells map[string]struct{ Raw []float64 }

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/census"
+	"lintel/internal/method/seasonal/census"
 	"lintel/internal/stats/x13"
 )
 

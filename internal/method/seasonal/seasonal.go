@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"lintel/internal/calendar"
-	"lintel/internal/census"
 	"lintel/internal/method"
+	"lintel/internal/method/seasonal/census"
 	"lintel/internal/stats/x13"
 )
 

@@ -11,17 +11,17 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lintel/internal/calendar"
-	"lintel/internal/catalog"
+	"lintel/internal/definition"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/simulate"
 	"lintel/internal/testenv"
 )
 
 var base = calendar.NewDate(2017, 10, 11)
 
 func determine(sales []market.Sale, overrides ...string) (method.Result, error) {
-	x := testenv.Must(catalog.Parse("test", []byte("{id: x, method: smoothed-median, base: 2017-10-11, params: {min_sales: 3}}"), overrides...))
+	x := testenv.Must(definition.Parse("test", []byte("{id: x, method: smoothed-median, base: 2017-10-11, params: {min_sales: 3}}"), overrides...))
 	records := &market.Records{Kind: market.KindSales}
 	for _, s := range sales {
 		records.Sales.Append(s)

@@ -10,7 +10,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 	"lintel/internal/method/seasonal"
 	"lintel/internal/stats"
 )
@@ -118,7 +118,7 @@ func (r *run) settleBase(months map[calendar.Month][]entry) error {
 	case r.Base == 0:
 		r.Base = sold[0]
 	case sold[0] != r.Base:
-		return fmt.Errorf("the base month %s has no sales; those after it that have are %s", r.Base, monthly.Spans(sold))
+		return fmt.Errorf("the base month %s has no sales; those after it that have are %s", r.Base, periodic.Spans(sold))
 	}
 	if n := len(months[r.Base]); n < r.MinSales {
 		r.note("the base month %s has only %d sales, and their chance shifts every level", r.Base, n)

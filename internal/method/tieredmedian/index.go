@@ -12,7 +12,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/monthly"
+	"lintel/internal/method/periodic"
 	"lintel/internal/method/seasonal"
 )
 
@@ -66,7 +66,7 @@ type index struct {
 	base, launch calendar.Month // either may be zero
 	selection    market.Selection
 	matching     market.Matching
-	gate         monthly.Gate
+	gate         periodic.Gate
 	cells        []cell
 }
 
@@ -78,7 +78,7 @@ func (c cell) name() string { return strings.Trim(c.category+"."+c.tier, ".") }
 
 func newIndex(c method.Config) (method.Method, error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), selection: c.Select, matching: c.Matching()}
-	x.gate = monthly.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.gate = periodic.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	for _, category := range append([]string{""}, categories...) {
 		for _, tier := range append([]string{""}, tiers...) {
 			if category == "" && tier != "" || category != "" && slices.Contains(x.Categories, category) {
@@ -108,7 +108,7 @@ func (p Params) check() error {
 }
 
 func (*index) Reads() market.Kind { return market.KindSales }
-func (*index) Decimals() int      { return monthly.Decimals }
+func (*index) Decimals() int      { return periodic.Decimals }
 
 func (x *index) Series() []method.Series {
 	series := []method.Series{{ID: x.id, Name: "Composite"}}
@@ -152,7 +152,7 @@ func (x *index) unselected(sales *market.Sales) string {
 	if sales.Type.Empty() {
 		return "the index needs each sale's property_type"
 	}
-	return monthly.WhyNone(sales, x.selection, x.ineligible)
+	return periodic.WhyNone(sales, x.selection, x.ineligible)
 }
 
 func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }

@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"lintel/internal/calendar"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	. "lintel/internal/method/methodtest"
-	"lintel/internal/simulate"
 	"lintel/internal/testenv"
 )
 

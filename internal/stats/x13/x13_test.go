@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"lintel/internal/simulate"
+	"lintel/internal/demo/simulate"
 	"lintel/internal/testenv"
 )
 

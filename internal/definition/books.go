@@ -1,0 +1,19 @@
+package definition
+
+import (
+	"lintel/internal/method"
+	"lintel/internal/method/composite"
+	"lintel/internal/method/repeatsales"
+	"lintel/internal/method/riskcontrol"
+	"lintel/internal/method/smoothedmedian"
+	"lintel/internal/method/tieredmedian"
+)
+
+// books are the methods that a definition can name.
+var books = []method.Book{
+	smoothedmedian.Book,
+	riskcontrol.Book,
+	repeatsales.Book,
+	composite.Book,
+	tieredmedian.Book,
+}

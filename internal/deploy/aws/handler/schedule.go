@@ -1,0 +1,65 @@
+package handler
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+
+	"lintel/internal/deploy/aws/stack"
+)
+
+// The occasions for which a schedule fires.
+const (
+	AtCutoff      = "cutoff"
+	BeforeRelease = "release"
+	Sweep         = "sweep"
+)
+
+// Tick is the payload of a schedule. It fires on every day that could matter, and the calendar decides.
+type Tick struct {
+	Occasion string   `json:"occasion"`
+	Indices  []string `json:"indices,omitempty"` // all, if there are none
+}
+
+// Schedule wakes each of a tick's indices that is in use with a message of its own, so that they run
+// side by side. It returns their number.
+func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
+	s := h.stack
+	queues := []string{s.ComputeQueue}
+	switch tick.Occasion {
+	case BeforeRelease: // A sealed release must not depend on compute being well.
+		queues = append(queues, s.PublishQueue)
+	case AtCutoff, Sweep:
+	default:
+		return 0, fmt.Errorf("unknown occasion %q: the occasions are %s, %s and %s", tick.Occasion, AtCutoff, BeforeRelease, Sweep)
+	}
+	inUse, err := s.InUse(ctx)
+	if err != nil {
+		return 0, err
+	}
+	named := tick.Indices
+	tick.Indices = slices.DeleteFunc(inUse, func(id string) bool { return len(named) > 0 && !slices.Contains(named, id) })
+	if tick.Occasion == Sweep && len(tick.Indices) == 0 { // Some check must show that the deployment is alive.
+		tick.Indices = []string{s.Catalog.Indices()[0].ID}
+	}
+	var failures []error
+	for _, index := range tick.Indices {
+		for _, queue := range queues {
+			failures = append(failures, s.Send(ctx, queue, stack.Wake{Index: index}))
+		}
+		if tick.Occasion == Sweep { // Nor must the word that one is overdue.
+			overdue, err := s.Overdue(ctx, index)
+			if overdue {
+				err = s.Send(ctx, s.PublishQueue, stack.Wake{Index: index})
+			}
+			failures = append(failures, err)
+		}
+	}
+	if faults := s.Catalog.Faults(); faults != nil {
+		h.record(ctx, slog.LevelError, "faulty definitions", metrics{FaultyDefinitions: 1}, "problem", faults.Error())
+	}
+	h.logger(ctx).Info("tick", "occasion", tick.Occasion, "indices", tick.Indices)
+	return len(tick.Indices), errors.Join(failures...)
+}

@@ -1,0 +1,82 @@
+package handler
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/aws/aws-lambda-go/events"
+
+	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/pipeline"
+)
+
+// burst is the gap between two files below which they count as sent together.
+const burst = time.Minute
+
+// Validate takes S3's notifications from a queue. For each it validates all that the contributor has
+// waiting, in order of receipt, and wakes that contributor's indices.
+func (h *Handlers) Validate(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
+	return h.each(ctx, h.stack.UploadQueue, batch, func(body []byte) error {
+		var notification struct {
+			events.S3Event
+			Event string
+		}
+		if err := json.Unmarshal(body, &notification); err != nil {
+			return fmt.Errorf("the message is not a notification from S3: %w", err)
+		}
+		if len(notification.Records) == 0 && notification.Event != "s3:TestEvent" {
+			return errors.New("the message is not a notification from S3: it has no records")
+		}
+		for _, record := range notification.Records {
+			if err := h.arrived(ctx, record.S3.Object.URLDecodedKey); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (h *Handlers) arrived(ctx context.Context, key string) error {
+	contributor, _, isUpload := inbox.Split(key)
+	if !isUpload {
+		h.logger(ctx).Info("not an upload", "key", key)
+		return nil
+	}
+	indices, unknown := h.stack.Catalog.FedBy(contributor)
+	if unknown != nil {
+		h.record(ctx, slog.LevelWarn, "file left in the inbox", metrics{FilesRefused: 1}, "key", key, "refusal", unknown.Error())
+		return nil
+	}
+	receipts, err := h.stack.Drain(ctx, contributor)
+	if h.recordReceipts(ctx, receipts); err != nil {
+		return err
+	}
+	// Only the first file of a burst wakes its indices. The next sweep or cut-off takes in the rest at once.
+	latest, err := h.stack.Ledger.LatestSubmissions(ctx, contributor, 2)
+	if err != nil || len(latest) == 2 && latest[0].Received.Sub(latest[1].Received).Abs() < burst {
+		return err
+	}
+	// Even if nothing was waiting: an earlier attempt may have died just before this.
+	for _, x := range indices {
+		if err := h.stack.Send(ctx, h.stack.ComputeQueue, stack.Wake{Index: x.ID}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *Handlers) recordReceipts(ctx context.Context, receipts []pipeline.Receipt) {
+	for _, r := range receipts {
+		about := []any{"contributor", r.Contributor, "file", r.File, "upload", r.Upload, "received", r.Received}
+		if r.Refusal != "" {
+			h.record(ctx, slog.LevelWarn, "file refused", metrics{FilesRefused: 1}, append(about, "refusal", r.Refusal)...)
+		} else {
+			h.record(ctx, slog.LevelInfo, "file accepted", metrics{FilesAccepted: 1}, append(about, "rows_read", r.Read, "rows_accepted", r.Accepted)...)
+		}
+	}
+}

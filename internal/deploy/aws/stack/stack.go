@@ -1,0 +1,157 @@
+// Package stack is the deployment on AWS: the pipeline on S3 and DynamoDB, and the queues that wake it.
+package stack
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/aws/ratelimit"
+	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	"github.com/aws/aws-sdk-go-v2/config"
+	"github.com/aws/aws-sdk-go-v2/service/dynamodb"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/sqs"
+
+	"lintel/internal/definition"
+	"lintel/internal/ingest/inbox"
+	"lintel/internal/pipeline"
+	"lintel/internal/public/feed"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
+)
+
+// Stack is an open deployment.
+type Stack struct {
+	Settings
+	*pipeline.Pipeline
+	AWS      aws.Config
+	DynamoDB *dynamodb.Client
+	SQS      *sqs.Client
+}
+
+// Config loads the AWS configuration in the usual way.
+func Config(ctx context.Context) (aws.Config, error) {
+	cfg, err := config.LoadDefaultConfig(ctx)
+	if err == nil && cfg.Region == "" {
+		err = errors.New("no AWS region is set: set AWS_REGION, or a region in your AWS profile")
+	}
+	return cfg, err
+}
+
+// FromEnvironment opens the deployment that a function belongs to.
+func FromEnvironment(ctx context.Context, cfg aws.Config, getenv func(string) string) (*Stack, error) {
+	return open(ctx, cfg, func(output string) string { return getenv(Variable(output)) }, getenv)
+}
+
+func open(ctx context.Context, cfg aws.Config, output, getenv func(string) string) (*Stack, error) {
+	settings, err := readSettings(output)
+	if err != nil {
+		return nil, err
+	}
+	shift, err := clockShift(getenv(ShiftVariable), cfg.BaseEndpoint)
+	if err != nil {
+		return nil, err
+	}
+	// An embargo is met in seconds, so throttling is retried often and soon.
+	cfg.Retryer = func() aws.Retryer {
+		return retry.NewStandard(func(o *retry.StandardOptions) {
+			o.MaxAttempts, o.RateLimiter = 8, ratelimit.None
+			o.Backoff = retry.BackoffDelayerFunc(backoff)
+		})
+	}
+	files := S3Client(cfg)
+	s := &Stack{Settings: settings, AWS: cfg, DynamoDB: dynamodb.NewFromConfig(cfg), SQS: sqs.NewFromConfig(cfg)}
+	indices, err := readCatalog(ctx, blob.S3{Client: files, Bucket: s.DefinitionsBucket}, s.DefinitionsKey)
+	if err != nil {
+		return nil, fmt.Errorf("the stack's definitions: %w", err)
+	}
+	s.Pipeline = &pipeline.Pipeline{
+		Catalog:  indices,
+		Inbox:    inbox.S3{Client: files, Bucket: s.InboxBucket, Shift: shift},
+		Ledger:   ledger.Ledger{Driver: ledger.Dynamo{Client: s.DynamoDB, Table: s.LedgerTable}},
+		Archive:  blob.S3{Client: files, Bucket: s.ArchiveBucket},
+		Receipts: blob.S3{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders},
+		Feed:     blob.S3{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
+		Now:      func() time.Time { return time.Now().Add(shift).UTC() },
+		ClockSet: shift != 0,
+	}
+	// One index's damaged record must not keep the functions from starting for the others.
+	s.Catalog.Report(s.Reinstate(ctx))
+	return s, nil
+}
+
+// backoff waits a random time up to a bound that doubles from 50 ms.
+func backoff(attempt int, _ error) (time.Duration, error) {
+	return rand.N(25 * time.Millisecond << attempt), nil
+}
+
+func receiptHeaders(key string) (contentType, cacheControl string) {
+	contentType, _ = feed.Headers(key)
+	return contentType, "no-cache"
+}
+
+// S3Client returns a client that also works on an emulator, where a bucket has no host name.
+func S3Client(cfg aws.Config) *s3.Client {
+	return s3.NewFromConfig(cfg, func(o *s3.Options) {
+		o.UsePathStyle = o.BaseEndpoint != nil
+		o.DisableLogOutputChecksumValidationSkipped = true
+	})
+}
+
+func readCatalog(ctx context.Context, store blob.Store, key string) (*definition.Catalog, error) {
+	object, err := store.Get(ctx, key)
+	if err != nil {
+		return nil, err
+	}
+	var files []definition.File
+	if err := json.Unmarshal(object.Data, &files); err != nil {
+		return nil, err
+	}
+	return definition.New(files...), nil
+}
+
+// Wake is a message on the compute or publish queue. It only says which index to look at.
+type Wake struct {
+	Index string `json:"index"`
+	// Awaited tells publish that the sender goes on computing after the commit, and needs no waking.
+	Awaited bool `json:"awaited,omitempty"`
+	// Signer and Motion point to a decision that waits in the ledger.
+	Signer string `json:"signer,omitempty"`
+	Motion string `json:"motion,omitempty"`
+	// Restore asks for all of the index's public files to be checked, and written again if need be.
+	Restore bool `json:"restore,omitempty"`
+}
+
+// Send puts a Wake on a queue.
+func (s *Stack) Send(ctx context.Context, queue string, wake Wake) error {
+	body, err := json.Marshal(wake)
+	if err == nil {
+		_, err = s.SQS.SendMessage(ctx, &sqs.SendMessageInput{QueueUrl: &queue, MessageBody: new(string(body))})
+	}
+	if err != nil {
+		return fmt.Errorf("waking %s: %w", wake.Index, err)
+	}
+	return nil
+}
+
+// Poll calls done, less and less often, until it is true. It returns false once patience runs out.
+func Poll(ctx context.Context, patience time.Duration, done func() (bool, error)) (bool, error) {
+	giveUp := time.After(patience)
+	for pause := 50 * time.Millisecond; ; pause = min(pause*5/4, 2*time.Second) {
+		if ok, err := done(); ok || err != nil {
+			return ok, err
+		}
+		select {
+		case <-time.After(pause):
+		case <-giveUp:
+			return false, nil
+		case <-ctx.Done():
+			return false, ctx.Err()
+		}
+	}
+}

@@ -1,0 +1,141 @@
+package inbox
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/smithy-go"
+
+	"lintel/internal/store/blob"
+)
+
+// Prefix starts the key of every upload in a bucket.
+const Prefix = "inbox/"
+
+// S3 is an Inbox in a versioned bucket. Each version of Prefix+CONTRIBUTOR/NAME is an upload, so a
+// file that is overwritten before it is validated is not lost.
+type S3 struct {
+	Client *s3.Client
+	Bucket string
+	// Shift is added to S3's times, to match a clock that has been shifted.
+	Shift time.Duration
+}
+
+// Split returns the contributor and the name in the key of an upload. The contributor is empty if the
+// key is in nobody's folder, and ok is false if it is no upload.
+func Split(key string) (contributor, name string, ok bool) {
+	key, ok = strings.CutPrefix(key, Prefix)
+	if !ok || key == "" || strings.HasSuffix(key, "/") || slices.ContainsFunc(strings.Split(key, "/"), unfinished) {
+		return "", "", false
+	}
+	if contributor, name, ok = strings.Cut(key, "/"); !ok {
+		return "", key, true
+	}
+	return contributor, name, true
+}
+
+func keyOf(u Upload) *string { return new(Prefix + u.Contributor + "/" + u.Name) }
+
+// received is in whole seconds, which is all that S3 keeps.
+func (s S3) received(modified *time.Time) time.Time {
+	return aws.ToTime(modified).Truncate(time.Second).Add(s.Shift).UTC()
+}
+
+// Put implements [Inbox]. The time of receipt is zero if the upload was validated before it was read.
+func (s S3) Put(ctx context.Context, contributor, name string, body blob.Body) (Upload, error) {
+	u := Upload{Contributor: contributor, Name: name, Size: body.Size()}
+	if _, _, ok := Split(*keyOf(u)); !ok {
+		return u, fmt.Errorf("%q is the name of a hidden or unfinished file: rename it", name)
+	}
+	put, err := s.Client.PutObject(ctx, &s3.PutObjectInput{Bucket: &s.Bucket, Key: keyOf(u), Body: io.NewSectionReader(body, 0, body.Size())})
+	if err != nil {
+		return u, fmt.Errorf("uploading %s: %w", name, err)
+	}
+	u.Version = aws.ToString(put.VersionId)
+	listed, err := s.list(ctx, *keyOf(u))
+	if at := slices.IndexFunc(listed, func(l Upload) bool { return l.ID() == u.ID() }); at >= 0 {
+		u = listed[at]
+	}
+	return u, err
+}
+
+// Senders implements [Inbox].
+func (s S3) Senders(ctx context.Context) (senders []string, err error) {
+	uploads, err := s.list(ctx, Prefix)
+	for _, u := range uploads {
+		senders = append(senders, u.Contributor)
+	}
+	slices.Sort(senders)
+	return slices.Compact(senders), err
+}
+
+// Waiting implements [Inbox].
+func (s S3) Waiting(ctx context.Context, contributor string) ([]Upload, error) {
+	return s.list(ctx, Prefix+contributor+"/")
+}
+
+func (s S3) list(ctx context.Context, prefix string) (uploads []Upload, err error) {
+	for pages := s3.NewListObjectVersionsPaginator(s.Client, &s3.ListObjectVersionsInput{Bucket: &s.Bucket, Prefix: &prefix}); pages.HasMorePages(); {
+		page, err := pages.NextPage(ctx)
+		if err != nil {
+			return nil, fmt.Errorf("listing the inbox: %w", err)
+		}
+		for _, v := range page.Versions {
+			if contributor, name, ok := Split(aws.ToString(v.Key)); ok {
+				uploads = append(uploads, Upload{
+					Contributor: contributor, Name: name, Version: aws.ToString(v.VersionId), Received: s.received(v.LastModified), Size: aws.ToInt64(v.Size),
+				})
+			}
+		}
+	}
+	slices.Reverse(uploads) // S3 lists the latest version of a key first, and that breaks ties.
+	slices.SortStableFunc(uploads, byArrival)
+	return uploads, nil
+}
+
+// Open implements [Inbox]. It downloads the upload to a temporary file.
+func (s S3) Open(ctx context.Context, u Upload) (File, error) {
+	out, err := s.Client.GetObject(ctx, &s3.GetObjectInput{Bucket: &s.Bucket, Key: keyOf(u), VersionId: &u.Version})
+	if gone(err) {
+		return nil, ErrGone
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", *keyOf(u), err)
+	}
+	defer out.Body.Close()
+	f, err := os.CreateTemp("", "lintel-upload-")
+	if err != nil {
+		return nil, err
+	}
+	// Without a name the file goes with the process, and a function that is killed leaves no full disk.
+	os.Remove(f.Name())
+	size, err := io.Copy(f, out.Body)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("downloading %s: %w", *keyOf(u), err), f.Close())
+	}
+	return localFile{io.NewSectionReader(f, 0, size), f}, nil
+}
+
+// Remove implements [Inbox].
+func (s S3) Remove(ctx context.Context, u Upload) error {
+	_, err := s.Client.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &s.Bucket, Key: keyOf(u), VersionId: &u.Version})
+	if err != nil && !gone(err) {
+		return fmt.Errorf("clearing %s from the inbox: %w", *keyOf(u), err)
+	}
+	return nil
+}
+
+func gone(err error) bool {
+	refusal, ok := errors.AsType[smithy.APIError](err)
+	// LocalStack calls a version that is no longer there invalid.
+	return ok && (refusal.ErrorCode() == "NoSuchKey" || refusal.ErrorCode() == "NoSuchVersion" ||
+		refusal.ErrorCode() == "InvalidArgument" && strings.Contains(refusal.ErrorMessage(), "Invalid version id"))
+}

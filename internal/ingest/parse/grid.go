@@ -1,0 +1,114 @@
+package parse
+
+import (
+	"slices"
+	"strings"
+
+	"lintel/internal/calendar"
+	"lintel/internal/ingest/tabular"
+	"lintel/internal/market"
+)
+
+// gridColumn reads one column of a grid's first rows, as far as the first that it cannot accept. What it
+// read reaches the sales only by put, since a later column may stop sooner.
+type gridColumn interface {
+	read(g *tabular.Grid, rows int) (good int)
+	put(at, rows int)
+}
+
+// gridTaker returns a way to accept sales a column at a time, which takes half as long as row by row. It
+// reads cells as readSales does, and leaves that every row that is to be excluded. It is nil for a file
+// whose cells bear on one another or are mapped.
+func (r *reader) gridTaker() func(*tabular.Grid) int {
+	if len(r.mapping.Codes)+len(r.mapping.Constants) > 0 || slices.Contains(r.layout.names, "action") {
+		return nil
+	}
+	sales := &r.records.Sales
+	var columns []gridColumn
+	for c, name := range r.layout.names {
+		columns = append(columns, r.gridColumn(c, saleFields[slices.Index(saleColumns, name)].in(sales)))
+	}
+	return func(g *tabular.Grid) int {
+		rows, at := g.Rows, sales.Len()
+		for _, column := range columns {
+			rows = column.read(g, rows)
+		}
+		for _, column := range columns {
+			column.put(at, rows)
+		}
+		sales.Lengthen(rows)
+		for i := at; i < at+rows; i++ {
+			r.receipt.accept(sales.Date.At(i))
+		}
+		for i := at; i < at+rows && !sales.ID.Empty(); i++ {
+			r.ids.note(sales.ID.At(i), true)
+		}
+		if r.makeRoom(); r.sink.Progress != nil {
+			r.sink.Progress(g.Done)
+		}
+		return rows
+	}
+}
+
+func (r *reader) gridColumn(c int, column any) gridColumn {
+	name, position := r.layout.names[c], r.layout.positions[c]
+	switch column := column.(type) {
+	case *market.Text:
+		return gridColumnOf(position, column.Put, func(s string) (string, error) { return saleText(name, word(s)) })
+	case *market.Coded:
+		var texts [256]string
+		var codes [256]uint32
+		return gridColumnOf(position, column.Put, func(s string) (uint32, error) {
+			at := market.Glance(s)
+			if texts[at] != s || s == "" {
+				value, err := saleText(name, word(s))
+				if err != nil {
+					return 0, err
+				}
+				texts[at], codes[at] = strings.Clone(s), column.Enter(value)
+			}
+			return codes[at], nil
+		})
+	case *market.Column[calendar.Date]:
+		return gridColumnOf(position, column.Put, func(s string) (calendar.Date, error) { return r.date("", c, word(s)) })
+	case *market.Column[float64]:
+		scaled := r.mapping.Scale[name] != 0
+		return gridColumnOf(position, column.Put, func(s string) (float64, error) {
+			if n := whole(s); n > 0 && !scaled {
+				return float64(n), nil
+			}
+			return r.amount(name, c, word(s))
+		})
+	case *market.Column[int32]:
+		return gridColumnOf(position, column.Put, func(s string) (int32, error) { return r.count(c, word(s)) })
+	}
+	return gridColumnOf(position, column.(*market.Column[market.Flag]).Put, func(s string) (market.Flag, error) { return flag(name, word(s)) })
+}
+
+type gridCells[T any] struct {
+	position int
+	store    func(at int, values []T)
+	parse    func(string) (T, error)
+	held     []T
+}
+
+func gridColumnOf[T any](position int, store func(int, []T), parse func(string) (T, error)) gridColumn {
+	return &gridCells[T]{position: position, store: store, parse: parse}
+}
+
+func (c *gridCells[T]) read(g *tabular.Grid, rows int) int {
+	c.held = slices.Grow(c.held[:0], rows)[:rows]
+	for row := range c.held {
+		s := g.Cell(row, c.position)
+		if s != "" && s[0] == '\'' { // See rowsOf.
+			return row
+		}
+		var err error
+		if c.held[row], err = c.parse(s); err != nil {
+			return row
+		}
+	}
+	return rows
+}
+
+func (c *gridCells[T]) put(at, rows int) { c.store(at, c.held[:rows]) }

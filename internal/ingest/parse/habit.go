@@ -1,0 +1,83 @@
+package parse
+
+import (
+	"errors"
+	"slices"
+
+	"lintel/internal/ingest/tabular"
+)
+
+// habit is the evidence of how a column is written: the readings that some cell allows alone.
+type habit struct {
+	marks
+	dayFirst, monthFirst bool
+	// With years of two digits the first number may be the year, unless a cell rules that out. These are
+	// the sets of years that the column spans if the year is first, and if it is last.
+	notYearFirst          bool
+	firstYears, lastYears map[int]bool
+}
+
+// order returns the order of a column's dates. Usual is a register's own, for a column that shows none.
+func (h habit) order(usual string) (string, error) {
+	switch {
+	case h.dayFirst && h.monthFirst:
+		return "", errors.New("is in a column that mixes day-first and month-first dates")
+	case usual == "" && !h.notYearFirst && len(h.firstYears) <= len(h.lastYears): // Days vary more than years do.
+		return "", errors.New("is ambiguous, since its year may be first or last")
+	case h.dayFirst:
+		return dayFirst, nil
+	case h.monthFirst:
+		return monthFirst, nil
+	case usual == "":
+		return "", errors.New("is ambiguous, since every date fits both day-first and month-first")
+	}
+	return usual, nil
+}
+
+func (h *habit) addDate(d readings) {
+	h.dayFirst = h.dayFirst || d.dayFirst != 0 && d.monthFirst == 0
+	h.monthFirst = h.monthFirst || d.monthFirst != 0 && d.dayFirst == 0
+	if d.yearFirst == 0 {
+		h.notYearFirst = h.notYearFirst || d.dayFirst != d.monthFirst
+		return
+	}
+	if h.firstYears == nil {
+		h.firstYears, h.lastYears = map[int]bool{}, map[int]bool{}
+	}
+	h.firstYears[d.yearFirst.Year()], h.lastYears[max(d.dayFirst, d.monthFirst).Year()] = true, true
+}
+
+var (
+	numberColumns = []string{"price", "area_sqm", "price_per_sqm", "value"}
+	dateColumns   = []string{"sale_date", "date"}
+)
+
+// habitOf returns the habit of column c. The first call costs a pass over the file, which one without
+// ambiguous cells never pays.
+func (r *reader) habitOf(c int) (habit, error) {
+	if r.habits == nil {
+		r.habits = make([]habit, len(r.layout.names))
+		if err := r.rows(r.survey); err != nil {
+			return habit{}, err
+		}
+	}
+	return r.habits[c], nil
+}
+
+func (r *reader) holdsNumbers(c int) bool {
+	return r.layout.wide && c > 0 || slices.Contains(numberColumns, r.layout.names[c])
+}
+
+func (r *reader) survey(row *tabular.Row) error {
+	for c, cell := range row.Cells {
+		h, name := &r.habits[c], r.layout.names[c]
+		switch {
+		case cell.Kind != tabular.Text:
+		case slices.Contains(dateColumns, name):
+			h.addDate(readDate(text(cell)))
+		case r.holdsNumbers(c):
+			h.add(text(cell))
+		}
+	}
+	return nil
+}

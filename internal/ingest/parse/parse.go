@@ -1,0 +1,201 @@
+// Package parse turns a contributor's file into records and a receipt, and writes records in the
+// canonical form that the archive keeps.
+package parse
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"lintel/internal/ingest/tabular"
+	"lintel/internal/market"
+)
+
+// Read is [Mapping.Read] for a file that needs no mapping, whatever its dates.
+func Read(f tabular.File, progress func(done float64)) (*market.Records, Receipt, error) {
+	return Mapping{}.Read(f, market.Arrival{}, progress)
+}
+
+// Read reads a whole file of sales or observations into memory; see [Mapping.Stream].
+func (m Mapping) Read(f tabular.File, arrival market.Arrival, progress func(done float64)) (records *market.Records, receipt Receipt, err error) {
+	receipt, err = m.stream(f, math.MaxInt, Sink{Arrival: arrival, Progress: progress, Records: func(all *market.Records, _ []string) error {
+		records = all
+		return nil
+	}})
+	return records, receipt, err
+}
+
+// Sink takes what is read from a file. Any part may be nil.
+type Sink struct {
+	Arrival market.Arrival // the rows that it does not admit are excluded
+	// Records gets the accepted rows batch by batch, with the canonical columns that the file can fill.
+	Records  func(batch *market.Records, columns []string) error
+	Excluded io.Writer          // gets a CSV of the excluded rows, if there are any
+	Progress func(done float64) // is told now and then what share of the file is done
+}
+
+// Stream reads a file in bounded memory. A bad row is excluded and counted on the receipt. An error
+// means that the file is refused whole, with any batches so far, and says what to change.
+func (m Mapping) Stream(f tabular.File, sink Sink) (Receipt, error) { return m.stream(f, 32<<20, sink) }
+
+func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, error) {
+	t, err := tabular.Open(f, tabular.Options{Score: m.headerScore, Sheet: m.Sheet, Encoding: m.Encoding})
+	if err != nil {
+		return Receipt{}, err
+	}
+	defer func() { _ = t.Close() }() // It was only read.
+	r := &reader{table: t, mapping: m, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format())}
+	if r.layout, err = m.recognise(t.Header()); err != nil {
+		return r.receipt, err
+	}
+	r.records = &market.Records{Kind: r.layout.kind}
+	r.receipt.Kind, r.receipt.Layout, r.receipt.Ignored = r.layout.kind, r.layout.name, r.layout.ignored
+	if batchBytes < math.MaxInt || !r.readInParts() {
+		err = r.layout.read(r)
+	}
+	if r.ids.count > 0 {
+		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", r.ids.count)
+	}
+	if r.excluded != nil {
+		r.excluded.Flush()
+		err = errors.Join(err, r.excluded.Error())
+	}
+	if err == nil && r.receipt.Accepted == 0 {
+		err = r.receipt.nothingAccepted()
+	}
+	if err == nil {
+		err = r.flush()
+	}
+	return r.receipt, err
+}
+
+// reader is the state of one reading of a file.
+type reader struct {
+	table   tabular.Table
+	mapping Mapping
+	layout  layout
+	sink    Sink
+	receipt Receipt
+	habits  []habit        // by column; surveyed when the first ambiguous cell is met
+	lately  [][256]reading // by column
+	ids     repeats
+	// firstMarks is by column, and of the first rows only.
+	firstMarks []marks
+
+	// A reader of one part of the table knows how many rows to make room for.
+	part     tabular.Table
+	expected int
+
+	records          *market.Records
+	held, batchBytes int // roughly
+	excluded         *csv.Writer
+}
+
+// hold notes that a row was added to the records, and passes them on if they are enough.
+func (r *reader) hold(textBytes int) error {
+	const rowBytes = 128
+	if r.held += rowBytes + textBytes; r.held < r.batchBytes {
+		return nil
+	}
+	return r.flush()
+}
+
+func (r *reader) flush() error {
+	batch, empty := r.records, r.held == 0
+	if r.records, r.held = (&market.Records{Kind: batch.Kind}), 0; empty || r.sink.Records == nil {
+		return nil
+	}
+	return r.sink.Records(batch, r.layout.outputs)
+}
+
+// badCell is the reason for which a row is excluded. Any other error refuses the file.
+type badCell struct{ reason, detail string }
+
+func (b *badCell) Error() string { return b.detail }
+
+func bad(reason, format string, args ...any) error {
+	return &badCell{reason: reason, detail: fmt.Sprintf(format, args...)}
+}
+
+// rows visits each row, with the layout's cells as the mapping makes them. It counts nothing.
+func (r *reader) rows(visit func(*tabular.Row) error) error { return r.rowsOf(r.table, visit) }
+
+func (r *reader) rowsOf(t tabular.Table, visit func(*tabular.Row) error) error {
+	translate, n, isText := r.mapping.translator(r.layout), 0, r.table.Format().Separator != 0
+	row, plain := &tabular.Row{}, len(r.mapping.Codes)+len(r.mapping.Constants) == 0
+	return t.Scan(r.layout.positions, func(read tabular.Row) error {
+		row.Number, row.Cells, row.Fault, row.Done = read.Number, read.Cells, read.Fault, read.Done
+		if n++; n > tabular.MaxRows {
+			return fmt.Errorf("the file has more than %d rows, which is the limit: send it in parts", tabular.MaxRows)
+		}
+		for c, cell := range row.Cells {
+			if len(cell.Text) > tabular.MaxCell {
+				return fmt.Errorf("row %d, column %s: the cell has more than %d bytes, which is the limit", row.Number, clip(r.layout.names[c]), tabular.MaxCell)
+			}
+			if isText && len(cell.Text) > 1 && cell.Text[0] == '\'' { // as Lintel's own CSV has it
+				row.Cells[c].Text = market.Uninert(cell.Text)
+			}
+		}
+		if !plain && row.Fault == "" {
+			row.Cells = translate(row.Cells)
+		}
+		return visit(row)
+	})
+}
+
+// scan visits the rows that could be split into cells, and excludes the others.
+func (r *reader) scan(visit func(*tabular.Row) error) error {
+	return r.rowsOf(cmp.Or(r.part, r.table), func(row *tabular.Row) error {
+		if r.sink.Progress != nil && row.Number%4096 == 0 {
+			r.sink.Progress(row.Done)
+		}
+		if row.Fault != "" {
+			return r.exclude(row, Exclusion{Reason: "malformed_row", Detail: row.Fault})
+		}
+		return visit(row)
+	})
+}
+
+// reject deals with the error that column c of a row gave: it excludes the row, or returns the
+// file's refusal.
+func (r *reader) reject(row *tabular.Row, c int, err error) error {
+	e := Exclusion{Column: r.layout.names[c], Value: clip(row.Cells[c].String())}
+	cause, ok := errors.AsType[*badCell](err)
+	if !ok {
+		return fmt.Errorf("row %d, column %s: %w", row.Number, e.Column, err)
+	}
+	if e.Reason, e.Detail = cause.reason, cause.detail; (e.Reason == "invalid_date" || e.Reason == "missing_date") && isTotal(row) {
+		e.Reason, e.Detail = "total_row", "a total is no record"
+	}
+	return r.exclude(row, e)
+}
+
+// exclude counts a row, and adds it to the file of excluded ones. That has the file's own names for the
+// columns that were read, so it can be mended and sent as it is.
+func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
+	e.Row = row.Number
+	if r.receipt.exclude(e); r.sink.Excluded == nil {
+		return nil
+	}
+	line := []string{strconv.Itoa(e.Row), e.Reason, market.Inert(e.Column), e.Detail}
+	if r.excluded == nil {
+		r.excluded = csv.NewWriter(r.sink.Excluded)
+		header := []string{"excluded_row", "excluded_reason", "excluded_column", "excluded_detail"}
+		for _, title := range r.layout.titles {
+			header = append(header, market.Inert(Printable(title)))
+		}
+		if err := r.excluded.Write(header); err != nil {
+			return err
+		}
+	}
+	for c := range r.layout.titles {
+		if line = append(line, ""); c < len(row.Cells) {
+			line[len(line)-1] = market.Inert(Printable(row.Cells[c].String()))
+		}
+	}
+	return r.excluded.Write(line)
+}

@@ -1,0 +1,75 @@
+package parse_test
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"lintel/internal/ingest/parse"
+	"lintel/internal/market"
+	"lintel/internal/testenv"
+)
+
+// Read takes a large file in parts, and Stream never does.
+func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	csv := func(address, end string) []byte {
+		var file strings.Builder
+		file.WriteString("A title" + end + "sale_id,sale_date,price,district,address" + end)
+		for i := range 70_000 {
+			price := map[bool]string{true: "free", false: fmt.Sprint(1000 + i)}[i%9000 == 5]
+			fmt.Fprintf(&file, "%d,%02d/03/2024,%s,%d,%s%s", i%69_000, 1+i/2500, price, i%300, address, strings.Repeat(end, 1+i%5000/4999))
+		}
+		return []byte(file.String())
+	}
+	plain := csv(`"1, High Street"`, "\n")
+	records, _, _ := parse.Read(bytes.NewReader(plain), nil)
+	var parquet bytes.Buffer
+	encoder := parse.Encoder{Out: &parquet}
+	for range 3 {
+		if err := encoder.Append(records, []string{"sale_id", "sale_date", "price", "district"}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := encoder.Close(); err != nil {
+		t.Fatal(err)
+	}
+	for name, file := range map[string][]byte{
+		"plain": plain, "windows": csv("x", "\r\n"), "cut in a quotation": csv("\""+strings.Repeat("1,2/3/2024,5,6,x\n", 4)+"\"", "\n"), "parquet": parquet.Bytes(),
+		"untidy": untidy(),
+	} {
+		whole := &market.Records{Kind: market.KindSales}
+		want := testenv.Must(parse.Mapping{}.Stream(bytes.NewReader(file), parse.Sink{Records: func(batch *market.Records, _ []string) error {
+			whole.Sales.Extend(&batch.Sales)
+			return nil
+		}}))
+		got, receipt, err := parse.Read(bytes.NewReader(file), nil)
+		if diff := cmp.Diff(want, receipt); err != nil || diff != "" || want.Accepted < 69_000 || canonical(t, got) != canonical(t, whole) {
+			t.Errorf("%s: %v\n%s", name, err, diff)
+		}
+	}
+}
+
+// untidy has a column of every type, and now and then a cell or a line that is out of the ordinary.
+func untidy() []byte {
+	random := rand.New(rand.NewPCG(1, 2))
+	odd := []string{"", " ", "0", "-1", "NA", "#REF!", "1.2E+11", "'=1+1", "'", `"a;b"`, "1 250,5", "31.01.2021", "2021-02-30", " Condo ", "é", "10000", "oui"}
+	var file strings.Builder
+	file.WriteString("price;sale_id;note;property_id;sale_date;property_type;county;district;area_sqm;year_built;buyer;arms_length\n")
+	for i := range 72_000 {
+		cells := []string{
+			fmt.Sprint(1000 + i), fmt.Sprint(i % 71_000), "x", fmt.Sprint("P", random.IntN(9999)), fmt.Sprintf("2021-03-%02d", 1+i%31), market.PropertyTypes[i%5],
+			fmt.Sprint(6000 + i%7), fmt.Sprint(random.IntN(700)), fmt.Sprint(i%90, ",5"), fmt.Sprint(i / 9000 % 2 * 1950), "O'Hara", "no"[:i/5000%2*2],
+		}
+		if random.IntN(40) == 0 && i/6000%2 == 0 || random.IntN(2000) == 0 {
+			cells[random.IntN(len(cells))] = odd[random.IntN(len(odd))]
+		}
+		file.WriteString(strings.Join(cells, ";") + map[int]string{1: "\n", 2: "\n;;;;;;;;;;;", 3: ";"}[random.IntN(3000)] + "\n")
+	}
+	return []byte(file.String())
+}

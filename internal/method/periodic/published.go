@@ -1,0 +1,77 @@
+package periodic
+
+import (
+	"fmt"
+	"strings"
+
+	"lintel/internal/calendar"
+	"lintel/internal/method"
+	"lintel/internal/stats"
+)
+
+// Decimals is the number of decimals that the monthly methods publish.
+const Decimals = 2
+
+// Published is what stands in public, as a method that restates keeps it in its state.
+type Published struct {
+	// FirstLive is the first month that was not back-tested.
+	FirstLive calendar.Month `json:"first_live"`
+	// Values has each series' rounded levels, with any fallback after a space.
+	Values map[string]map[calendar.Month]string `json:"values"`
+}
+
+// NewPublished returns the record of an index whose first determination is for own and ends at last.
+func NewPublished(own calendar.Period, last calendar.Month) Published {
+	p := Published{FirstLive: last + 1, Values: map[string]map[calendar.Month]string{}}
+	if own == last.Period() {
+		p.FirstLive = last
+	}
+	return p
+}
+
+// Restate takes an index's whole history, records it, and returns the values that are new, or that
+// differ in their published decimals or their fallback.
+func (p Published) Restate(history []method.Value) (changed []method.Value, err error) {
+	for _, v := range history {
+		if err := v.Check(); err != nil {
+			return nil, err
+		}
+		if p.Values[v.Series] == nil {
+			p.Values[v.Series] = map[calendar.Month]string{}
+		}
+		month, text := v.Period.Month(), strings.TrimSpace(stats.Round(v.Level, Decimals)+" "+string(v.Status))
+		before, restated := p.Values[v.Series][month]
+		switch {
+		case text == before:
+			continue
+		case v.Status != "":
+		case month < p.FirstLive:
+			v.Status = method.Backtest
+		case restated:
+			v.Status = method.Revised
+		}
+		p.Values[v.Series][month], changed = text, append(changed, v)
+	}
+	return changed, nil
+}
+
+// Spans writes ascending months for a message: 2010-01 to 2010-06, 2011-02.
+func Spans(months []calendar.Month) string {
+	const shown = 6
+	var spans []string
+	for i := 0; i < len(months); i++ {
+		first := months[i]
+		for i+1 < len(months) && months[i+1] <= months[i]+1 {
+			i++
+		}
+		if first == months[i] {
+			spans = append(spans, first.String())
+		} else {
+			spans = append(spans, fmt.Sprintf("%s to %s", first, months[i]))
+		}
+	}
+	if len(spans) > shown {
+		spans = append(spans[:shown-1], "…", spans[len(spans)-1])
+	}
+	return strings.Join(spans, ", ")
+}

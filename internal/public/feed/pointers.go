@@ -1,0 +1,179 @@
+package feed
+
+import (
+	"encoding/json"
+	"maps"
+	"math/big"
+	"slices"
+	"strings"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/method"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
+)
+
+// Index is what the feed says of a live index, apart from its values.
+type Index struct {
+	ID            string          `json:"id"`
+	Name          string          `json:"name,omitempty"`
+	Description   string          `json:"description,omitempty"`
+	Simulated     bool            `json:"simulated,omitempty"`
+	Administrator string          `json:"administrator,omitempty"`
+	Family        string          `json:"family"`
+	Frequency     string          `json:"frequency"` // daily, fortnightly or monthly
+	Zone          string          `json:"zone"`
+	State         string          `json:"state"`   // live, suspended or ceased
+	Version       int             `json:"version"` // of the definition, from 1, that the next release follows
+	Method        string          `json:"method"`
+	Unit          string          `json:"unit,omitempty"`
+	Currency      string          `json:"currency,omitempty"`
+	Tickers       []string        `json:"tickers,omitempty"`
+	Decimals      int             `json:"decimals"`
+	Series        []method.Series `json:"series"`
+	Release       int             `json:"release"`
+	Period        calendar.Period `json:"period"`
+	ReleasedAt    time.Time       `json:"released_at"`
+	Next          Next            `json:"next_release"`
+}
+
+// Next is an index's coming release.
+type Next struct {
+	Period  calendar.Period `json:"period"`
+	At      *time.Time      `json:"at"` // nil while none is in sight
+	Delayed bool            `json:"delayed"`
+}
+
+// Latest is the file latest.json.
+type Latest struct {
+	Format int `json:"format"`
+	Index
+	Values       []Quote `json:"values"` // the latest of each series
+	Quality      Quality `json:"quality"`
+	Manifest     string  `json:"manifest"` // a path, relative to this file
+	ManifestHash string  `json:"manifest_sha256"`
+	// Files has the hash of each of the index's other files that change, by its path from the top of the feed.
+	Files map[string]string `json:"files"`
+}
+
+// ParseLatest reads the file latest.json.
+func ParseLatest(data []byte) (latest Latest, err error) {
+	err = json.Unmarshal(data, &latest)
+	return latest, err
+}
+
+// Quote is a value with what a reader wants beside it. A figure that there is none of is nil.
+type Quote struct {
+	Row
+	ChangePeriod *json.Number `json:"change_period"` // in percent, from the published values
+	ChangeYear   *json.Number `json:"change_year"`
+	SampleSize   *json.Number `json:"sample_size"`
+}
+
+// View is all that the feed says of one live index.
+type View struct {
+	Index
+	History
+	ManifestHash string
+	Upcoming     []Upcoming      // the releases of the coming year
+	Notices      []ledger.Notice // its own, the latest first
+}
+
+// Upcoming is a release that is scheduled.
+type Upcoming struct {
+	Period calendar.Period
+	At     time.Time
+}
+
+// BySeries returns the values that stand, each series' in order of period.
+func (v View) BySeries() map[string][]Row {
+	all := map[string][]Row{}
+	for _, row := range v.Vintages.Standing() {
+		all[row.Series] = append(all[row.Series], row)
+	}
+	return all
+}
+
+// Quote returns the last of a series' values, of which there must be one.
+func (v View) Quote(series []Row) Quote {
+	q := Quote{Row: series[len(series)-1]}
+	if size := v.Statistics.Get(strings.TrimSuffix(q.Series, ".sa"), q.Period, method.SampleSize); size != "" {
+		q.SampleSize = &size
+	}
+	if len(series) > 1 {
+		q.ChangePeriod = change(series[len(series)-2], q.Row)
+	}
+	// A year ago is that month, 26 fortnights back, or the last business day by that date.
+	ago, slack := q.End().AddMonths(-12), calendar.Date(7)
+	switch v.Frequency {
+	case calendar.KindMonthly:
+		ago = ago.Month().Last()
+	case calendar.KindFortnightly:
+		ago = q.End().Add(-26 * 14)
+	}
+	at, _ := slices.BinarySearchFunc(series, ago+1, func(r Row, d calendar.Date) int { return int(r.End() - d) })
+	if at > 0 && ago-series[at-1].End() <= slack {
+		q.ChangeYear = change(series[at-1], q.Row)
+	}
+	return q
+}
+
+// change works in exact decimals, so that a vendor who does the sum gets the same figure.
+func change(from, to Row) *json.Number {
+	a, okA := new(big.Rat).SetString(string(from.Value))
+	b, okB := new(big.Rat).SetString(string(to.Value))
+	if !okA || !okB || a.Sign() == 0 {
+		return nil
+	}
+	text := b.Sub(b, a).Quo(b, a).Mul(b, big.NewRat(100, 1)).FloatString(2)
+	if text == "-0.00" {
+		text = text[1:]
+	}
+	return new(json.Number(text))
+}
+
+// Quotes returns the latest value of each series that has one.
+func (v View) Quotes() (quotes []Quote) {
+	all := v.BySeries()
+	for _, series := range v.Series {
+		if rows := all[series.ID]; len(rows) > 0 {
+			quotes = append(quotes, v.Quote(rows))
+		}
+	}
+	return quotes
+}
+
+// DataFiles are the files of an index that each release replaces, before it replaces latest.json.
+var DataFiles = []string{VintagesFile, StatisticsFile, HistoryFile, HistoryJSONFile, "history.parquet", sdmxFile, "calendar.ics", "datapackage.json"}
+
+// Files returns the DataFiles and latest.json, with an index's pages, by path.
+func (v View) Files(pages map[string][]byte) (map[string][]byte, error) {
+	history := v.Vintages.Standing()
+	asJSON, err := encodeJSON(HistoryJSON{Format, v.ID, v.Simulated, v.Release, history})
+	if err != nil {
+		return nil, err
+	}
+	asParquet, err := historyParquet(v.Index, history)
+	if err != nil {
+		return nil, err
+	}
+	description, err := dataPackage(v.Index)
+	if err != nil {
+		return nil, err
+	}
+	files := map[string][]byte{}
+	maps.Copy(files, pages)
+	for i, data := range [][]byte{
+		v.Vintages.CSV(), v.Statistics.CSV(), HistoryCSV(history), asJSON, asParquet, historySDMX(v.Index, history), v.calendar(), description,
+	} {
+		files[Path(v.ID, DataFiles[i])] = data
+	}
+	latest := Latest{Format: Format, Index: v.Index, Values: v.Quotes(), Quality: v.Quality(), ManifestHash: v.ManifestHash, Files: map[string]string{}}
+	latest.Manifest = strings.TrimPrefix(ReleasePath(v.ID, v.Release, ManifestFile), Path(v.ID, ""))
+	for path, data := range files {
+		latest.Files[path] = blob.Hash(data)
+	}
+	files[Path(v.ID, LatestFile)], err = encodeJSON(latest)
+	return files, err
+}

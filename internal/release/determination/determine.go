@@ -1,0 +1,169 @@
+package determination
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/definition"
+	"lintel/internal/governance"
+	"lintel/internal/method"
+	"lintel/internal/store/ledger"
+)
+
+// Job is all that one determination depends on.
+type Job struct {
+	Basis    ledger.Basis
+	Index    *definition.Index // under the rules for its period
+	Inputs   Inputs
+	Docket   governance.Docket
+	Previous Outcome // zero for the first
+	// Checked asks for the checks before release too. They change no value.
+	Checked bool
+
+	Progress func(done float64)
+	// Trace follows sales through the determination. Of a correction's, it keeps the fates in the last
+	// one that gives a value for Traced.
+	Trace  *method.Trace
+	Traced calendar.Period
+}
+
+// Fault is a determination's own failure, which the same job would meet again. Any other error is storage's.
+type Fault struct{ error }
+
+func (f Fault) Unwrap() error { return f.error }
+
+// Awaits says what a live index still needs for the job's period, or returns "".
+func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
+	if len(job.Inputs.Adopted) > 0 {
+		job.Checked = false
+		caught, _, err := a.catchUp(ctx, job)
+		if _, own := errors.AsType[Fault](err); own {
+			return "the files that the ledger has lost, since " + err.Error(), nil
+		} else if err != nil {
+			return "", err
+		}
+		job.Previous = caught
+	}
+	if m, ok := job.Index.Method.(method.Recent); ok {
+		from := m.AwaitsFrom(job.Basis.Period)
+		if start := job.Index.Schedule.Previous(job.Basis.Period).Last() + 1; len(job.Inputs.Carried(start).Submissions) == 0 {
+			from = start // So an index that waits for its next file reads none.
+		}
+		job.Inputs.Submissions = job.Inputs.Carried(from).Submissions
+	}
+	in, err := a.input(ctx, job)
+	if err != nil {
+		return "", err
+	}
+	return job.Index.Method.Awaits(in)
+}
+
+// Determine runs a job.
+func (a *Archive) Determine(ctx context.Context, job Job) (Outcome, error) {
+	if job.Basis.Correction != 0 {
+		return a.correct(ctx, job)
+	}
+	if len(job.Inputs.Adopted) > 0 && !job.Basis.Review {
+		return a.afterRecovery(ctx, job)
+	}
+	rulings := job.Docket.InForce()
+	if !job.Basis.Review && rulings.Holds(job.Basis.Period) {
+		return settle(job, rulings, held(job.Previous, job.Basis.Period)), nil
+	}
+	in, err := a.input(ctx, job)
+	if err != nil {
+		return Outcome{}, err
+	}
+	out, err := compute(job, rulings, in)
+	if err != nil {
+		return out, Fault{err}
+	}
+	return out, nil
+}
+
+func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // A bug in one method must not stop the other indices.
+			err = fmt.Errorf("the method %s failed: %v", job.Index.Definition.Method, cause)
+		}
+	}()
+	out.Carry, out.Past = job.Previous.Carry, job.Previous.Past
+	if reviewer, ok := job.Index.Method.(method.Reviewer); ok && job.Basis.Review {
+		out.Result, err = reviewer.Review(in)
+		return out, err
+	}
+	var anew method.Result
+	if NeedsLink(out.Carry, rulings, job.Basis.Period) {
+		if anew, out.Carry, err = link(job, in); err != nil {
+			return out, fmt.Errorf("the history under the new rules: %w", err)
+		}
+		in.State = anew.State
+	}
+	if out.Result, err = method.Determine(job.Index.Method, in); err != nil {
+		return out, err
+	}
+	out.Versions = len(rulings.VersionsBy(job.Basis.Period))
+	out.Values, out.Notices = merged(anew.Values, out.Values), append(anew.Notices, out.Notices...)
+	if out = overrule(job.Previous, rulings, out); job.Checked {
+		out = withChecks(job, rulings, in.Deliveries, out)
+	}
+	_, out.Revises = job.Index.Method.(method.Composite)
+	out.Revises = out.Revises || slices.ContainsFunc(out.Offer.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() })
+	out.Offer = method.Offer{} // It holds on to the sales.
+	return settle(job, rulings, out), nil
+}
+
+// merged returns the values of both lists, those of the second in place of the first's.
+func merged(first, second []method.Value) []method.Value {
+	if len(first) == 0 {
+		return second
+	}
+	replaced := map[key]bool{}
+	for _, v := range second {
+		replaced[keyOf(v)] = true
+	}
+	return append(slices.DeleteFunc(slices.Clone(first), func(v method.Value) bool { return replaced[keyOf(v)] }), second...)
+}
+
+type key struct {
+	series string
+	period calendar.Period
+}
+
+func keyOf(v method.Value) key { return key{v.Series, v.Period} }
+
+// input reads the job's data, as the decisions in force leave them.
+func (a *Archive) input(ctx context.Context, job Job) (method.Input, error) {
+	rulings := job.Docket.InForce()
+	in := method.Input{
+		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,
+		Skipped:    func(p calendar.Period) bool { return rulings.Skips(p) || rulings.Holds(p) },
+		Components: map[string][]method.Value{},
+	}
+	standing := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return rulings.Withdraws(s.Upload) })
+	deliveries, err := a.Deliveries(ctx, standing...)
+	if err != nil {
+		return in, err
+	}
+	for i, s := range standing {
+		deliveries[i].Released = !job.isNew(s.Received)
+		// Format 1 accepted rows that were dated after their receipt.
+		if arrival := definition.Arrival(s.Received, job.Index); job.Index.Revision > 0 && s.Read == 0 && !arrival.Admits("", s.Last) {
+			deliveries[i].Records = deliveries[i].Dated(arrival.Admits)
+		}
+	}
+	in.Deliveries = ruled(job.Index, rulings, deliveries)
+	for id, hash := range job.Inputs.Components {
+		record, err := a.Record(ctx, hash)
+		if err == nil {
+			in.Components[id], err = a.Headline(ctx, record)
+		}
+		if err != nil {
+			return in, fmt.Errorf("the component %s: %w", id, err)
+		}
+	}
+	return in, nil
+}

@@ -1,0 +1,94 @@
+package determination
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"lintel/internal/ingest/parse"
+	"lintel/internal/market"
+	"lintel/internal/parallel"
+	"lintel/internal/store/ledger"
+)
+
+// read returns the file of each submission's rows, from a snapshot where one has it.
+func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (files [][]byte, err error) {
+	const readers = 16
+	files = make([][]byte, len(submissions))
+	var missing []int
+	for i, s := range submissions {
+		if files[i] = a.loose[s.Rows]; files[i] == nil {
+			if files[i], err = a.packed(ctx, s); err != nil {
+				return nil, err
+			}
+		}
+		if files[i] == nil {
+			missing = append(missing, i)
+		}
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(readers)
+	for _, i := range missing {
+		group.Go(func() (err error) {
+			files[i], err = a.Rows.Load(ctx, submissions[i].Rows)
+			return err
+		})
+	}
+	err = group.Wait()
+	for _, i := range missing {
+		if len(files[i]) <= largestMember {
+			a.loose[submissions[i].Rows] = files[i]
+		}
+	}
+	return files, err
+}
+
+// Deliveries reads the rows of submissions.
+func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
+	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
+	files, err := a.read(ctx, unread)
+	if err != nil {
+		return nil, err
+	}
+	records, failures := make([]*market.Records, len(files)), make([]error, len(files))
+	parallel.Each(len(files), func(_, i int) {
+		if records[i], failures[i] = parse.DecodeParquet(files[i]); failures[i] != nil {
+			failures[i] = fmt.Errorf("%s in the archive: %w", a.Rows.Key(unread[i].Rows), failures[i])
+		}
+	})
+	if err := errors.Join(failures...); err != nil {
+		return nil, err
+	}
+	for i, s := range unread {
+		a.decoded[s.Rows] = records[i]
+	}
+	deliveries := make([]market.Delivery, len(submissions))
+	for i, s := range submissions {
+		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: a.decoded[s.Rows]}
+	}
+	return deliveries, nil
+}
+
+// Retain forgets the rows that are not among some inputs.
+func (a *Archive) Retain(in Inputs) {
+	kept := map[string]*market.Records{}
+	for _, s := range in.Submissions {
+		kept[s.Rows] = a.decoded[s.Rows]
+	}
+	a.decoded, a.loose = kept, map[string][]byte{}
+}
+
+// Lend makes a file of rows readable that may not be in the archive.
+func (a *Archive) Lend(hash string, rows io.Reader) (err error) {
+	if a.loose[hash] == nil && a.decoded[hash] == nil {
+		a.loose[hash], err = io.ReadAll(rows)
+	}
+	return err
+}
+
+// ShareRows makes the archive use, and add to, the rows that another has read or been lent.
+func (a *Archive) ShareRows(other *Archive) { a.decoded, a.loose = other.decoded, other.loose }
