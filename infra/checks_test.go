@@ -25,7 +25,7 @@ func (s *story) told(contributor, check string) (upload string) {
 	s.Helper()
 	upload = testenv.Must(s.stack.Ledger.LatestSubmissions(s.Context(), contributor, 1))[0].Upload
 	receipt := testenv.Must(s.stack.Receipt(s.Context(), upload))
-	for _, stop := range receipt.Stops {
+	for _, stop := range receipt.Findings {
 		if stop.Check == check {
 			return upload
 		}

@@ -86,7 +86,7 @@ func (d deployment) check() error {
 		return fmt.Errorf("x13_program: %s is no file", d.X13Program)
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Contributors)) {
-		if _, err := d.catalog.FedBy(name); err != nil {
+		if _, err := d.catalog.IndicesOf(name); err != nil {
 			return err
 		}
 		if len(d.Contributors[name].Principals) == 0 {

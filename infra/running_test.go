@@ -158,7 +158,7 @@ func TestRefusalsAndFailuresRaiseAlarmsAndNoDeadLetter(t *testing.T) {
 			t.Errorf("the log lacks %s", cause)
 		}
 	}
-	if senders := testenv.Must(s.stack.Inbox.Senders(t.Context())); !slices.Equal(senders, []string{"stranger"}) || strings.Contains(s.Log(), "message failed") {
+	if senders := testenv.Must(s.stack.Inbox.Contributors(t.Context())); !slices.Equal(senders, []string{"stranger"}) || strings.Contains(s.Log(), "message failed") {
 		t.Errorf("files of %v are waiting", senders)
 	}
 }

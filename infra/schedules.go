@@ -18,17 +18,17 @@ import (
 // sweepEvery is the longest that a lost event, or a function that was killed, can hold an index up.
 const sweepEvery = 5 * time.Minute
 
-// alarmClock is one schedule of EventBridge Scheduler.
-type alarmClock struct {
+// cronSchedule is one schedule of EventBridge Scheduler.
+type cronSchedule struct {
 	id, expression, zone string
 	tick                 handler.Tick
 }
 
-// alarmClocks returns a schedule for each cut-off and each release time among the definitions, and
+// cronSchedules returns a schedule for each cut-off and each release time among the definitions, and
 // the sweep. They fire on every weekday, whatever the kind of calendar: cron knows no holidays, and a
 // late release may fall on any business day.
-func alarmClocks(definitions []definition.Definition) []alarmClock {
-	clocks := []alarmClock{{
+func cronSchedules(definitions []definition.Definition) []cronSchedule {
+	clocks := []cronSchedule{{
 		id: "Sweep", expression: fmt.Sprintf("rate(%.0f minutes)", sweepEvery.Minutes()), zone: "UTC", tick: handler.Tick{Occasion: handler.Sweep},
 	}}
 	for _, d := range definitions {
@@ -41,12 +41,12 @@ func alarmClocks(definitions []definition.Definition) []alarmClock {
 			if at.time < 0 {
 				at.time, weekdays = at.time+24*60, "SUN-THU"
 			}
-			clock := alarmClock{
+			clock := cronSchedule{
 				id:         strings.NewReplacer("/", "-", ":", "", "+", "plus").Replace(fmt.Sprintf("%s-%s-%s-%s", spec.Kind, at.occasion, spec.Zone, at.time)),
 				expression: fmt.Sprintf("cron(%d %d ? * %s *)", at.time%60, at.time/60, weekdays),
 				zone:       spec.Zone, tick: handler.Tick{Occasion: at.occasion},
 			}
-			i := slices.IndexFunc(clocks, func(c alarmClock) bool { return c.id == clock.id })
+			i := slices.IndexFunc(clocks, func(c cronSchedule) bool { return c.id == clock.id })
 			if i < 0 {
 				i, clocks = len(clocks), append(clocks, clock)
 			}
@@ -70,7 +70,7 @@ func (l *lintel) addSchedules() {
 	for _, x := range l.deployment.catalog.Indices() {
 		definitions = append(definitions, x.Definition)
 	}
-	for _, clock := range alarmClocks(definitions) {
+	for _, clock := range cronSchedules(definitions) {
 		payload, _ := json.Marshal(clock.tick) // It is only strings.
 		awsscheduler.NewCfnSchedule(l.Stack, &clock.id, &awsscheduler.CfnScheduleProps{
 			Description: &clock.id, ScheduleExpression: &clock.expression, ScheduleExpressionTimezone: &clock.zone,

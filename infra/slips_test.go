@@ -99,7 +99,7 @@ func TestNothingHastensASealedReleaseOrSlipsALevelInOnAStack(t *testing.T) {
 
 	// A member may write any motion under their own identity, without the command line.
 	motion := governance.Decision{ID: "own", Kind: governance.Waive, Series: "parissqm", Level: 1, Why: "x", By: governance.Person{Name: "first", ID: "first"}}
-	if err := s.stack.Ledger.Move(t.Context(), ledger.Motion{Index: "parissqm", Decision: motion, Expires: s.Now().AddDate(0, 0, 1)}); err != nil {
+	if err := s.stack.Ledger.AddMotion(t.Context(), ledger.Motion{Index: "parissqm", Decision: motion, Expires: s.Now().AddDate(0, 0, 1)}); err != nil {
 		t.Fatal(err)
 	}
 	if err := s.stack.Send(t.Context(), s.stack.ComputeQueue, stack.Wake{Index: "parissqm", Signer: "first", Motion: "own"}); err != nil {

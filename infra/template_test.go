@@ -193,9 +193,9 @@ func TestEveryKindOfCalendarIsWokenForEverySlot(t *testing.T) {
 		"weekdays":         {Kind: "monthly", Zone: "America/New_York", Cutoff: 1020, Release: 1, LagDays: 45},
 	} {
 		schedule := testenv.Must(spec.On(testenv.Must(calendar.NewBusiness(name))))
-		clocks := alarmClocks([]definition.Definition{{ID: "x", Schedule: spec}})
+		clocks := cronSchedules([]definition.Definition{{ID: "x", Schedule: spec}})
 		fires := func(occasion string, at time.Time) bool {
-			return slices.ContainsFunc(clocks, func(c alarmClock) bool {
+			return slices.ContainsFunc(clocks, func(c cronSchedule) bool {
 				local := at.In(testenv.Must(time.LoadLocation(c.zone)))
 				cron := func(days string) string {
 					return fmt.Sprintf("cron(%d %d ? * %s *)", local.Minute(), local.Hour(), days)

@@ -110,7 +110,7 @@ func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (Ve
 
 // follows checks an index's tables against the history that its releases add up to.
 func follows(view feed.View, latest feed.Latest, entry feed.CatalogEntry, files map[string][]byte) error {
-	standing := view.Vintages.Standing()
+	standing := view.Vintages.Latest()
 	for i, want := range [][]byte{view.Vintages.CSV(), view.Statistics.CSV(), feed.HistoryCSV(standing)} {
 		path := feed.Path(entry.ID, []string{feed.VintagesFile, feed.StatisticsFile, feed.HistoryFile}[i])
 		if !bytes.Equal(files[path], want) {

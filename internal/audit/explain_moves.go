@@ -74,21 +74,21 @@ func (in *inquiry) moves(ctx context.Context, e Explanation) (moves []Move, err 
 }
 
 // follow makes the determination again, and returns what it did with a sale.
-func (in *inquiry) follow(ctx context.Context) ([]method.Fate, error) {
+func (in *inquiry) follow(ctx context.Context) ([]method.SaleUse, error) {
 	if in.job.Index.Method.Reads() != market.KindSales {
 		return nil, fmt.Errorf("%s is not made from sales", in.job.Index.ID)
 	}
-	named, job := market.Named(in.Sale), in.job
+	named, job := market.SaleNames(in.Sale), in.job
 	job.Traced, job.Trace = in.Period, &method.Trace{Follows: func(s *market.Sales, i int) bool {
 		_, ok := named(s, i)
 		return ok
 	}}
-	if _, err := in.archive.Determine(ctx, job); err != nil || len(job.Trace.Fates) > 0 {
-		return job.Trace.Fates, err
+	if _, err := in.archive.Determine(ctx, job); err != nil || len(job.Trace.Uses) > 0 {
+		return job.Trace.Uses, err
 	}
 	// The method never saw it, so the files must say why.
 	how := "no accepted row has it; a contributor's receipts list the rows that were excluded"
-	rulings := job.Docket.InForce()
+	rulings := job.Decisions.InForce()
 	for _, contributor := range job.Index.Contributors {
 		log, err := in.Ledger.Submissions(ctx, contributor, 0)
 		if err != nil {
@@ -102,7 +102,7 @@ func (in *inquiry) follow(ctx context.Context) ([]method.Fate, error) {
 		for n, s := range log {
 			sales, file := &deliveries[n].Sales, fmt.Sprintf("the upload %.8s of %s", s.Upload, contributor)
 			for i := range sales.Len() {
-				switch given := job.Inputs.Saw(s); {
+				switch given := job.Inputs.Includes(s); {
 				case !job.Trace.Follows(sales, i) || seen && !given:
 					continue
 				case !given:
@@ -118,5 +118,5 @@ func (in *inquiry) follow(ctx context.Context) ([]method.Fate, error) {
 			}
 		}
 	}
-	return []method.Fate{{How: how}}, nil
+	return []method.SaleUse{{How: how}}, nil
 }

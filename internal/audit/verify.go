@@ -108,9 +108,9 @@ func (v *verifier) index(ctx context.Context, id string) error {
 	for n, e := range entries {
 		switch notices += e.Notices; e.Kind {
 		case ledger.Decided:
-			_, err = v.archive.Docket(ctx, e.Basis.Decisions)
+			_, err = v.archive.Decisions(ctx, e.Basis.Decisions)
 		case ledger.Announced:
-			_, err = v.archive.Index(ctx, e.Defined)
+			_, err = v.archive.Index(ctx, e.DefinitionFile)
 		case ledger.Sealed:
 			if !e.Basis.Slot.Cutoff.Equal(closed.Basis.Slot.Cutoff) { // Its inputs stay, however often it is sealed again.
 				closed = e
@@ -131,7 +131,7 @@ func (v *verifier) index(ctx context.Context, id string) error {
 		if err != nil {
 			return err
 		}
-		if journal.Follow(e); v.Progress != nil {
+		if journal.Replay(e); v.Progress != nil {
 			v.Progress("verifying "+id, float64(n+1)/float64(len(entries)))
 		}
 	}
@@ -139,7 +139,7 @@ func (v *verifier) index(ctx context.Context, id string) error {
 		return fmt.Errorf("the journal gave %d notices, and the ledger has %d", notices, found)
 	}
 	beyond := feed.ReleasePath(id, journal.Committed.Head.Release+1, feed.ManifestFile)
-	if object, err := blob.Peek(ctx, v.Feed, beyond); err != nil || object.Tag != "" {
+	if object, err := blob.GetIfAny(ctx, v.Feed, beyond); err != nil || object.Tag != "" {
 		return errors.Join(err, fmt.Errorf("the feed has %s, which the ledger knows nothing of", beyond))
 	}
 	if !journal.Live() {
@@ -147,7 +147,7 @@ func (v *verifier) index(ctx context.Context, id string) error {
 	}
 	x, undefined := v.Catalog.Get(id)
 	if undefined != nil {
-		if x, err = v.archive.Index(ctx, journal.Defined); err != nil {
+		if x, err = v.archive.Index(ctx, journal.DefinitionFile); err != nil {
 			return err
 		}
 	}

@@ -18,20 +18,20 @@ import (
 )
 
 func (v *verifier) readShared(ctx context.Context) error {
-	object, err := blob.Peek(ctx, v.Feed, feed.CatalogPath)
+	object, err := blob.GetIfAny(ctx, v.Feed, feed.CatalogPath)
 	if err == nil {
 		v.catalog, err = feed.ParseCatalog(object.Data)
 	}
 	var failures [3]error
 	v.notices, failures[0] = v.Ledger.Notices(ctx)
-	v.given, failures[1] = v.Ledger.Given(ctx)
-	v.aside, failures[2] = v.Ledger.Aside(ctx)
+	v.given, failures[1] = v.Ledger.CountNotices(ctx)
+	v.aside, failures[2] = v.Ledger.UploadsSetAside(ctx)
 	return errors.Join(err, cmp.Or(failures[:]...))
 }
 
 // same compares a file of the feed with what it should hold.
 func (v *verifier) same(ctx context.Context, path string, want []byte) error {
-	object, err := blob.Peek(ctx, v.Feed, path)
+	object, err := blob.GetIfAny(ctx, v.Feed, path)
 	switch {
 	case err != nil || bytes.Equal(object.Data, want):
 		return err
@@ -51,11 +51,11 @@ var formatOne = map[string]string{
 // byOtherVersion returns a file of the feed if it is not as this program writes it, but is just what the
 // ledger says that another version wrote. Otherwise it returns nil.
 func (v *verifier) byOtherVersion(ctx context.Context, path string, want []byte) ([]byte, error) {
-	object, err := blob.Peek(ctx, v.Feed, path)
+	object, err := blob.GetIfAny(ctx, v.Feed, path)
 	if err != nil {
 		return nil, err
 	}
-	written, err := v.Ledger.LastWritten(ctx, path)
+	written, err := v.Ledger.LastFeedFile(ctx, path)
 	if written.Seq == 0 {
 		written.Hash = cmp.Or(formatOne[path], withPagesOf(object.Data, want))
 	}

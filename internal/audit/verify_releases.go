@@ -33,7 +33,7 @@ func (v *verifier) commit(ctx context.Context, e ledger.Entry, journal *ledger.J
 			}
 		}
 	}
-	archived, err := v.archive.Left(ctx, record)
+	archived, err := v.archive.Carried(ctx, record)
 	if err == nil {
 		archived.Values, err = v.archive.Levels(ctx, record)
 	}
@@ -46,7 +46,7 @@ func (v *verifier) commit(ctx context.Context, e ledger.Entry, journal *ledger.J
 	}
 	if err == nil {
 		seal := determination.Sealed{
-			Hash: e.Determination, Record: record, Rulings: job.Docket.InForce(), Policy: job.Index.Governance, Signature: journal.Signed, Announced: journal.Announced,
+			Hash: e.Determination, Record: record, InForce: job.Decisions.InForce(), Policy: job.Index.Governance, Signature: journal.Signed, Announced: journal.Announced,
 		}
 		// Format 1 let a release out before a late slot that it had announced.
 		if record.Format == 1 {

@@ -73,7 +73,7 @@ func (f *fund) forge(edit func(*determination.Job, *determination.Outcome)) {
 	out := testenv.Must(archive.Determine(ctx, job))
 	edit(&job, &out)
 	job.Basis.Inputs = blob.Hash(testenv.Must(json.Marshal(job.Inputs)))
-	f.ok(p.Ledger.Append(ctx, journal, ledger.Entry{Kind: ledger.Staged, At: f.now, Basis: job.Basis, Determination: testenv.Must(archive.Keep(ctx, job, out, 2))}))
+	f.ok(p.Ledger.Append(ctx, journal, ledger.Entry{Kind: ledger.Staged, At: f.now, Basis: job.Basis, Determination: testenv.Must(archive.SaveDetermination(ctx, job, out, 2))}))
 	f.ok(p.Ledger.Append(ctx, journal, ledger.Entry{Kind: ledger.Sealed, At: f.now, Basis: job.Basis}))
 	if testenv.Must(f.at(6, 19, 30).Publish(ctx, testenv.Must(p.Catalog.Get("x")))) == nil {
 		f.Fatal("nothing went out")
@@ -150,7 +150,7 @@ func TestEveryByteThatAnotherVersionWroteIsChecked(t *testing.T) {
 	write(page, theirs)
 	for _, path := range []string{pointer, feed.FrontPath, feed.NoticesPath, feed.CatalogPath} {
 		write(path, append(read(path), '\n'))
-		f.ok(f.open().Ledger.WillWrite(t.Context(), path, blob.Hash(read(path)), "0.0.1"))
+		f.ok(f.open().Ledger.RecordFeedFile(t.Context(), path, blob.Hash(read(path)), "0.0.1"))
 	}
 	f.finds("")
 	for _, path := range []string{page, pointer, feed.FrontPath, feed.NoticesPath, feed.CatalogPath, feed.Path("x", "calendar.ics")} {

@@ -18,7 +18,7 @@ func (v *verifier) inputs(ctx context.Context, job determination.Job, closed led
 		if err != nil {
 			return err
 		}
-		if s.Seq < 1 || s.Seq > len(log) || !reflect.DeepEqual(log[s.Seq-1].Bare(), s) {
+		if s.Seq < 1 || s.Seq > len(log) || !reflect.DeepEqual(log[s.Seq-1].AsInput(), s) {
 			return fmt.Errorf("submission %d of %s is not in the ledger as it was used", s.Seq, s.Contributor)
 		}
 		if job.Basis.Correction == 0 && s.Received.After(job.Basis.Slot.Cutoff) {
@@ -42,7 +42,7 @@ func (v *verifier) complete(ctx context.Context, job determination.Job, closed l
 	if err != nil {
 		return err
 	}
-	used, carried := uploadsOf(job.Inputs), uploadsOf(before.Carried(record.Horizon))
+	used, carried := uploadsOf(job.Inputs), uploadsOf(before.From(record.Horizon))
 	for _, contributor := range job.Index.Contributors {
 		log, err := v.log(ctx, contributor)
 		if err != nil {
@@ -50,8 +50,8 @@ func (v *verifier) complete(ctx context.Context, job determination.Job, closed l
 		}
 		inLog := false // by the seal, as a later one that was seen shows
 		for _, s := range slices.Backward(log) {
-			inLog = inLog || job.Inputs.Saw(s) || !s.Validated.IsZero() && s.Validated.Before(closed.At)
-			due := carried[s.Upload] || inLog && !before.Saw(s) && !s.Received.After(job.Basis.Slot.Cutoff)
+			inLog = inLog || job.Inputs.Includes(s) || !s.Validated.IsZero() && s.Validated.Before(closed.At)
+			due := carried[s.Upload] || inLog && !before.Includes(s) && !s.Received.After(job.Basis.Slot.Cutoff)
 			if due && !used[s.Upload] && s.Kind == job.Index.Method.Reads() && !slices.Contains(v.aside, s.Upload) {
 				return fmt.Errorf("submission %d of %s was accepted by the cut-off, and is not among the inputs", s.Seq, contributor)
 			}

@@ -19,7 +19,7 @@ const tolerance = 1e-7
 
 // comparison holds an index's releases, in order, against what they come out as.
 type comparison struct {
-	standing map[place]float64
+	published map[place]float64
 	// others has, for each other platform, the number of its releases and the largest difference in them.
 	others map[string]difference
 }
@@ -36,8 +36,8 @@ type difference struct {
 
 // compare takes the unrounded values of one release. Those that this platform made must be published alike.
 func (c *comparison) compare(published, computed []method.Value, decimals int, platform string) error {
-	if c.standing == nil {
-		c.standing, c.others = map[place]float64{}, map[string]difference{}
+	if c.published == nil {
+		c.published, c.others = map[place]float64{}, map[string]difference{}
 	}
 	err := firstDifference(feed.Levels(published, decimals), feed.Levels(computed, decimals))
 	if platform != build.Platform() {
@@ -47,7 +47,7 @@ func (c *comparison) compare(published, computed []method.Value, decimals int, p
 		}
 	}
 	for _, v := range published {
-		c.standing[place{v.Series, v.Period}] = v.Level
+		c.published[place{v.Series, v.Period}] = v.Level
 	}
 	return err
 }
@@ -56,7 +56,7 @@ func (c *comparison) compare(published, computed []method.Value, decimals int, p
 // one side restates must be within it of rounding to what stood before.
 func (c *comparison) within(published, computed []method.Value, decimals int) (largest float64, err error) {
 	stands := func(v method.Value) bool {
-		was, known := c.standing[place{v.Series, v.Period}]
+		was, known := c.published[place{v.Series, v.Period}]
 		return known && slices.ContainsFunc([]float64{1 - tolerance, 1 + tolerance}, func(by float64) bool {
 			return stats.Round(v.Level*by, decimals) == stats.Round(was, decimals) || stats.Round(v.Level, decimals) == stats.Round(was*by, decimals)
 		})

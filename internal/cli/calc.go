@@ -44,7 +44,7 @@ func (a *app) calc() *cobra.Command {
 			} else if i := slices.IndexFunc(deliveries, func(d market.Delivery) bool { return d.Kind != x.Method.Reads() }); i >= 0 {
 				return fmt.Errorf("%s is made from %s, and %s holds %s", x.ID, x.Method.Reads(), args[1+i], deliveries[i].Kind)
 			}
-			result, err := pipeline.Backtest(indices, x, deliveries, report != "", a.meter.show)
+			result, err := pipeline.Backtest(indices, x, deliveries, report != "", a.progress.show)
 			if err != nil {
 				return fmt.Errorf("%s: %w", x.ID, err)
 			}
@@ -73,7 +73,7 @@ func (a *app) calc() *cobra.Command {
 	c.Flags().StringArrayVar(&overrides, "set", nil, "override a `KEY=VALUE` of the definition, such as params.min_sales=50")
 	c.Flags().StringVar(&report, "report", "", "also write the index's page, with measures of its quality, to one HTML `file`")
 	a.mappingFlags(c)
-	a.siteFlags(c)
+	a.deploymentFlags(c)
 	a.jsonFlag(c)
 	return c
 }

@@ -54,7 +54,7 @@ func (a *app) calendar() *cobra.Command {
 	}
 	c.Flags().Var(&from, "from", "the first day (default today)")
 	c.Flags().Var(&to, "to", "the last day (default a year after the first)")
-	a.siteFlags(c)
+	a.deploymentFlags(c)
 	a.jsonFlag(c)
 	return c
 }

@@ -92,7 +92,7 @@ func (a *app) printRows(ctx context.Context, contributor string, paths []string)
 		if err != nil {
 			return err
 		}
-		indices, _ = s.Catalog.FedBy(contributor) // A mapping needs no index.
+		indices, _ = s.Catalog.IndicesOf(contributor) // A mapping needs no index.
 	}
 	deliveries, err := a.read(ctx, contributor, indices, paths...)
 	if err != nil {
@@ -103,8 +103,8 @@ func (a *app) printRows(ctx context.Context, contributor string, paths []string)
 			return fmt.Errorf("%s holds %s and %s holds %s: give files of one kind", paths[0], deliveries[0].Kind, paths[i], d.Kind)
 		}
 	}
-	standing := market.Records{Kind: deliveries[0].Kind, Sales: *market.StandingSales(deliveries)}
-	series := market.StandingSeries(deliveries...)
+	standing := market.Records{Kind: deliveries[0].Kind, Sales: *market.ReconciledSales(deliveries)}
+	series := market.ReconciledSeries(deliveries...)
 	for _, name := range series.Names() {
 		for _, p := range series.Get(name) {
 			standing.Observations = append(standing.Observations, market.Observation{Series: name, Date: p.Date, Value: p.Value})

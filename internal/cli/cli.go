@@ -27,7 +27,7 @@ const (
 // app is the streams, and the flags that commands share.
 type app struct {
 	out, err    *stream
-	meter       *meter
+	progress    *progressLine
 	home        string
 	stack       string
 	mappingFile string
@@ -39,8 +39,8 @@ type app struct {
 
 // Main runs one command and returns its exit code.
 func Main(args []string, stdout, stderr io.Writer) int {
-	m := newMeter(stderr)
-	a := &app{out: &stream{w: stdout, meter: m}, err: &stream{w: stderr, meter: m}, meter: m}
+	m := newProgressLine(stderr)
+	a := &app{out: &stream{w: stdout, progress: m}, err: &stream{w: stderr, progress: m}, progress: m}
 	root := &cobra.Command{
 		Use:     "lintel",
 		Short:   "Turn contributors' files into published property indices",
@@ -65,7 +65,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	if err = errors.Join(err, a.out.failure); err == nil {
 		return exitOK
 	}
-	a.complain(err)
+	a.printError(err)
 	if !a.started {
 		a.err.printf("See '%s --help'.\n", command.CommandPath())
 		return exitMisuse
@@ -85,7 +85,7 @@ func (a *app) noteStart(parent *cobra.Command) {
 	}
 }
 
-func (a *app) complain(err error) {
+func (a *app) printError(err error) {
 	for line := range strings.Lines(advise(err).Error()) {
 		a.err.printf("lintel: %s\n", parse.Printable(strings.TrimRight(line, "\n")))
 	}

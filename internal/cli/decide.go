@@ -50,7 +50,7 @@ func (a *app) decision(form form) *cobra.Command {
 				return err
 			}
 			for i := 0; i < len(x.Contributors) && a.stack == "" && !m.dryRun; i++ { // It may name a file that still waits.
-				if _, err := s.Drain(ctx, x.Contributors[i]); err != nil {
+				if _, err := s.ValidateWaiting(ctx, x.Contributors[i]); err != nil {
 					return err
 				}
 			}
@@ -60,7 +60,7 @@ func (a *app) decision(form form) *cobra.Command {
 			if m.Kind == governance.Withdraw {
 				return a.withdraw(ctx, s, x, m)
 			}
-			return a.take(ctx, s, x, m.Decision, m.dryRun)
+			return a.takeDecision(ctx, s, x, m.Decision, m.dryRun)
 		},
 	}
 	c.Flags().StringVar(&m.Why, "why", "", "the `reason`, which is published")
@@ -73,8 +73,8 @@ func (a *app) decision(form form) *cobra.Command {
 	return c
 }
 
-// take records a decision, or shows its effect.
-func (a *app) take(ctx context.Context, s site, x *definition.Index, c governance.Decision, dryRun bool) error {
+// takeDecision records a decision, or shows its effect.
+func (a *app) takeDecision(ctx context.Context, s deployment, x *definition.Index, c governance.Decision, dryRun bool) error {
 	if !dryRun && c.Kind != governance.Correct {
 		return a.record(ctx, s, x, c)
 	}
@@ -95,7 +95,7 @@ func (a *app) take(ctx context.Context, s site, x *definition.Index, c governanc
 
 // record takes a decision. In a home it then does what is due for the index, as a stack's functions would,
 // so that the notice and any correction go out.
-func (a *app) record(ctx context.Context, s site, x *definition.Index, c governance.Decision) error {
+func (a *app) record(ctx context.Context, s deployment, x *definition.Index, c governance.Decision) error {
 	c, err := s.worker.Decide(ctx, x, c)
 	if err != nil {
 		return err
@@ -114,13 +114,13 @@ func (a *app) record(ctx context.Context, s site, x *definition.Index, c governa
 
 // advance does what is due for an index of a home, and for its composites. A failure is only a note, since
 // the command's own work stands.
-func (a *app) advance(ctx context.Context, s site, x *definition.Index) {
+func (a *app) advance(ctx context.Context, s deployment, x *definition.Index) {
 	if a.stack != "" {
 		return
 	}
 	var summary pipeline.Summary
 	if failure := s.Advance(ctx, x, &summary); failure != nil {
-		a.complain(fmt.Errorf("%s: %w", x.ID, failure))
+		a.printError(fmt.Errorf("%s: %w", x.ID, failure))
 	}
 	for _, p := range summary.Published {
 		a.err.publication(p)
@@ -170,12 +170,12 @@ func (a *app) decisions() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			docket, err := s.Docket(c.Context(), x)
+			docket, err := s.Decisions(c.Context(), x)
 			if err != nil {
 				return err
 			}
 			if a.json {
-				return a.printJSON(append(governance.Docket{}, docket...))
+				return a.printJSON(append(governance.Decisions{}, docket...))
 			}
 			rows := [][]string{{"NUMBER", "AT", "BY", "STATE", "DECISION", "WHY"}}
 			for _, d := range docket {

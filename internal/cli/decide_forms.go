@@ -30,7 +30,7 @@ var forms = []form{
 	{governance.Confirm, "why! sale! contributor all", "Keep sales that a mark, a name or their size would exclude", `rezi-queens --sale 4-10-1@2024-03-05 --why "The deed was checked"`},
 	{governance.Withdraw, "why! upload! all-indices", "Leave whole submissions out, from the next release on", `parissqm --upload march.csv --why "Sent in error"`},
 	{governance.Set, "why! level! series period", "Set a level of a coming period", `mrxlan18 --level 1204.5 --why "The fund's NAV is suspended"`},
-	{governance.Hold, "why! period", "Repeat the last levels for a coming period", `parissqm --why "The register was closed"`},
+	{governance.HoldLevels, "why! period", "Repeat the last levels for a coming period", `parissqm --why "The register was closed"`},
 	{governance.Waive, "why! period", "Let a period go out with the data that it has", `cs-detroit --why "Wayne County cannot report"`},
 	{governance.Clear, "why! findings", "Let a period out despite what its checks found", `parissqm --why "The notaries confirm the figures"`},
 	{governance.Postpone, "why! until! cutoff period", "Move a release to a later time", `cs-20 --until 2025-03-27T09:00:00-04:00 --why "A day of mourning"`},
@@ -91,7 +91,7 @@ func (m *motion) addFlags(c *cobra.Command, f form) {
 	}
 }
 
-func (m *motion) complete(ctx context.Context, s site, x *definition.Index) (err error) {
+func (m *motion) complete(ctx context.Context, s deployment, x *definition.Index) (err error) {
 	m.Slot = calendar.Slot{Cutoff: m.cutoff.Time, Release: m.until.Time}
 	m.AllFiles = m.Kind == governance.Correct && len(m.Uploads) == 0 && !m.noLaterFiles && m.Level == 0
 	for _, weight := range m.weights {

@@ -22,7 +22,7 @@ func (a *app) demo() *cobra.Command {
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
 			h := local.Home(a.home)
-			summary, err := demo.Play(c.Context(), h, a.clock(), a.meter.show)
+			summary, err := demo.Play(c.Context(), h, a.clock(), a.progress.show)
 			if err != nil {
 				return err
 			}

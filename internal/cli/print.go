@@ -74,10 +74,10 @@ func (s *stream) receipt(r pipeline.Receipt) {
 	if idle > idleShown {
 		line("feeds", "%d more indices with 0 rows", idle-idleShown)
 	}
-	for _, stop := range r.Stops {
+	for _, stop := range r.Findings {
 		line("STOPS", "%s for %s, by the check %s: %s", stop.Index, stop.Period, stop.Check, stop.Text)
 	}
-	if len(r.Stops) > 0 {
+	if len(r.Findings) > 0 {
 		line("", "Send what is missing or a corrected file, or tell the administrator that the data are right.")
 	}
 	s.table(rows)

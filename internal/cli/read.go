@@ -72,8 +72,8 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 	}
 	err = withFiles(paths, func(files []pipeline.File) error {
 		for _, f := range files {
-			done := spareMemory(f.Body.Size())
-			records, receipt, err := mapping.Read(f.Body, definition.Arrival(a.clock(), indices...), a.meter.task("reading "+f.Name))
+			done := collectGarbageEarly(f.Body.Size())
+			records, receipt, err := mapping.Read(f.Body, definition.Arrival(a.clock(), indices...), a.progress.task("reading "+f.Name))
 			if done(); err != nil {
 				return fmt.Errorf("%s is refused: %w", f.Name, err)
 			}
@@ -85,9 +85,9 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 	return deliveries, err
 }
 
-// spareMemory has garbage collected early once a file is large. Sales hold few pointers, so that costs
+// collectGarbageEarly has garbage collected early once a file is large. Sales hold few pointers, so that costs
 // little, and by default the heap would grow to twice what is in use.
-func spareMemory(fileBytes int64) (afterReading func()) {
+func collectGarbageEarly(fileBytes int64) (afterReading func()) {
 	if fileBytes < 64<<20 || os.Getenv("GOGC") != "" {
 		return func() {}
 	}

@@ -17,7 +17,7 @@ func writeReport(path string, x *definition.Index, result method.Result) error {
 		v.Vintages = append(v.Vintages, feed.Row{Level: level})
 	}
 	v.Statistics = feed.StatisticsOf(result.Statistics, 0)
-	findings := result.Findings
+	findings := result.QualityNotes
 	if len(result.Notes) > 0 {
 		findings = append(findings, method.Step{Title: "Warnings", Lines: result.Notes})
 	}

@@ -40,7 +40,7 @@ func (a *app) run() *cobra.Command {
 			if a.json {
 				return errors.Join(err, a.printJSON(summary))
 			}
-			a.printDeeds(summary)
+			a.printRun(summary)
 			lines := outlooks(summary)
 			if len(lines) == 0 && err == nil {
 				lines = []string{"No index has data yet: see 'lintel submit --help'."}
@@ -60,8 +60,8 @@ func (a *app) run() *cobra.Command {
 	return c
 }
 
-// printDeeds prints what a run received and published.
-func (a *app) printDeeds(s pipeline.Summary) {
+// printRun prints what a run received and published.
+func (a *app) printRun(s pipeline.Summary) {
 	for _, r := range s.Receipts {
 		a.out.receipt(r)
 	}

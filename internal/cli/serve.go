@@ -66,7 +66,7 @@ func addrFlag(c *cobra.Command, addr *string) {
 func (a *app) changeLog() func(pipeline.Summary, error) {
 	var before []string
 	return func(s pipeline.Summary, err error) {
-		a.printDeeds(s)
+		a.printRun(s)
 		lines := outlooks(s)
 		if err != nil {
 			for line := range strings.SplitSeq(err.Error(), "\n") {

@@ -14,13 +14,13 @@ import (
 
 // stream is an output that makes way for the progress line, and remembers a failed write.
 type stream struct {
-	w       io.Writer
-	meter   *meter
-	failure error
+	w        io.Writer
+	progress *progressLine
+	failure  error
 }
 
 func (s *stream) Write(p []byte) (int, error) {
-	s.meter.clear()
+	s.progress.clear()
 	n, err := s.w.Write(p)
 	if s.failure == nil {
 		s.failure = err
@@ -46,15 +46,15 @@ func (s *stream) table(rows [][]string) {
 	}
 }
 
-// meter draws one line of progress on a terminal, and nothing elsewhere.
-type meter struct {
+// progressLine draws one line of progress on a terminal, and nothing elsewhere.
+type progressLine struct {
 	terminal io.Writer // nil if standard error is not one
 	next     time.Time // quick work ends before the first line is drawn
 	shown    bool
 }
 
-func newMeter(stderr io.Writer) *meter {
-	m := &meter{next: time.Now().Add(300 * time.Millisecond)}
+func newProgressLine(stderr io.Writer) *progressLine {
+	m := &progressLine{next: time.Now().Add(300 * time.Millisecond)}
 	if f, ok := stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		m.terminal = f
 	}
@@ -63,7 +63,7 @@ func newMeter(stderr io.Writer) *meter {
 
 const eraseLine = "\r\x1b[K"
 
-func (m *meter) show(task string, done float64) {
+func (m *progressLine) show(task string, done float64) {
 	if m.terminal == nil || time.Now().Before(m.next) {
 		return
 	}
@@ -73,9 +73,11 @@ func (m *meter) show(task string, done float64) {
 	m.shown, m.next = true, time.Now().Add(100*time.Millisecond)
 }
 
-func (m *meter) task(name string) func(float64) { return func(done float64) { m.show(name, done) } }
+func (m *progressLine) task(name string) func(float64) {
+	return func(done float64) { m.show(name, done) }
+}
 
-func (m *meter) clear() {
+func (m *progressLine) clear() {
 	if m.shown {
 		_, _ = io.WriteString(m.terminal, eraseLine)
 		m.shown = false

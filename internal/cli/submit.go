@@ -39,7 +39,7 @@ func (a *app) submit() *cobra.Command {
 				}
 				// The files are in. Whatever is wrong from here on is the administrator's to mend, and a note.
 				if faults := p.Catalog.Faults(); faults != nil {
-					a.complain(faults)
+					a.printError(faults)
 				}
 				a.printOutlooks(c.Context(), p, contributor)
 				return nil
@@ -54,8 +54,8 @@ func (a *app) submit() *cobra.Command {
 
 // printOutlooks says what each of a contributor's indices does next. In a home it stages them too; a
 // stack's functions do that themselves.
-func (a *app) printOutlooks(ctx context.Context, p site, contributor string) {
-	indices, _ := p.Catalog.FedBy(contributor)
+func (a *app) printOutlooks(ctx context.Context, p deployment, contributor string) {
+	indices, _ := p.Catalog.IndicesOf(contributor)
 	for _, x := range indices {
 		var status pipeline.Status
 		var others []pipeline.Receipt
@@ -66,7 +66,7 @@ func (a *app) printOutlooks(ctx context.Context, p site, contributor string) {
 		}
 		for _, receipt := range others {
 			if refusal := receipt.Err(); refusal != nil {
-				a.complain(fmt.Errorf("in the inbox, %w", refusal))
+				a.printError(fmt.Errorf("in the inbox, %w", refusal))
 			}
 		}
 		if !unused(x, status) || len(indices) == 1 {

@@ -31,7 +31,7 @@ func (a *app) verify() *cobra.Command {
 			case address != "":
 				verdicts, err = audit.VerifyFeed(c.Context(), blob.Folder{Dir: address}, ids...)
 			default:
-				var s site
+				var s deployment
 				if s, err = a.open(c.Context()); err == nil {
 					verdicts = audit.Verify(c.Context(), s.Pipeline, ids...)
 				}

@@ -12,8 +12,8 @@ import (
 )
 
 // withdraw takes files out of one index or all, and says where they still count.
-func (a *app) withdraw(ctx context.Context, s site, x *definition.Index, m *motion) error {
-	reach, err := s.Reach(ctx, x, m.Uploads)
+func (a *app) withdraw(ctx context.Context, s deployment, x *definition.Index, m *motion) error {
+	reach, err := s.IndicesUsing(ctx, x, m.Uploads)
 	if err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (a *app) withdraw(ctx context.Context, s site, x *definition.Index, m *moti
 			if len(concerned) > 1 && !a.json {
 				a.out.printf("%s: ", r.Index)
 			}
-			err = a.take(ctx, s, index, c, m.dryRun)
+			err = a.takeDecision(ctx, s, index, c, m.dryRun)
 		}
 		if err != nil && len(concerned) == 1 {
 			return err
@@ -48,7 +48,7 @@ func (a *app) withdraw(ctx context.Context, s site, x *definition.Index, m *moti
 	return errors.Join(failures...)
 }
 
-func indicesOf(reach []pipeline.Reach) string {
+func indicesOf(reach []pipeline.UploadUse) string {
 	var ids []string
 	for _, r := range reach {
 		ids = append(ids, r.Index)

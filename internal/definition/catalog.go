@@ -173,8 +173,8 @@ func (c *Catalog) Faults() error {
 	return errors.Join(faults...)
 }
 
-// FedBy returns the indices that list a contributor. If there is none, the error says so.
-func (c *Catalog) FedBy(contributor string) ([]*Index, error) {
+// IndicesOf returns the indices that list a contributor. If there is none, the error says so.
+func (c *Catalog) IndicesOf(contributor string) ([]*Index, error) {
 	var fed []*Index
 	for _, index := range c.Indices() {
 		if slices.Contains(index.Contributors, contributor) {

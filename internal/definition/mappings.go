@@ -65,7 +65,7 @@ func (c *Catalog) Mapping(contributor string, overrides ...string) (parse.Mappin
 // mappingFaults also reports a mapping that nobody's files would get, since its name is likely mistyped.
 func (c *Catalog) mappingFaults(contributor string) error {
 	_, err := c.Mapping(contributor)
-	if _, unknown := c.FedBy(contributor); err == nil && unknown != nil {
+	if _, unknown := c.IndicesOf(contributor); err == nil && unknown != nil {
 		err = fmt.Errorf("%s: %w", c.mappings[contributor][0].Source, unknown)
 	}
 	return err

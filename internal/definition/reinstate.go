@@ -21,8 +21,8 @@ func (c *Catalog) Reinstate(x *Index, fault error) error {
 	return nil
 }
 
-// Report adds a fault, if it is not nil, that kept the record from being compared with the files.
-func (c *Catalog) Report(fault error) { c.reinstated[""] = fault }
+// AddFault adds a fault, if it is not nil, that kept the record from being compared with the files.
+func (c *Catalog) AddFault(fault error) { c.reinstated[""] = fault }
 
 // Fault returns what is wrong with the file of an index that has been reinstated, or nil.
 func (c *Catalog) Fault(id string) error { return c.reinstated[id] }

@@ -83,8 +83,8 @@ func (c Calendar) Closures() string {
 	return strings.Join(days, ", ")
 }
 
-// Under returns the index with its own descriptions, hold, closures and checks, and the rules of another version.
-func (x *Index) Under(version *Index) (*Index, error) {
+// WithRulesOf returns the index with its own descriptions, hold, closures and checks, and the rules of another version.
+func (x *Index) WithRulesOf(version *Index) (*Index, error) {
 	under, err := version.Edited(func(d *Definition) {
 		d.Name, d.Description, d.Administrator, d.Unit, d.Currency = x.Name, x.Description, x.Administrator, x.Unit, x.Currency
 		d.Tickers, d.Simulated, d.Hold, d.Calendar.Closed = x.Tickers, x.Simulated, x.Hold, x.Calendar.Closed

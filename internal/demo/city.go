@@ -15,7 +15,7 @@ const cityID, notaries = prefix + "city", prefix + "notaries"
 
 // city has two years of history and a year of live fortnights, so it passes a review of its strata.
 // One file is late, and one fortnight has so few sales that a check stops it until it is cleared.
-var city = scene{ids: []string{cityID}, contributor: notaries, define: defineCity, uploads: cityUploads}
+var city = example{ids: []string{cityID}, contributor: notaries, define: defineCity, uploads: cityUploads}
 
 func defineCity(today calendar.Date) ([]string, error) {
 	schedule, err := smoothedmedian.Book.Schedule.On(calendar.Business{})

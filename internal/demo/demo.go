@@ -23,8 +23,8 @@ import (
 // prefix starts the name of every index and contributor that the demo makes.
 const prefix = "demo-"
 
-// scene is one simulated contributor, and its indices.
-type scene struct {
+// example is one simulated contributor, and its indices.
+type example struct {
 	ids         []string // a composite after its components
 	contributor string
 	// define returns definitions, one for each id, that leave some live releases by today.
@@ -34,7 +34,7 @@ type scene struct {
 	uploads func(x *definition.Index, until time.Time) []upload
 }
 
-var scenes = []scene{city, fund, metros, medians}
+var examples = []example{city, fund, metros, medians}
 
 type upload struct {
 	at      time.Time
@@ -49,7 +49,7 @@ func Play(ctx context.Context, h local.Home, now time.Time, progress func(task s
 	if err := define(h, calendar.DateOf(now)); err != nil {
 		return summary, err
 	}
-	for _, s := range scenes {
+	for _, s := range examples {
 		if err := s.play(ctx, h, now, &summary, progress); err != nil {
 			return summary, fmt.Errorf("%s: %w", s.ids[0], err)
 		}
@@ -57,7 +57,7 @@ func Play(ctx context.Context, h local.Home, now time.Time, progress func(task s
 	return summary, nil
 }
 
-func (s scene) play(ctx context.Context, h local.Home, now time.Time, all *pipeline.Summary, progress func(string, float64)) error {
+func (s example) play(ctx context.Context, h local.Home, now time.Time, all *pipeline.Summary, progress func(string, float64)) error {
 	var clock time.Time
 	p, err := h.Open(func() time.Time { return clock })
 	if err != nil {
@@ -152,7 +152,7 @@ func define(h local.Home, today calendar.Date) error {
 			return err
 		}
 	}
-	for _, s := range scenes {
+	for _, s := range examples {
 		texts, err := s.define(today)
 		for i := 0; i < len(texts) && err == nil; i++ {
 			err = writeIfAbsent(h, h.Path("indices", s.ids[i]+".yaml"), texts[i])

@@ -15,7 +15,7 @@ import (
 const fundID, administrator = prefix + "fund", prefix + "fund-administrator"
 
 // fund has a year of history and a month of live days, among them one without a file.
-var fund = scene{ids: []string{fundID}, contributor: administrator, define: defineFund, uploads: fundUploads}
+var fund = example{ids: []string{fundID}, contributor: administrator, define: defineFund, uploads: fundUploads}
 
 func defineFund(today calendar.Date) ([]string, error) {
 	days, err := calendar.NewBusiness(riskcontrol.Book.Calendar)

@@ -18,10 +18,10 @@ const (
 
 // metros are two repeat-sales markets and their composite, with twelve years of history and some live
 // months. Each file brings stragglers that revise the month before, and one of the south's is late.
-var metros = scene{ids: []string{northID, southID, compositeID}, contributor: deeds, define: defineMetros, uploads: metroUploads}
+var metros = example{ids: []string{northID, southID, compositeID}, contributor: deeds, define: defineMetros, uploads: metroUploads}
 
 // medians is a market with five years of history and some live months.
-var medians = scene{ids: []string{mediansID}, contributor: recorder, define: defineMedians, uploads: medianUploads}
+var medians = example{ids: []string{mediansID}, contributor: recorder, define: defineMedians, uploads: medianUploads}
 
 func monthlyHeader(id, name, method string, base, launch calendar.Month) string {
 	return fmt.Sprintf(`id: %s

@@ -27,25 +27,25 @@ type Kind string
 
 // The kinds of decision.
 const (
-	Exclude  Kind = "exclude"  // sales
-	Confirm  Kind = "confirm"  // sales
-	Withdraw Kind = "withdraw" // uploads
-	Set      Kind = "set"      // one level
-	Hold     Kind = "hold"     // a period's levels repeat the last ones
-	Waive    Kind = "waive"    // a period goes out with the data that it has
-	Clear    Kind = "clear"    // a period goes out despite what its checks found
-	Postpone Kind = "postpone"
-	Skip     Kind = "skip"
-	Suspend  Kind = "suspend"
-	Resume   Kind = "resume"
-	Correct  Kind = "correct"
-	Change   Kind = "change"  // the rules
-	Replace  Kind = "replace" // a contributor
-	Reweigh  Kind = "reweigh" // a composite
-	Cease    Kind = "cease"
-	Review   Kind = "review" // the annual review of the methodology took place
-	Approve  Kind = "approve"
-	Revoke   Kind = "revoke"
+	Exclude    Kind = "exclude"  // sales
+	Confirm    Kind = "confirm"  // sales
+	Withdraw   Kind = "withdraw" // uploads
+	Set        Kind = "set"      // one level
+	HoldLevels Kind = "hold"     // a period's levels repeat the last ones
+	Waive      Kind = "waive"    // a period goes out with the data that it has
+	Clear      Kind = "clear"    // a period goes out despite what its checks found
+	Postpone   Kind = "postpone"
+	Skip       Kind = "skip"
+	Suspend    Kind = "suspend"
+	Resume     Kind = "resume"
+	Correct    Kind = "correct"
+	Change     Kind = "change"  // the rules
+	Replace    Kind = "replace" // a contributor
+	Reweigh    Kind = "reweigh" // a composite
+	Cease      Kind = "cease"
+	Review     Kind = "review" // the annual review of the methodology took place
+	Approve    Kind = "approve"
+	Revoke     Kind = "revoke"
 )
 
 // OnInputs reports whether the kind is a ruling on data. It applies from the next determination on.
@@ -56,7 +56,7 @@ func (k Kind) OnRules() bool { return k == Change || k == Replace || k == Reweig
 
 // IsJudgment reports whether the kind is expert judgment.
 func (k Kind) IsJudgment() bool {
-	return k.OnInputs() || slices.Contains([]Kind{Set, Hold, Waive, Clear}, k)
+	return k.OnInputs() || slices.Contains([]Kind{Set, HoldLevels, Waive, Clear}, k)
 }
 
 // Decision is one entry on an index's docket. Each kind uses only some of the fields.
@@ -98,8 +98,8 @@ type Decision struct {
 	Of int `json:"of,omitempty"` // the decision that is approved or revoked, or the hold that a correction lifts
 }
 
-// Stray returns the name of a field that is set though the decision's kind has no use for it, or "".
-func (d Decision) Stray() string {
+// UnusedField returns the name of a field that is set though the decision's kind has no use for it, or "".
+func (d Decision) UnusedField() string {
 	for _, field := range []struct {
 		name  string
 		set   bool

@@ -23,7 +23,7 @@ func (d Decision) Title() string {
 		return count(len(d.Uploads), "submission") + " withdrawn by expert judgment"
 	case Set:
 		return fmt.Sprintf("The level of %s for %s is set by expert judgment", d.Series, d.Period)
-	case Hold:
+	case HoldLevels:
 		return fmt.Sprintf("The levels for %s are held by expert judgment", d.Period)
 	case Waive:
 		return fmt.Sprintf("By expert judgment, %s goes out with the data that it has", d.Period)

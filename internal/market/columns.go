@@ -200,7 +200,7 @@ func (c *Text) reserve(times float64) {
 type Coded struct {
 	names  []string // by code, less one
 	codes  map[string]uint32
-	lately *[256]uint32 // codes, by the [Glance] of their names
+	recent *[256]uint32 // codes, by the [QuickHash] of their names
 	low    Column[uint8]
 	high   Column[uint32]
 	blank  string // what a row without a value reads as
@@ -228,13 +228,13 @@ func (c *Coded) Empty() bool { return c.low.Empty() && c.high.Empty() && c.blank
 
 func (c *Coded) put(i int, s string) {
 	if s != "" {
-		code := c.Enter(s)
+		code := c.Encode(s)
 		c.low.put(i, uint8(code))
 		c.high.put(i, code>>8)
 	}
 }
 
-// Put is [Column.Put] for codes from [Coded.Enter].
+// Put is [Column.Put] for codes from [Coded.Encode].
 func (c *Coded) Put(at int, codes []uint32) {
 	var low [256]uint8
 	for some := range slices.Chunk(codes, len(low)) {
@@ -248,15 +248,15 @@ func (c *Coded) Put(at int, codes []uint32) {
 	}
 }
 
-// Enter returns the code of a string, which is new if the column has not had it.
-func (c *Coded) Enter(s string) uint32 {
+// Encode returns the code of a string, which is new if the column has not had it.
+func (c *Coded) Encode(s string) uint32 {
 	if s == "" {
 		return 0
 	}
 	if c.codes == nil {
-		c.codes, c.lately = map[string]uint32{}, new([256]uint32)
+		c.codes, c.recent = map[string]uint32{}, new([256]uint32)
 	}
-	code := &c.lately[Glance(s)]
+	code := &c.recent[QuickHash(s)]
 	if *code > 0 && c.names[*code-1] == s {
 		return *code
 	}
@@ -268,8 +268,8 @@ func (c *Coded) Enter(s string) uint32 {
 	return *code
 }
 
-// Glance is a hash of a code that takes next to no time, for a small cache. Codes differ most at their ends.
-func Glance(s string) uint8 {
+// QuickHash is a hash of a code that takes next to no time, for a small cache. Codes differ most at their ends.
+func QuickHash(s string) uint8 {
 	if len(s) < 3 {
 		return uint8(len(s))
 	}
@@ -283,7 +283,7 @@ func (c *Coded) extend(at int, other column, rows int) {
 	}
 	own := make([]uint32, more.Codes())
 	for code := range own {
-		own[code] = c.Enter(more.Name(code))
+		own[code] = c.Encode(more.Name(code))
 	}
 	var codes [256]uint32
 	for from := 0; from < rows; from += len(codes) {

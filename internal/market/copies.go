@@ -52,7 +52,7 @@ func (s Sale) with(other Sale, set columnSet) Sale {
 	copyIf(&s.ArmsLength, other.ArmsLength, &set)
 	copyIf(&s.LandOnly, other.LandOnly, &set)
 	copyIf(&s.Confirmed, other.Confirmed, &set)
-	copyIf(&s.Ruling, other.Ruling, &set)
+	copyIf(&s.Decided, other.Decided, &set)
 	copyIf(&s.Delete, other.Delete, &set)
 	return s
 }
@@ -74,7 +74,7 @@ type knownSale struct {
 
 // dropCopies marks the rows that repeat a sale of their contributor's earlier files, where either has no id.
 // A row that stands gains the columns that only its copies have: it returns those sales, by row.
-func (s Standing) dropCopies(gone []bool, matching Matching) map[int]Sale {
+func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int]Sale {
 	anonymous := false
 	for i := 0; i < s.n && !anonymous; i++ {
 		anonymous = s.ID.At(i) == ""
@@ -95,8 +95,8 @@ func (s Standing) dropCopies(gone []bool, matching Matching) map[int]Sale {
 	for worker := range completed {
 		completed[worker] = map[int]Sale{}
 	}
-	hash, ruling := s.contentHash(everywhere), s.setOf(&s.Ruling)
-	s.Alike(func(_, i int) uint32 {
+	hash, ruling := s.contentHash(everywhere), s.setOf(&s.Decided)
+	s.GroupByHash(func(_, i int) uint32 {
 		if s.Delete.At(i) {
 			return 0
 		}
@@ -123,7 +123,7 @@ func (s Standing) dropCopies(gone []bool, matching Matching) map[int]Sale {
 			}
 			gone[dropped.row] = true
 			whole := kept.with(dropped.Sale, dropped.columns&^kept.columns)
-			if whole.Ruling = cmp.Or(kept.Ruling, dropped.Ruling); whole != kept.Sale { // A decision may name only one of them.
+			if whole.Decided = cmp.Or(kept.Decided, dropped.Decided); whole != kept.Sale { // A decision may name only one of them.
 				kept.Sale, completed[worker][kept.row] = whole, whole
 			}
 			kept.file, kept.columns = next.file, kept.columns|dropped.columns

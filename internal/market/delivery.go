@@ -34,22 +34,22 @@ type Delivery struct {
 	*Records
 }
 
-// Observed is a set of series. Letter case does not matter in their names.
-type Observed struct {
+// SeriesSet is a set of series. Letter case does not matter in their names.
+type SeriesSet struct {
 	names  map[string]string // as first spelled, by their upper case
 	series map[string]Series
 }
 
 // Get returns a series, which is empty if there is none of that name.
-func (o Observed) Get(name string) Series { return o.series[strings.ToUpper(name)] }
+func (o SeriesSet) Get(name string) Series { return o.series[strings.ToUpper(name)] }
 
 // Names lists the series, in order.
-func (o Observed) Names() []string { return slices.Sorted(maps.Values(o.names)) }
+func (o SeriesSet) Names() []string { return slices.Sorted(maps.Values(o.names)) }
 
-// StandingSeries returns each series as it stands after the deliveries, taken in the order given:
+// ReconciledSeries returns each series as it stands after the deliveries, taken in the order given:
 // a later value for a series and date replaces the earlier one.
-func StandingSeries(deliveries ...Delivery) Observed {
-	standing := Observed{names: map[string]string{}, series: map[string]Series{}}
+func ReconciledSeries(deliveries ...Delivery) SeriesSet {
+	standing := SeriesSet{names: map[string]string{}, series: map[string]Series{}}
 	values := map[string]map[calendar.Date]float64{}
 	for _, delivery := range deliveries {
 		for _, o := range delivery.Observations {

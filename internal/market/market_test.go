@@ -35,7 +35,7 @@ func TestStandingSales(t *testing.T) {
 		{"a blank in a column that both have is compared", []Delivery{delivery("a", in("c")), delivery("a", one, in("d"))}, []float64{1, 1, 1}},
 		{"a sale that gains an id counts once", []Delivery{delivery("a", one), delivery("a", named("x", 1))}, []float64{1}},
 	} {
-		if got := StandingSales(c.deliveries).Price.values; !slices.Equal(got, c.want) {
+		if got := ReconciledSales(c.deliveries).Price.values; !slices.Equal(got, c.want) {
 			t.Errorf("%s: prices %v, want %v", c.why, got, c.want)
 		}
 	}
@@ -44,7 +44,7 @@ func TestStandingSales(t *testing.T) {
 func TestALaterObservationReplacesTheEarlier(t *testing.T) {
 	first := Delivery{Records: &Records{Observations: []Observation{{"NAV", 3, 30}, {"NAV", 1, 10}, {"rate", 1, -1}}}}
 	second := Delivery{Records: &Records{Observations: []Observation{{"nav", 3, 31}}}}
-	standing := StandingSeries(first, second)
+	standing := ReconciledSeries(first, second)
 	if got := standing.Get("Nav"); !slices.Equal(got, Series{{1, 10}, {3, 31}}) || !slices.Equal(standing.Names(), []string{"NAV", "rate"}) {
 		t.Errorf("got %v in %v", got, standing.Names())
 	}

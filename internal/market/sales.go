@@ -34,7 +34,7 @@ type Sale struct {
 	ArmsLength, LandOnly   Flag
 	Confirmed              Flag
 	Delete                 bool // the row withdraws the earlier sale with this ID
-	Ruling                 Flag // a committee's, and no part of a file: Yes confirms the sale and No excludes it
+	Decided                Flag // a committee's, and no part of a file: Yes confirms the sale and No excludes it
 }
 
 // Sales is a table of sales, held in columns. The zero value is an empty table.
@@ -48,7 +48,7 @@ type Sales struct {
 	YearBuilt, Parcels     Column[int32]
 	Address, Buyer, Seller Text
 	ArmsLength, LandOnly   Column[Flag]
-	Confirmed, Ruling      Column[Flag]
+	Confirmed, Decided     Column[Flag]
 	Delete                 Column[bool]
 }
 
@@ -82,7 +82,7 @@ func (s *Sales) Add(r *Sale) {
 	s.LandOnly.put(i, r.LandOnly)
 	s.Confirmed.put(i, r.Confirmed)
 	s.Delete.put(i, r.Delete)
-	s.Ruling.put(i, r.Ruling)
+	s.Decided.put(i, r.Decided)
 }
 
 // Lengthen counts in the rows that were Put in its columns.
@@ -91,7 +91,7 @@ func (s *Sales) Lengthen(rows int) { s.n += rows }
 func (s *Sales) columns() []column {
 	return []column{
 		&s.ID, &s.PropertyID, &s.Date, &s.Price, &s.Type, &s.County, &s.District, &s.Area, &s.PricePerSqm, &s.YearBuilt, &s.Parcels,
-		&s.Address, &s.Buyer, &s.Seller, &s.ArmsLength, &s.LandOnly, &s.Confirmed, &s.Ruling, &s.Delete,
+		&s.Address, &s.Buyer, &s.Seller, &s.ArmsLength, &s.LandOnly, &s.Confirmed, &s.Decided, &s.Delete,
 	}
 }
 
@@ -108,8 +108,8 @@ func (s *Sales) Extend(more *Sales) {
 	s.n += more.n
 }
 
-// Expect makes room for the table to grow to about so many rows, like those that it has.
-func (s *Sales) Expect(rows int) {
+// Reserve makes room for the table to grow to about so many rows, like those that it has.
+func (s *Sales) Reserve(rows int) {
 	for _, c := range s.columns() {
 		c.reserve(1.02 * float64(max(rows, s.n)) / float64(max(s.n, 1)))
 	}
@@ -145,7 +145,7 @@ func (s *Sales) At(i int) Sale {
 		YearBuilt: s.YearBuilt.At(i), Parcels: s.Parcels.At(i),
 		Address: s.Address.At(i), Buyer: s.Buyer.At(i), Seller: s.Seller.At(i),
 		ArmsLength: s.ArmsLength.At(i), LandOnly: s.LandOnly.At(i), Confirmed: s.Confirmed.At(i),
-		Delete: s.Delete.At(i), Ruling: s.Ruling.At(i),
+		Delete: s.Delete.At(i), Decided: s.Decided.At(i),
 	}
 }
 
@@ -156,9 +156,9 @@ func (s *Sales) AllOfType(propertyType string) Sales {
 	return view
 }
 
-// NotMarket names the reason for which no method may use sale i, or returns "" if there is none.
-func (s *Sales) NotMarket(i int) string {
-	switch ruling := s.Ruling.At(i); {
+// NonMarketReason names the reason for which no method may use sale i, or returns "" if there is none.
+func (s *Sales) NonMarketReason(i int) string {
+	switch ruling := s.Decided.At(i); {
 	case ruling == No:
 		return "excluded_by_decision"
 	case ruling == Yes:

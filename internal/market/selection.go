@@ -91,13 +91,13 @@ func (sel Selection) Mismatch(sales *Sales) string {
 		}
 		delete(have, "")
 		parts = append(parts, fmt.Sprintf("the index selects %s %s, and the data have %s",
-			name, Sample(sel[name]), Sample(slices.Sorted(maps.Keys(have)))))
+			name, ListSome(sel[name]), ListSome(slices.Sorted(maps.Keys(have)))))
 	}
 	return strings.Join(parts, "; ")
 }
 
-// Sample lists the first few values, for a message.
-func Sample(values []string) string {
+// ListSome lists the first few values, for a message.
+func ListSome(values []string) string {
 	const shown = 6
 	switch {
 	case len(values) == 0:

@@ -46,8 +46,8 @@ func Counts(counts map[string]int) string {
 // Percent writes a fraction as a percentage.
 func Percent(fraction float64) string { return fmt.Sprintf("%.6g%%", 100*fraction) }
 
-// Fate is what a determination did with one sale.
-type Fate struct {
+// SaleUse is what a determination did with one sale.
+type SaleUse struct {
 	Used bool `json:"used"`
 	// How is the reason for which it was not used, as reports name it, or says where it was.
 	How string `json:"how"`
@@ -56,7 +56,7 @@ type Fate struct {
 // Trace follows some sales through a determination. A nil Trace follows none.
 type Trace struct {
 	Follows func(s *market.Sales, i int) bool
-	Fates   []Fate
+	Uses    []SaleUse
 
 	noting sync.Mutex
 }
@@ -64,22 +64,22 @@ type Trace struct {
 // Has reports whether sale i is followed.
 func (t *Trace) Has(s *market.Sales, i int) bool { return t != nil && t.Follows(s, i) }
 
-func (t *Trace) note(f Fate) {
+func (t *Trace) note(f SaleUse) {
 	t.noting.Lock()
 	defer t.noting.Unlock()
-	t.Fates = append(t.Fates, f)
+	t.Uses = append(t.Uses, f)
 }
 
 // Exclude notes why sale i is not used.
 func (t *Trace) Exclude(s *market.Sales, i int, reason string) {
 	if t.Has(s, i) {
-		t.note(Fate{How: reason})
+		t.note(SaleUse{How: reason})
 	}
 }
 
 // Use notes where sale i is used.
 func (t *Trace) Use(s *market.Sales, i int, how string) {
 	if t.Has(s, i) {
-		t.note(Fate{Used: true, How: how})
+		t.note(SaleUse{Used: true, How: how})
 	}
 }

@@ -35,7 +35,7 @@ func Bootstrap(m Method, in Input, result *Result) {
 			all[n].Values = replicate.Values
 		}
 		if done.Add(1); worker == 0 {
-			in.Report(float64(done.Load()) / replicates)
+			in.ReportProgress(float64(done.Load()) / replicates)
 		}
 	})
 	logs := map[place][]float64{}
@@ -55,7 +55,7 @@ func Bootstrap(m Method, in Input, result *Result) {
 // seedOf depends on the prices, and not on their order. Sales are drawn in order of price, so one seed
 // for all would draw the same ranks in markets of one size, and give them all the same error.
 func seedOf(deliveries []market.Delivery) (seed uint64) {
-	sales := market.StandingSales(deliveries)
+	sales := market.ReconciledSales(deliveries)
 	for i := range sales.Len() {
 		seed += math.Float64bits(sales.Price.At(i))
 	}

@@ -158,8 +158,8 @@ type Input struct {
 // Skips reports whether a period is skipped.
 func (in Input) Skips(p calendar.Period) bool { return in.Skipped != nil && in.Skipped(p) }
 
-// Report passes progress on, if anyone listens.
-func (in Input) Report(done float64) {
+// ReportProgress passes progress on, if anyone listens.
+func (in Input) ReportProgress(done float64) {
 	if in.Progress != nil {
 		in.Progress(done)
 	}
@@ -171,15 +171,15 @@ type Result struct {
 	// Headline is the whole first series as it now stands, for composites. Monthly methods give it.
 	Headline []Value
 	// Statistics go with the values, such as their sample sizes.
-	Statistics []Statistic
-	Files      map[string][]byte // to publish with the release, by name
-	Report     any               // the figures behind the values; published as JSON
-	Notes      []string          // warnings; published with the report
-	Findings   Steps             // on its quality, in words
-	Notices    []Notice
-	Offer      Offer           // for the checks before release
-	State      json.RawMessage // all that later determinations need of this one and those before it
-	Horizon    calendar.Date   // the earliest date of the records given that may be needed again
+	Statistics   []Statistic
+	Files        map[string][]byte // to publish with the release, by name
+	Report       any               // the figures behind the values; published as JSON
+	Notes        []string          // warnings; published with the report
+	QualityNotes Steps             // on its quality, in words
+	Notices      []Notice
+	CheckData    CheckData       // for the checks before release
+	State        json.RawMessage // all that later determinations need of this one and those before it
+	Horizon      calendar.Date   // the earliest date of the records given that may be needed again
 }
 
 // Value is one unrounded level.

@@ -114,7 +114,7 @@ func TestABacktestsRevisionsAreThoseOfBacktestsThatEndEarlier(t *testing.T) {
 		if revised > 0 {
 			want = fmt.Sprintf("moved 12 of those months' first values: by %+.3f%% on average, %.3f%% regardless", 100*mean, 100*size)
 		}
-		if got := fmt.Sprint(result.Findings); !strings.Contains(got, want) || (size > 0) != (revised > 0) {
+		if got := fmt.Sprint(result.QualityNotes); !strings.Contains(got, want) || (size > 0) != (revised > 0) {
 			t.Errorf("%s: no %q, or a size of %g, in %s", keys, want, size, got)
 		}
 	}

@@ -48,13 +48,13 @@ func (d *desk) announce(ctx context.Context) error {
 		next.Slot = calendar.Slot{Cutoff: slices.MinFunc([]time.Time{kept.Cutoff, d.journal.Announced.Slot.Cutoff}, time.Time.Compare), Release: kept.Release}
 	}
 	defined := blob.Hash(d.defined)
-	if next == d.journal.Announced && defined == d.journal.Defined {
+	if next == d.journal.Announced && defined == d.journal.DefinitionFile {
 		return nil
 	}
-	if defined != d.journal.Defined {
+	if defined != d.journal.DefinitionFile {
 		if _, err := d.archive.Records.Save(ctx, d.defined); err != nil {
 			return err
 		}
 	}
-	return d.append(ctx, ledger.Entry{Kind: ledger.Announced, At: d.now, Basis: next, Defined: defined})
+	return d.append(ctx, ledger.Entry{Kind: ledger.Announced, At: d.now, Basis: next, DefinitionFile: defined})
 }

@@ -194,7 +194,7 @@ func TestExplainNamesTheFilesThatMovedAValue(t *testing.T) {
 	}
 	r.tells(e.Steps, "sold_once", "pairs end in it", "k1 is")
 	r.tells(r.explain("both", "2017-11", ""), "the component north", "north 3, south 2")
-	var fates []method.Fate
+	var fates []method.SaleUse
 	for _, sale := range ids(stragglers, stragglers.Sales.Len()) {
 		fates = slices.Concat(fates, r.explain("north", "2017-11", sale).Sale, r.explain("homes", "2017-12", sale).Sale)
 	}

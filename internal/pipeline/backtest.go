@@ -21,7 +21,7 @@ func Backtest(indices *definition.Catalog, x *definition.Index, files []market.D
 		}
 	}
 	components, _ := indices.Components(x)
-	observed := market.StandingSeries(in.Deliveries...)
+	observed := market.ReconciledSeries(in.Deliveries...)
 	var notes []string
 	for _, id := range slices.DeleteFunc(components, func(id string) bool { return len(observed.Get(id)) > 0 }) {
 		part, err := indices.Get(id)
@@ -51,6 +51,6 @@ func Backtest(indices *definition.Catalog, x *definition.Index, files []market.D
 		return result, err
 	}
 	report, _ := check.Run(check.Input{Settings: x.Checks, Schedule: x.Schedule, Result: result, Headline: x.ID})
-	result.Notes, result.Offer = slices.Concat(notes, result.Notes, check.Notes(report.Earlier)), method.Offer{}
+	result.Notes, result.CheckData = slices.Concat(notes, result.Notes, check.Notes(report.Earlier)), method.CheckData{}
 	return result, nil
 }

@@ -164,7 +164,7 @@ func TestEachKindOfWrongDataStopsItsRelease(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			start := index.start(t)
 			honest := start.clone(t)
-			if stops := honest.submit(start.right).Stops; len(stops) > 0 {
+			if stops := honest.submit(start.right).Findings; len(stops) > 0 {
 				t.Error(stops)
 			}
 			honest.at(start.release).releases(start.period)
@@ -173,8 +173,8 @@ func TestEachKindOfWrongDataStopsItsRelease(t *testing.T) {
 					c := start
 					c.rig = start.clone(t)
 					receipt := c.submit(m.make(c.right))
-					if !slices.ContainsFunc(receipt.Stops, func(s pipeline.Stop) bool { return strings.Contains(s.Check+": "+s.Text, m.want) }) {
-						t.Errorf("the receipt has %+v", receipt.Stops)
+					if !slices.ContainsFunc(receipt.Findings, func(s pipeline.ReceiptFinding) bool { return strings.Contains(s.Check+": "+s.Text, m.want) }) {
+						t.Errorf("the receipt has %+v", receipt.Findings)
 					}
 					if findings := c.stopped(); !strings.Contains(findings, m.want) {
 						t.Errorf("want %q in\n%s", m.want, findings)
@@ -221,7 +221,7 @@ func TestACorrectedFileResolvesFindingsBeforeOrAfterTheCutoff(t *testing.T) {
 		t.Errorf("%+v", s)
 	}
 	early := c.clone(t)
-	if stops := early.submit(c.right).Stops; len(stops) > 0 {
+	if stops := early.submit(c.right).Findings; len(stops) > 0 {
 		t.Error(stops)
 	}
 	early.at(c.release).releases(c.period)
@@ -296,7 +296,7 @@ func TestAThresholdOrASwitchLetsDataThroughAndAltersNoValue(t *testing.T) {
 
 func TestAReceiptNeverTellsOfTheLevel(t *testing.T) {
 	c := comingFortnight(t, "checks: {all: off, level: on}\n")
-	stops := c.submit(inThousands(c.right)).Stops
+	stops := c.submit(inThousands(c.right)).Findings
 	if len(stops) != 1 || strings.ContainsAny(stops[0].Text, "0123456789") {
 		t.Error(stops)
 	}

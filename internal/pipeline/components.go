@@ -75,7 +75,7 @@ func (d *desk) component(ctx context.Context, id string, yield func(ledger.Entry
 func (d *desk) parts(ctx context.Context, period calendar.Period) (parts, error) {
 	p, cutoff := parts{determinations: map[string]string{}}, d.index.Schedule.Slot(period).Cutoff
 	composite, ok := d.index.Method.(method.Composite)
-	if !ok || d.rulings.Holds(period) {
+	if !ok || d.rulings.HoldsLevels(period) {
 		return p, nil
 	}
 	for _, id := range d.components {
@@ -177,5 +177,5 @@ func awaitsComponents(ids []string) string {
 	if len(ids) == 1 {
 		return "the component " + ids[0]
 	}
-	return "the components " + market.Sample(ids)
+	return "the components " + market.ListSome(ids)
 }

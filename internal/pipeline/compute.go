@@ -16,7 +16,7 @@ func (p *Pipeline) Compute(ctx context.Context, x *definition.Index) (status Sta
 	// The clock is read first: whatever was uploaded by then is in the ledger once the inbox is drained.
 	now := p.Now()
 	for _, contributor := range x.Contributors {
-		drained, err := p.Drain(ctx, contributor)
+		drained, err := p.ValidateWaiting(ctx, contributor)
 		if receipts = append(receipts, drained...); err != nil {
 			return failed(x, err), receipts, err
 		}
@@ -40,7 +40,7 @@ func (p *Pipeline) Compute(ctx context.Context, x *definition.Index) (status Sta
 		if err == nil {
 			status, err = d.status(ctx, o)
 		}
-		status.Moved, status.entries = d.journal.Len() > entries, d.journal.Len()
+		status.Appended, status.entries = d.journal.Len() > entries, d.journal.Len()
 		return err
 	})
 	if err != nil {
@@ -77,7 +77,7 @@ func (d *desk) act(ctx context.Context, o outlook) error {
 			return err
 		}
 		if pl.fault != nil {
-			return Blocked(fmt.Sprintf("the review of %s: %v", calendar.DateOf(review.Cutoff), pl.fault))
+			return Refusal(fmt.Sprintf("the review of %s: %v", calendar.DateOf(review.Cutoff), pl.fault))
 		}
 	}
 	due := d.now.After(pl.basis.Slot.Cutoff) || pl.basis.Correction != 0
@@ -100,7 +100,7 @@ func (d *desk) seal(ctx context.Context, pl plan) error {
 	entry := ledger.Entry{Kind: ledger.Sealed, At: d.now, ClockSet: d.ClockSet, Basis: pl.basis, Composites: d.Catalog.Composites(d.index.ID)}
 	record, err := d.archive.Record(ctx, d.journal.Staged.Determination)
 	if err == nil {
-		entry.Snapshots, err = d.archive.Compact(ctx, pl.job.Inputs.Carried(record.Horizon).Submissions)
+		entry.Snapshots, err = d.archive.SaveSnapshots(ctx, pl.job.Inputs.From(record.Horizon).Submissions)
 	}
 	if err != nil {
 		return err
@@ -115,7 +115,7 @@ func precedes(a, b calendar.Slot) bool {
 
 // stage archives a determination, and notes it in the journal.
 func (d *desk) stage(ctx context.Context, pl plan) error {
-	hash, err := d.archive.Keep(ctx, pl.job, pl.outcome, d.head.Release+1)
+	hash, err := d.archive.SaveDetermination(ctx, pl.job, pl.outcome, d.head.Release+1)
 	if err != nil {
 		return err
 	}

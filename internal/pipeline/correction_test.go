@@ -108,7 +108,7 @@ func TestMonthlyIndicesAndTheirCompositeAreCorrected(t *testing.T) {
 func TestALevelThatWasSetWronglyIsCorrected(t *testing.T) {
 	r := liveFund(t)
 	r.at("2018-02-06 18:00").decide("fund", gov.Decision{Kind: gov.Set, Level: 100})
-	r.decide("fund", gov.Decision{Kind: gov.Hold, Period: period("2018-02-07")})
+	r.decide("fund", gov.Decision{Kind: gov.HoldLevels, Period: period("2018-02-07")})
 	r.at("2018-02-07 20:30").releases("2018-02-06", "2018-02-07")
 	r.decide("fund", gov.Decision{Kind: gov.Correct, Period: period("2018-02-06"), Level: 1000})
 	r.releases("2018-02-07")

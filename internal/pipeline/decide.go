@@ -12,12 +12,12 @@ import (
 
 // Decide puts a decision on an index's docket, and returns it as recorded. Once it is in force it has a
 // public notice, and any determination that is not yet committed is made again. One that cannot be taken
-// is refused with a [Blocked]. One whose ID is on the docket already is only returned.
+// is refused with a [Refusal]. One whose ID is on the docket already is only returned.
 //
 // It is an entry of the index's journal, so it and a commit cannot pass each other.
 func (p *Pipeline) Decide(ctx context.Context, x *definition.Index, motion governance.Decision) (recorded governance.Decision, err error) {
 	for _, contributor := range x.Contributors { // It may name a file that still waits.
-		if _, err := p.Drain(ctx, contributor); err != nil {
+		if _, err := p.ValidateWaiting(ctx, contributor); err != nil {
 			return recorded, err
 		}
 	}
@@ -43,10 +43,10 @@ func (p *Pipeline) Decide(ctx context.Context, x *definition.Index, motion gover
 			}
 		}
 		entry := ledger.Entry{Kind: ledger.Decided, At: d.now}
-		if entry.Basis.Decisions, err = d.archive.SaveDocket(ctx, append(d.docket, recorded)); err != nil {
+		if entry.Basis.Decisions, err = d.archive.SaveDecisions(ctx, append(d.docket, recorded)); err != nil {
 			return err
 		}
-		_, public := d.docket.Enacted().Numbered(subject.Of)
+		_, public := d.docket.AllEnacted().Numbered(subject.Of)
 		if recorded.Proposed || subject.Kind == governance.Revoke && !public {
 			return d.append(ctx, entry)
 		}
@@ -55,8 +55,8 @@ func (p *Pipeline) Decide(ctx context.Context, x *definition.Index, motion gover
 	return recorded, err
 }
 
-// Docket returns an index's decisions.
-func (p *Pipeline) Docket(ctx context.Context, x *definition.Index) (governance.Docket, error) {
+// Decisions returns an index's decisions.
+func (p *Pipeline) Decisions(ctx context.Context, x *definition.Index) (governance.Decisions, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return nil, err
@@ -70,9 +70,9 @@ func (d *desk) admit(ctx context.Context, c governance.Decision) (recorded, subj
 	c.Number, c.At, c.Proposed = len(d.docket)+1, d.now, d.index.Governance.Approval && c.Kind != governance.Approve
 	switch at := slices.IndexFunc(d.docket.Pending(), func(p governance.Decision) bool { return p.Number == c.Of }); {
 	case blank(c.By.Name):
-		return c, c, Blocked("a decision must say who takes it")
-	case c.Stray() != "":
-		return c, c, refuse("a decision to %s has no use for the field %s", c.Kind, c.Stray())
+		return c, c, Refusal("a decision must say who takes it")
+	case c.UnusedField() != "":
+		return c, c, refuse("a decision to %s has no use for the field %s", c.Kind, c.UnusedField())
 	case c.Kind != governance.Approve:
 		err = d.check(ctx, &c)
 		return c, c, err
@@ -85,9 +85,9 @@ func (d *desk) admit(ctx context.Context, c governance.Decision) (recorded, subj
 	}
 	again := proposal
 	if err = d.check(ctx, &again); err == nil && proposal.Kind.OnRules() && !slices.Equal(again.Differences, proposal.Differences) {
-		err = Blocked("the rules have changed since")
+		err = Refusal("the rules have changed since")
 	}
-	if cause, refused := errors.AsType[Blocked](err); refused {
+	if cause, refused := errors.AsType[Refusal](err); refused {
 		err = refuse("decision %d can no longer be taken: %s", c.Of, cause)
 	}
 	return c, proposal, err

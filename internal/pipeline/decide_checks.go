@@ -14,7 +14,7 @@ import (
 	"lintel/internal/method"
 )
 
-func refuse(format string, args ...any) error { return Blocked(fmt.Sprintf(format, args...)) }
+func refuse(format string, args ...any) error { return Refusal(fmt.Sprintf(format, args...)) }
 
 func blank(s string) bool { return strings.TrimSpace(s) == "" }
 
@@ -29,7 +29,7 @@ func (d *desk) check(ctx context.Context, c *governance.Decision) error {
 	case c.Kind == governance.Exclude || c.Kind == governance.Confirm:
 		return d.findSales(ctx, c)
 	case c.Kind == governance.Withdraw && len(c.Uploads) == 0:
-		return Blocked("name the submissions to withdraw")
+		return Refusal("name the submissions to withdraw")
 	case c.Kind == governance.Withdraw:
 		return d.findUploads(ctx, c)
 	case c.Kind == governance.Clear:
@@ -37,13 +37,13 @@ func (d *desk) check(ctx context.Context, c *governance.Decision) error {
 	case c.Kind == governance.Revoke:
 		return d.checkRevocation(c.Of)
 	case !d.journal.Live():
-		return Blocked("the index has had no release: until then, edit its definition, or keep it back with hold: true")
+		return Refusal("the index has had no release: until then, edit its definition, or keep it back with hold: true")
 	case c.Kind == governance.Review:
 		return nil
 	case c.Kind == governance.Correct:
 		return errors.Join(d.checkCorrection(c), d.findUploads(ctx, c))
 	case d.stopped() == Ceased:
-		return Blocked("the index has ceased")
+		return Refusal("the index has ceased")
 	}
 	if err := d.checkPeriod(c); err != nil {
 		return err
@@ -76,9 +76,9 @@ func (d *desk) check(ctx context.Context, c *governance.Decision) error {
 			return refuse("decision %d makes a version from %s, and a later one cannot start before it", last.Number, last.Period)
 		}
 		if err := d.draftVersion(c); err != nil {
-			return Blocked(err.Error())
+			return Refusal(err.Error())
 		}
-	case governance.Hold, governance.Waive, governance.Skip, governance.Cease:
+	case governance.HoldLevels, governance.Waive, governance.Skip, governance.Cease:
 	default:
 		return refuse("unknown kind of decision %q", c.Kind)
 	}
@@ -126,7 +126,7 @@ func (d *desk) checkLevel(c *governance.Decision) error {
 		return refuse("the index has no series %q", c.Series)
 	}
 	if !(c.Level >= math.Pow10(-d.index.Method.Decimals()) && c.Level < 1e12) {
-		return Blocked("the level must be above zero at the published decimals, and below 1e12")
+		return Refusal("the level must be above zero at the published decimals, and below 1e12")
 	}
 	return nil
 }
@@ -141,7 +141,7 @@ func (d *desk) checkCorrection(c *governance.Decision) error {
 	if c.Level != 0 || c.Series != "" {
 		return d.checkLevel(c)
 	}
-	hold, _ := d.rulings.On(c.Period, governance.Hold).Last()
+	hold, _ := d.rulings.On(c.Period, governance.HoldLevels).Last()
 	c.Of = hold.Number
 	return nil
 }
@@ -158,10 +158,10 @@ func (d *desk) checkRevocation(number int) error {
 		return refuse("decision %d is not in force", number)
 	case r.Kind.OnInputs(), r.Number == correction.Number, r.Kind == governance.Clear && correction.Number != 0 && r.Number > correction.Number:
 	case r.Kind == governance.Suspend || r.Kind == governance.Resume:
-		return Blocked("a suspension is ended by resume, and begun again by suspend")
+		return Refusal("a suspension is ended by resume, and begun again by suspend")
 	case r.Kind == governance.Revoke || r.Kind == governance.Review:
 		return refuse("a %s cannot be revoked", r.Kind)
-	case r.Kind == governance.Hold && !d.head.Period.Before(r.Period):
+	case r.Kind == governance.HoldLevels && !d.head.Period.Before(r.Period):
 		return refuse("decision %d has been carried out: a correction from %s lifts the hold, and computes the period", number, r.Period)
 	case r.Kind == governance.Cease && d.stopped() == Ceased, r.Kind != governance.Cease && !d.head.Period.Before(r.Period):
 		return refuse("decision %d has been carried out: only a correction changes what is published", number)

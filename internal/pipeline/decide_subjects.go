@@ -20,7 +20,7 @@ import (
 // The decision's period becomes that of the latest.
 func (d *desk) findSales(ctx context.Context, c *governance.Decision) error {
 	if d.index.Method.Reads() != market.KindSales || len(c.Sales) == 0 {
-		return Blocked("the decision needs an index that is made from sales, and at least one sale")
+		return Refusal("the decision needs an index that is made from sales, and at least one sale")
 	}
 	log, err := d.logs(ctx, determination.Inputs{})
 	if err != nil {
@@ -32,7 +32,7 @@ func (d *desk) findSales(ctx context.Context, c *governance.Decision) error {
 	if err != nil {
 		return err
 	}
-	named, senders := market.Named(c.Sales...), map[string]bool{}
+	named, senders := market.SaleNames(c.Sales...), map[string]bool{}
 	found := map[string]bool{}
 	var last calendar.Date
 	for _, delivery := range deliveries {
@@ -49,7 +49,7 @@ func (d *desk) findSales(ctx context.Context, c *governance.Decision) error {
 	}
 	contributors := slices.Sorted(maps.Keys(senders))
 	if len(contributors) > 1 {
-		return refuse("%s all have such sales: say whose are meant", market.Sample(contributors))
+		return refuse("%s all have such sales: say whose are meant", market.ListSome(contributors))
 	}
 	if c.Contributor = contributors[0]; last != 0 {
 		c.Period = d.index.Schedule.Containing(last)
@@ -66,7 +66,7 @@ func fitOnce(names []string, deliveries []market.Delivery) error {
 	if !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(name, "@") }) {
 		return nil
 	}
-	sales, named, fits := market.Stand(deliveries, market.SharedColumns), market.Named(names...), map[string][]string{}
+	sales, named, fits := market.Reconcile(deliveries, market.SharedColumns), market.SaleNames(names...), map[string][]string{}
 	for i := range sales.Len() {
 		if name, ok := named(sales.Sales, i); ok {
 			fits[name] = append(fits[name], describeSale(sales.At(i)))
@@ -114,7 +114,7 @@ func (d *desk) findUploads(ctx context.Context, c *governance.Decision) error {
 			ids = append(ids, s.Upload[:shortest])
 		}
 		if len(matches) != 1 {
-			return refuse("%q must be the id or the name of one accepted upload, and fits %s", name, market.Sample(ids))
+			return refuse("%q must be the id or the name of one accepted upload, and fits %s", name, market.ListSome(ids))
 		}
 		c.Uploads[i] = matches[0].Upload
 	}

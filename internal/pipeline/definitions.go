@@ -35,11 +35,11 @@ func (p *Pipeline) reinstate(ctx context.Context, id string) error {
 	}
 	file, _ := p.Catalog.Get(id)
 	if file != nil {
-		if text, err := json.Marshal(file.Definition); err != nil || blob.Hash(text) == journal.Defined {
+		if text, err := json.Marshal(file.Definition); err != nil || blob.Hash(text) == journal.DefinitionFile {
 			return err
 		}
 	}
-	recorded, err := determination.In(p.Archive).Index(ctx, journal.Defined)
+	recorded, err := determination.In(p.Archive).Index(ctx, journal.DefinitionFile)
 	if err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func (d *desk) acceptFile(ctx context.Context) (err error) {
 		return err
 	}
 	approval := slices.ContainsFunc(d.versions[len(d.rulings.VersionsBy(d.head.Period)):], func(x *definition.Index) bool { return x.Governance.Approval })
-	if blob.Hash(d.defined) != d.journal.Defined && (d.fault != nil || approval) {
+	if blob.Hash(d.defined) != d.journal.DefinitionFile && (d.fault != nil || approval) {
 		if err := d.fallBack(ctx); err != nil {
 			return err
 		}
@@ -90,7 +90,7 @@ func (d *desk) acceptFile(ctx context.Context) (err error) {
 		}
 	}
 	if closed := d.file.Calendar.Closures(); d.fault == nil && closed != recorded && closed != d.accepted.Calendar.Closures() {
-		d.fault = Blocked(fmt.Sprintf("%s changes %s, which takes a second person and so has no effect: undo that, or propose it with 'lintel decide change'",
+		d.fault = Refusal(fmt.Sprintf("%s changes %s, which takes a second person and so has no effect: undo that, or propose it with 'lintel decide change'",
 			d.file.Source, definition.ClosuresKey))
 	}
 	return nil
@@ -98,7 +98,7 @@ func (d *desk) acceptFile(ctx context.Context) (err error) {
 
 // fallBack takes from the definition on record its closures, or, if the file has other rules, all but its hold.
 func (d *desk) fallBack(ctx context.Context) error {
-	recorded, err := d.archive.Index(ctx, d.journal.Defined)
+	recorded, err := d.archive.Index(ctx, d.journal.DefinitionFile)
 	switch {
 	case err != nil:
 	case d.fault != nil:
@@ -112,7 +112,7 @@ func (d *desk) fallBack(ctx context.Context) error {
 	return err
 }
 
-func closesDays(r governance.Ruling) bool {
+func closesDays(r governance.Enacted) bool {
 	return r.Kind == governance.Change && slices.ContainsFunc(r.Differences, func(text string) bool { return strings.HasPrefix(text, definition.ClosuresKey) })
 }
 
@@ -127,6 +127,6 @@ func (d *desk) checkRules() error {
 	if slices.ContainsFunc(d.versions, func(version *definition.Index) bool { return len(rulesBeyond(d.file, version)) == 0 }) {
 		return nil
 	}
-	return Blocked(fmt.Sprintf("%s changes the rules of a live index (%s), which goes on by those on record: undo that, or record it with 'lintel decide change'",
+	return Refusal(fmt.Sprintf("%s changes the rules of a live index (%s), which goes on by those on record: undo that, or record it with 'lintel decide change'",
 		d.file.Source, strings.Join(rulesBeyond(d.file, d.versions[len(d.versions)-1]).Strings(), "; ")))
 }

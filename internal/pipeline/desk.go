@@ -21,8 +21,8 @@ type desk struct {
 	now     time.Time
 	journal *ledger.Journal
 	head    ledger.Head
-	docket  governance.Docket
-	rulings governance.Rulings
+	docket  governance.Decisions
+	rulings governance.InForce
 
 	file       *definition.Index   // as the catalog has it
 	accepted   *definition.Index   // the file, but for what it may not change
@@ -55,7 +55,7 @@ func (p *Pipeline) open(ctx context.Context, x *definition.Index, now time.Time)
 	}
 	d := &desk{Pipeline: p, archive: determination.In(p.Archive), file: x, now: now.UTC(), journal: journal, head: journal.Committed.Head}
 	d.archive.Known = journal.Committed.Snapshots
-	docket, err := d.archive.Docket(ctx, journal.Decisions)
+	docket, err := d.archive.Decisions(ctx, journal.Decisions)
 	if err == nil {
 		err = d.takeUp(ctx, docket)
 	}
@@ -74,7 +74,7 @@ func (d *desk) append(ctx context.Context, e ledger.Entry, notices ...ledger.Not
 }
 
 // takeUp takes a docket as the index's own, and finds the rules for its next period.
-func (d *desk) takeUp(ctx context.Context, docket governance.Docket) (err error) {
+func (d *desk) takeUp(ctx context.Context, docket governance.Decisions) (err error) {
 	d.docket, d.rulings, d.index = docket, docket.InForce(), d.file
 	if d.journal.Live() {
 		if d.versions, err = d.readVersions(ctx); err != nil {
@@ -99,7 +99,7 @@ func (d *desk) takeUp(ctx context.Context, docket governance.Docket) (err error)
 func (d *desk) next() calendar.Period { return d.rulings.Next(d.index.Schedule, d.head.Period) }
 
 // correction returns the first correction that is decided and not yet out.
-func (d *desk) correction() (governance.Ruling, bool) {
+func (d *desk) correction() (governance.Enacted, bool) {
 	all := d.rulings.Of(governance.Correct)
 	return all[min(d.head.Corrections, len(all)):min(d.head.Corrections+1, len(all))].Last()
 }
@@ -146,18 +146,18 @@ func (d *desk) sealed() bool {
 func (d *desk) fetch(ctx context.Context) error {
 	record, err := d.archive.Record(ctx, d.journal.Committed.Determination)
 	if err == nil {
-		d.previous, err = d.archive.Left(ctx, record)
+		d.previous, err = d.archive.Carried(ctx, record)
 	}
 	if err == nil {
 		d.given, err = d.archive.Inputs(ctx, record.Basis)
 	}
 	if err == nil {
-		d.closed, err = d.archive.Inputs(ctx, d.journal.Closed.Basis)
+		d.closed, err = d.archive.Inputs(ctx, d.journal.LastSeal.Basis)
 	}
 	if err != nil {
 		return err
 	}
-	d.carried, d.fresh = d.given.Carried(record.Horizon), nil
+	d.carried, d.fresh = d.given.From(record.Horizon), nil
 	from := d.carried
 	linking := d.journal.Live() && determination.NeedsLink(record.Carry, d.rulings, d.next())
 	if linking {
@@ -165,13 +165,13 @@ func (d *desk) fetch(ctx context.Context) error {
 	}
 	log, err := d.logs(ctx, from)
 	for _, s := range log {
-		switch seen := d.carried.Saw(s); {
+		switch seen := d.carried.Includes(s); {
 		case !seen && isAhead(s.Received, d.Now()):
 			return clockBehind(d.now, s.Received, "a file of "+s.Contributor+" was received")
 		case !seen && !s.Received.After(d.now):
 			d.fresh = append(d.fresh, s)
 		case seen && linking && s.Kind == d.index.Method.Reads():
-			d.carried.Submissions = append(d.carried.Submissions, s.Bare())
+			d.carried.Submissions = append(d.carried.Submissions, s.AsInput())
 		}
 	}
 	return err
@@ -190,7 +190,7 @@ func (d *desk) logs(ctx context.Context, after determination.Inputs) (all []ledg
 	if len(all) == 0 {
 		return nil, nil
 	}
-	aside, err := d.Ledger.Aside(ctx)
+	aside, err := d.Ledger.UploadsSetAside(ctx)
 	for i, s := range all {
 		if slices.Contains(aside, s.Upload) {
 			all[i].Kind, all[i].Received = "", time.Time{}
@@ -203,14 +203,14 @@ func (d *desk) logs(ctx context.Context, after determination.Inputs) (all []ledg
 // inputsBy returns the inputs of a determination with the given cut-off. Once they have been sealed
 // for it they stay as they were, however often decisions call for the determination anew.
 func (d *desk) inputsBy(cutoff time.Time) determination.Inputs {
-	in, seal := d.carried.Carried(0), d.journal.Closed.Basis
+	in, seal := d.carried.From(0), d.journal.LastSeal.Basis
 	closed := seal.Correction == 0 && seal.Slot.Cutoff.Equal(cutoff) && seal.Definition == blob.Hash(d.definition)
 	for _, s := range d.fresh {
-		if s.Received.After(cutoff) || closed && !d.closed.Saw(s) {
+		if s.Received.After(cutoff) || closed && !d.closed.Includes(s) {
 			continue
 		}
-		if in.See(s); s.Kind == d.index.Method.Reads() {
-			in.Submissions = append(in.Submissions, s.Bare())
+		if in.Add(s); s.Kind == d.index.Method.Reads() {
+			in.Submissions = append(in.Submissions, s.AsInput())
 		}
 	}
 	slices.SortFunc(in.Submissions, determination.ByReceipt)

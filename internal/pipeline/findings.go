@@ -105,11 +105,11 @@ func (d *desk) checkClearance(ctx context.Context, c *governance.Decision) error
 	open := o.release.findings
 	switch {
 	case len(open) == 0:
-		return Blocked("no check has stopped the next release, so there is nothing to clear")
+		return Refusal("no check has stopped the next release, so there is nothing to clear")
 	case len(c.Findings) == 0 || slices.ContainsFunc(c.Findings, func(id string) bool {
 		return !slices.ContainsFunc(open, func(finding check.Reading) bool { return finding.ID() == id })
 	}):
-		return Blocked("the findings have changed since they were seen: look at them again with 'lintel status'")
+		return Refusal("the findings have changed since they were seen: look at them again with 'lintel status'")
 	}
 	c.Period = o.release.basis.Period
 	return nil

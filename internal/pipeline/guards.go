@@ -65,11 +65,11 @@ func (p *Pipeline) readShared(ctx context.Context) (public shared, known bool, e
 	files := map[string][]byte{}
 	known = true
 	for _, path := range []string{feed.CatalogPath, feed.NoticesPath} {
-		object, err := blob.Peek(ctx, p.Feed, path)
+		object, err := blob.GetIfAny(ctx, p.Feed, path)
 		if err != nil {
 			return public, false, err
 		}
-		written, err := p.Ledger.LastWritten(ctx, path)
+		written, err := p.Ledger.LastFeedFile(ctx, path)
 		if err != nil {
 			return public, false, err
 		}
@@ -96,7 +96,7 @@ func (p *Pipeline) PublicIndices(ctx context.Context) ([]string, error) {
 // journal is read after the feed, since another process may be publishing.
 func (p *Pipeline) checkReleases(ctx context.Context, id string, known int) error {
 	for {
-		object, err := blob.Peek(ctx, p.Feed, feed.ReleasePath(id, known+1, feed.ManifestFile))
+		object, err := blob.GetIfAny(ctx, p.Feed, feed.ReleasePath(id, known+1, feed.ManifestFile))
 		if err != nil || object.Tag == "" {
 			return err
 		}

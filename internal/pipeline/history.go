@@ -71,7 +71,7 @@ func (d *desk) history(ctx context.Context, copyInFeed func(name string) (blob.O
 }
 
 func (d *desk) inFeed(ctx context.Context) func(name string) (blob.Object, error) {
-	return func(name string) (blob.Object, error) { return blob.Peek(ctx, d.Feed, feed.Path(d.index.ID, name)) }
+	return func(name string) (blob.Object, error) { return blob.GetIfAny(ctx, d.Feed, feed.Path(d.index.ID, name)) }
 }
 
 func (d *desk) extend(ctx context.Context, h feed.History, m feed.Manifest) (feed.History, error) {

@@ -112,7 +112,7 @@ func (in *inspection) feed(batch *market.Records) {
 			use.Delivers = calendar.Period{}
 		}
 		if i == len(in.Indices) {
-			in.Indices = append(in.Indices, Fed{Index: x.ID, Use: use})
+			in.Indices = append(in.Indices, IndexUse{Index: x.ID, Use: use})
 		} else if sum := &in.Indices[i].Use; use.Records > 0 {
 			if sum.Records == 0 || sum.Delivers.Before(use.Delivers) {
 				sum.Delivers, sum.Note = use.Delivers, use.Note
@@ -125,13 +125,13 @@ func (in *inspection) feed(batch *market.Records) {
 // leaveOutIdle drops the built-in indices that get nothing from a file that feeds some other: a file
 // for one city is not at fault for lacking the rest.
 func (in *inspection) leaveOutIdle() {
-	var relevant []Fed
+	var relevant []IndexUse
 	for i, fed := range in.Indices {
 		if fed.Records > 0 || in.indices[i].Source != definition.BuiltIn {
 			relevant = append(relevant, fed)
 		}
 	}
-	if slices.ContainsFunc(relevant, func(f Fed) bool { return f.Records > 0 }) {
+	if slices.ContainsFunc(relevant, func(f IndexUse) bool { return f.Records > 0 }) {
 		in.Indices = relevant
 	}
 }

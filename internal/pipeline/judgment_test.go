@@ -214,7 +214,7 @@ func TestASetLevelStaysPrivateUntilItsReleaseAndMovesNoOther(t *testing.T) {
 func TestAHeldFortnightNeedsNoDataAndTheNextLinkReachesBack(t *testing.T) {
 	r := liveCity(t)
 	r.at("2018-02-16 17:30").releases()
-	r.at("2018-02-19 09:00").decide("city", gov.Decision{Kind: gov.Hold})
+	r.at("2018-02-19 09:00").decide("city", gov.Decision{Kind: gov.HoldLevels})
 	r.releases()
 	r.at("2018-02-20 17:30").releases("2018-01-03")
 	r.usedJudgment("city", true)
@@ -227,7 +227,7 @@ func TestAHeldFortnightNeedsNoDataAndTheNextLinkReachesBack(t *testing.T) {
 func TestAHeldMonthReachesItsCompositeAndIsNeverRestated(t *testing.T) {
 	r := liveMetros(t)
 	r.at("2018-02-26 09:00").submit(deeds("n", "2017-12", "2017-12"))
-	r.decide("south", gov.Decision{Kind: gov.Hold})
+	r.decide("south", gov.Decision{Kind: gov.HoldLevels})
 	r.at("2018-02-27 15:00").goesOut("north 2017-12", "south 2017-12", "both 2017-12")
 	r.at("2018-03-26 09:00").submit(deeds("n", "2018-01", "2018-01"))
 	r.submit(deeds("s", "2017-12", "2018-01"))

@@ -65,12 +65,12 @@ func (m *machine) edit(id string) {
 func (m *machine) move(id string) {
 	last := m.latests[id]
 	motions := []gov.Decision{
-		{Kind: gov.Skip}, {Kind: gov.Hold}, {Kind: gov.Waive},
+		{Kind: gov.Skip}, {Kind: gov.HoldLevels}, {Kind: gov.Waive},
 		{Kind: gov.Clear, Findings: m.status(id).Findings.IDs()}, {Kind: gov.Clear, Findings: m.status(id).Findings.IDs()},
 		{Kind: gov.Withdraw, Uploads: []string{m.upload}},
 		{Kind: gov.Correct, Period: last.Period, AllFiles: true},
 		{Kind: gov.Postpone, Slot: calendar.Slot{Release: m.now.Add(time.Duration(1+m.random.IntN(200)) * time.Hour)}},
-		{Kind: gov.Revoke, Of: len(testenv.Must(m.open().Docket(m.Context(), m.index(id))))},
+		{Kind: gov.Revoke, Of: len(testenv.Must(m.open().Decisions(m.Context(), m.index(id))))},
 		exceptional(change(machineIndices[id], "governance.notice_days=0", "schedule.cutoff=0"+m.pick("1", "9")+":00", "schedule.release=1"+m.pick("0", "3")+":00")),
 	}
 	motion := motions[m.random.IntN(len(motions))]

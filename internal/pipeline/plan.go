@@ -78,7 +78,7 @@ func (d *desk) slotsFor(period calendar.Period, scheduled calendar.Slot) []calen
 			slots = append(slots, d.index.Schedule.Late(s.Received))
 		}
 	}
-	for _, r := range d.rulings.On(period, governance.Waive, governance.Hold) {
+	for _, r := range d.rulings.On(period, governance.Waive, governance.HoldLevels) {
 		slots = append(slots, d.index.Schedule.Late(latest(r.Since, from)))
 	}
 	slices.SortStableFunc(slots, func(a, b calendar.Slot) int { return a.Cutoff.Compare(b.Cutoff) })
@@ -115,7 +115,7 @@ func (d *desk) beforeSuccessor(ctx context.Context, period calendar.Period, late
 // usable returns the submissions that hold something for an index that has had no release.
 func (d *desk) usable(ctx context.Context) (usable []ledger.Submission, err error) {
 	for _, s := range d.fresh {
-		if s.Kind != d.index.Method.Reads() || slices.Contains(s.Idle, digest(d.definition)) {
+		if s.Kind != d.index.Method.Reads() || slices.Contains(s.NothingFor, digest(d.definition)) {
 			continue
 		}
 		delivery, err := d.archive.Deliveries(ctx, s)
@@ -184,7 +184,7 @@ func (d *desk) attempt(ctx context.Context, basis ledger.Basis) (pl plan, err er
 		return pl, err
 	}
 	if d.journal.Live() && !basis.Review && pl.basis != d.journal.Staged.Basis {
-		excuses := d.rulings.On(basis.Period, governance.Waive, governance.Hold)
+		excuses := d.rulings.On(basis.Period, governance.Waive, governance.HoldLevels)
 		if excuse, ok := excuses.Last(); !ok || slot.Release.Before(excuse.Since) {
 			pl.awaits, err = d.archive.Awaits(ctx, pl.job)
 		}
@@ -205,7 +205,7 @@ func (d *desk) draft(basis ledger.Basis, given determination.Inputs) (plan, erro
 
 func (d *desk) job(basis ledger.Basis, given determination.Inputs) determination.Job {
 	return determination.Job{
-		Basis: basis, Index: d.index, Inputs: given, Docket: d.docket, Previous: d.previous, Checked: true,
+		Basis: basis, Index: d.index, Inputs: given, Decisions: d.docket, Previous: d.previous, Checked: true,
 		Progress: d.progress("computing " + d.index.ID),
 	}
 }
@@ -228,8 +228,8 @@ func (d *desk) determine(ctx context.Context, pl plan) (_ plan, err error) {
 }
 
 // planCorrection determines the release that carries a correction out. It has no cut-off to wait for.
-func (d *desk) planCorrection(ctx context.Context, r governance.Ruling) (plan, error) {
-	given := d.given.Carried(0)
+func (d *desk) planCorrection(ctx context.Context, r governance.Enacted) (plan, error) {
+	given := d.given.From(0)
 	replayed, _, err := d.archive.Since(ctx, d.journal.Committed.Determination, r.Period)
 	if err != nil {
 		return plan{}, err
@@ -243,8 +243,8 @@ func (d *desk) planCorrection(ctx context.Context, r governance.Ruling) (plan, e
 	}
 	later, err := d.logs(ctx, first)
 	for _, s := range later {
-		if s.Kind == d.index.Method.Reads() && !first.Saw(s) && (r.AllFiles && !s.Received.After(r.At) || slices.Contains(r.Uploads, s.Upload)) {
-			given.Amendments = append(given.Amendments, s.Bare())
+		if s.Kind == d.index.Method.Reads() && !first.Includes(s) && (r.AllFiles && !s.Received.After(r.At) || slices.Contains(r.Uploads, s.Upload)) {
+			given.Amendments = append(given.Amendments, s.AsInput())
 		}
 	}
 	if err == nil {

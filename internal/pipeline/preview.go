@@ -18,12 +18,12 @@ type Preview struct {
 	// Determination is the hash of the sealed one. Without it the values may still change.
 	Determination string          `json:"determination,omitempty"`
 	SignedBy      string          `json:"signed_by,omitempty"`
-	Values        []Coming        `json:"values"`
+	Values        []NextValue     `json:"values"`
 	Readings      []check.Reading `json:"readings"`
 }
 
-// Coming is a value of the next release.
-type Coming struct {
+// NextValue is a value of the next release.
+type NextValue struct {
 	feed.Level
 	// Last is the published value that it restates, or else the series' value before it. It may be zero.
 	Last feed.Level `json:"last,omitzero"`
@@ -67,7 +67,7 @@ func (p *Pipeline) Preview(ctx context.Context, x *definition.Index) (v Preview,
 	v.Period, v.Readings = pl.basis.Period, append([]check.Reading{}, pl.outcome.Checks.Readings...)
 	published := feed.View{History: h}.BySeries()
 	for i, level := range feed.Levels(pl.outcome.Values, d.index.Method.Decimals()) {
-		coming, rows := Coming{Level: level}, published[level.Series]
+		coming, rows := NextValue{Level: level}, published[level.Series]
 		if at := slices.IndexFunc(rows, func(r feed.Row) bool { return r.Period == level.Period }); at >= 0 {
 			coming.Last = rows[at].Level
 		} else if i > 0 && v.Values[i-1].Series == level.Series && (len(rows) == 0 || v.Values[i-1].Period >= rows[len(rows)-1].Period) {

@@ -76,8 +76,8 @@ func (p *Pipeline) Pending(ctx context.Context, x *definition.Index) (seal ledge
 	return seal, ok, nil
 }
 
-// Ahead returns the components that are about to be released, and must be before an index's sealed determination is.
-func (p *Pipeline) Ahead(ctx context.Context, x *definition.Index) ([]string, error) {
+// ComponentsDue returns the components that are about to be released, and must be before an index's sealed determination is.
+func (p *Pipeline) ComponentsDue(ctx context.Context, x *definition.Index) ([]string, error) {
 	if components, _ := p.Catalog.Components(x); len(components) == 0 {
 		return nil, nil
 	}
@@ -142,7 +142,7 @@ func (d *desk) commit(ctx context.Context, record determination.Record) (*Public
 	}
 	entry := d.journal.Sealed
 	entry.Kind, entry.At, entry.Determination, entry.Head = ledger.Committed, at, staged, head
-	entry.Defined, entry.ClockSet = d.journal.Defined, d.clockWasSet()
+	entry.DefinitionFile, entry.ClockSet = d.journal.DefinitionFile, d.clockWasSet()
 	if head.Period == d.head.Period { // The next release is still the same one.
 		entry.Announced, entry.Delayed = d.journal.Announced, d.journal.Delayed.Basis
 	}

@@ -11,8 +11,8 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// Reach is how far some uploads have got into one index.
-type Reach struct {
+// UploadUse is how far some uploads have got into one index.
+type UploadUse struct {
 	Index string `json:"index"`
 	// Uploads are those of them that hold something for it, and that it has not withdrawn.
 	Uploads []string `json:"uploads"`
@@ -20,8 +20,8 @@ type Reach struct {
 	Published calendar.Period `json:"published,omitzero"`
 }
 
-// Reach says which indices use the uploads that a withdrawal from x names. That of x itself comes first.
-func (p *Pipeline) Reach(ctx context.Context, x *definition.Index, names []string) ([]Reach, error) {
+// IndicesUsing says which indices use the uploads that a withdrawal from x names. That of x itself comes first.
+func (p *Pipeline) IndicesUsing(ctx context.Context, x *definition.Index, names []string) ([]UploadUse, error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return nil, err
@@ -35,11 +35,11 @@ func (p *Pipeline) Reach(ctx context.Context, x *definition.Index, names []strin
 		return nil, err
 	}
 	files = slices.DeleteFunc(files, func(s ledger.Submission) bool { return !slices.Contains(named.Uploads, s.Upload) })
-	own := Reach{Index: x.ID, Uploads: named.Uploads}
+	own := UploadUse{Index: x.ID, Uploads: named.Uploads}
 	if own.Published, err = d.firstPublished(ctx, files); err != nil {
 		return nil, err
 	}
-	all := []Reach{own}
+	all := []UploadUse{own}
 	for _, other := range p.Catalog.Indices() {
 		if other.ID == x.ID || !slices.ContainsFunc(files, func(s ledger.Submission) bool { return slices.Contains(other.Contributors, s.Contributor) }) {
 			continue
@@ -55,7 +55,7 @@ func (p *Pipeline) Reach(ctx context.Context, x *definition.Index, names []strin
 	return all, nil
 }
 
-func (p *Pipeline) reachOf(ctx context.Context, x *definition.Index, files []ledger.Submission, rows *determination.Archive) (reach Reach, err error) {
+func (p *Pipeline) reachOf(ctx context.Context, x *definition.Index, files []ledger.Submission, rows *determination.Archive) (reach UploadUse, err error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil {
 		return reach, err
@@ -87,7 +87,7 @@ func (d *desk) firstPublished(ctx context.Context, files []ledger.Submission) (f
 			return first, err
 		}
 		given, err := d.archive.Inputs(ctx, record.Basis)
-		if err != nil || !slices.ContainsFunc(files, given.Saw) {
+		if err != nil || !slices.ContainsFunc(files, given.Includes) {
 			return first, err
 		}
 		if hash = record.Basis.Previous; record.Basis.Review || record.Basis.Correction != 0 {

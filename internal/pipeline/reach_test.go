@@ -16,7 +16,7 @@ func TestAWithdrawalKnowsWhichIndicesUseItsFileAndSinceWhen(t *testing.T) {
 	reaches := func(upload, want string) {
 		t.Helper()
 		var got []string
-		for _, reach := range testenv.Must(r.open().Reach(t.Context(), r.index("north"), []string{upload})) {
+		for _, reach := range testenv.Must(r.open().IndicesUsing(t.Context(), r.index("north"), []string{upload})) {
 			if got = append(got, reach.Index); !reach.Published.IsZero() {
 				got = append(got, reach.Published.String())
 			}
@@ -75,7 +75,7 @@ func TestACorrectionLeavesEarlierPeriodsAsPublished(t *testing.T) {
 
 func TestACorrectionComputesAPeriodThatWasHeldByMistake(t *testing.T) {
 	r := liveCity(t)
-	hold := r.decide("city", gov.Decision{Kind: gov.Hold})
+	hold := r.decide("city", gov.Decision{Kind: gov.HoldLevels})
 	r.at("2018-02-16 17:30").releases("2018-01-03")
 	r.at("2018-03-01 09:00").submit(sales("2017-12-21", "2018-01-17"))
 	r.at("2018-03-02 17:30").releases("2018-01-17")
@@ -91,7 +91,7 @@ func TestACorrectionComputesAPeriodThatWasHeldByMistake(t *testing.T) {
 func TestALevelIsRefusedOnEveryKindThatHasNoUseForOne(t *testing.T) {
 	r := liveCity(t)
 	for _, kind := range []gov.Kind{
-		gov.Exclude, gov.Confirm, gov.Withdraw, gov.Hold, gov.Waive, gov.Clear, gov.Postpone, gov.Skip, gov.Suspend, gov.Resume,
+		gov.Exclude, gov.Confirm, gov.Withdraw, gov.HoldLevels, gov.Waive, gov.Clear, gov.Postpone, gov.Skip, gov.Suspend, gov.Resume,
 		gov.Change, gov.Replace, gov.Reweigh, gov.Cease, gov.Review, gov.Approve, gov.Revoke,
 	} {
 		r.refuses("city", gov.Decision{Kind: kind, Level: 5, Series: "city"}, "has no use for the field level")

@@ -24,13 +24,13 @@ type Receipt struct {
 	ExcludedRows string `json:"excluded_rows_file,omitempty"`
 	// Mapping is the contributor's, by which the file was read.
 	Mapping parse.Mapping `json:"mapping,omitzero"`
-	Indices []Fed         `json:"indices,omitempty"`
-	// Stops are what the checks would find if nothing more came. The file counts all the same.
-	Stops []Stop `json:"findings,omitempty"`
+	Indices []IndexUse    `json:"indices,omitempty"`
+	// Findings are what the checks would find if nothing more came. The file counts all the same.
+	Findings []ReceiptFinding `json:"findings,omitempty"`
 }
 
-// Fed is what a file holds for one of its contributor's indices.
-type Fed struct {
+// IndexUse is what a file holds for one of its contributor's indices.
+type IndexUse struct {
 	Index string `json:"index"`
 	method.Use
 }

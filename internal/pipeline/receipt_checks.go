@@ -26,8 +26,8 @@ const (
 	mostStops        = 20              // on one receipt
 )
 
-// Stop is a finding, as its contributor sees it.
-type Stop struct {
+// ReceiptFinding is a finding, as its contributor sees it.
+type ReceiptFinding struct {
 	Index  string          `json:"index"`
 	Period calendar.Period `json:"period"`
 	Check  string          `json:"check"`
@@ -38,14 +38,14 @@ type Stop struct {
 func (p *Pipeline) addStops(ctx context.Context, in *inspection, s ledger.Submission, rows *tabular.Scratch) {
 	archive, began := determination.In(p.Archive), time.Now()
 	for _, x := range in.indices {
-		at := slices.IndexFunc(in.Indices, func(f Fed) bool { return f.Index == x.ID })
+		at := slices.IndexFunc(in.Indices, func(f IndexUse) bool { return f.Index == x.ID })
 		if x.Method.Reads() != s.Kind || at < 0 || x.Checks.AllOff() {
 			continue
 		}
-		var stops []Stop
+		var stops []ReceiptFinding
 		err := errTooLarge
 		if s.Bytes <= mostTrialBytes && time.Since(began) < mostTrialTime {
-			err = archive.Lend(s.Rows, io.NewSectionReader(rows, 0, rows.Size()))
+			err = archive.Preload(s.Rows, io.NewSectionReader(rows, 0, rows.Size()))
 		}
 		if err == nil {
 			stops, err = p.stopsOf(ctx, x, archive, s, in.Indices[at].Delivers)
@@ -53,24 +53,24 @@ func (p *Pipeline) addStops(ctx context.Context, in *inspection, s ledger.Submis
 		if err != nil { // Its cause is the administrator's business, and the next run meets it.
 			in.Warnings = append(in.Warnings, fmt.Sprintf("the checks of %s were not run for this receipt, and will be before its release", x.ID))
 		}
-		in.Stops = append(in.Stops, stops[:min(len(stops), mostStops-len(in.Stops))]...)
+		in.Findings = append(in.Findings, stops[:min(len(stops), mostStops-len(in.Findings))]...)
 	}
 }
 
 var errTooLarge = errors.New("there is too much to check")
 
 // stopsOf determines the periods that a file bears on, one after another, from all that has been received.
-func (p *Pipeline) stopsOf(ctx context.Context, x *definition.Index, rows *determination.Archive, s ledger.Submission, delivers calendar.Period) (stops []Stop, err error) {
+func (p *Pipeline) stopsOf(ctx context.Context, x *definition.Index, rows *determination.Archive, s ledger.Submission, delivers calendar.Period) (stops []ReceiptFinding, err error) {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil || d.stopped() != "" || !d.journal.Live() && d.index.Hold || !slices.Contains(d.index.Contributors, s.Contributor) {
 		return nil, err
 	}
-	d.archive.ShareRows(rows)
+	d.archive.ShareCache(rows)
 	if err := d.fetch(ctx); err != nil {
 		return nil, err
 	}
 	given := d.inputsBy(latest(d.now, s.Received))
-	given.Submissions = append(given.Submissions, s.Bare())
+	given.Submissions = append(given.Submissions, s.AsInput())
 	slices.SortStableFunc(given.Submissions, func(a, b ledger.Submission) int { return a.Received.Compare(b.Received) })
 	var size int64
 	for _, other := range given.Submissions {
@@ -129,14 +129,14 @@ func (d *desk) periodsOf(s ledger.Submission, delivers calendar.Period) (periods
 
 // stopsFor returns the findings that are about a contributor's own data. Of one on the level it says only
 // that there is one, and only if nothing else tells the contributor to look.
-func (d *desk) stopsFor(contributor string, open []check.Reading) (stops []Stop) {
-	var onLevel []Stop
+func (d *desk) stopsFor(contributor string, open []check.Reading) (stops []ReceiptFinding) {
+	var onLevel []ReceiptFinding
 	for _, finding := range open {
-		switch stop := (Stop{Index: d.index.ID, Period: finding.Period, Check: finding.Check}); {
+		switch stop := (ReceiptFinding{Index: d.index.ID, Period: finding.Period, Check: finding.Check}); {
 		case finding.Contributor != contributor && (finding.Contributor != "" || len(d.index.Contributors) > 1):
 		case finding.OnLevel():
 			stop.Text = "the data have an unusual effect on the index"
-			onLevel = []Stop{stop}
+			onLevel = []ReceiptFinding{stop}
 		default:
 			finding.Contributor = ""
 			stop.Text = finding.String()

@@ -38,7 +38,7 @@ type Recovered struct {
 // goes back to its last sound commit, and keeps all that the feed has.
 func (p *Pipeline) Recover(ctx context.Context, by governance.Person, why string) (Recovery, error) {
 	if blank(by.Name) || blank(why) {
-		return Recovery{}, Blocked("a recovery must say who makes it, and why")
+		return Recovery{}, Refusal("a recovery must say who makes it, and why")
 	}
 	return p.recover(ctx, &recovery{by: by, why: why})
 }
@@ -94,7 +94,7 @@ func (r *recovery) setAside(ctx context.Context) error {
 			contributors[name] = true
 		}
 	}
-	aside, err := r.Ledger.Aside(ctx)
+	aside, err := r.Ledger.UploadsSetAside(ctx)
 	if err != nil {
 		return err
 	}
@@ -123,7 +123,7 @@ func (r *recovery) setAside(ctx context.Context) error {
 func sound(entries []ledger.Entry, now time.Time) (j ledger.Journal, ahead bool) {
 	for _, e := range entries {
 		if ahead = isAhead(e.At, now) || ahead && e.Kind != ledger.Committed && e.Kind != ledger.Recovered; !ahead {
-			j.Follow(e)
+			j.Replay(e)
 		}
 	}
 	return j, ahead
@@ -173,7 +173,7 @@ func (r *recovery) index(ctx context.Context, x *definition.Index) error {
 // ledger still counts as behind.
 func (r *recovery) write(ctx context.Context, d *desk, back *ledger.Journal, adopted []archivedManifest, lost []ledger.Notice) (err error) {
 	was := back.Committed
-	e := ledger.Entry{Kind: ledger.Recovered, At: r.now, By: r.by, Basis: was.Basis, Determination: was.Determination, Snapshots: was.Snapshots, Defined: back.Defined}
+	e := ledger.Entry{Kind: ledger.Recovered, At: r.now, By: r.by, Basis: was.Basis, Determination: was.Determination, Snapshots: was.Snapshots, DefinitionFile: back.DefinitionFile}
 	e.Basis.Decisions, e.Announced, e.Delayed = back.Decisions, back.Announced, back.Delayed.Basis
 	if e.Head, err = d.headAfter(ctx, was.Head, adopted); err != nil {
 		return err
@@ -184,17 +184,17 @@ func (r *recovery) write(ctx context.Context, d *desk, back *ledger.Journal, ado
 		}
 		return r.Ledger.Append(ctx, d.journal, ledger.Entry{Kind: ledger.Held, At: back.Held.At})
 	}
-	if e.Defined == "" { // Even its first release is lost, so its file is all there is to go by.
-		if e.Defined, err = d.archive.Records.Save(ctx, d.definition); err != nil {
+	if e.DefinitionFile == "" { // Even its first release is lost, so its file is all there is to go by.
+		if e.DefinitionFile, err = d.archive.Records.Save(ctx, d.definition); err != nil {
 			return err
 		}
-		e.Head.Launch = ledger.Launch{At: adopted[0].ReleasedAt, Period: adopted[0].Period, Definition: e.Defined}
+		e.Head.Launch = ledger.Launch{At: adopted[0].ReleasedAt, Period: adopted[0].Period, Definition: e.DefinitionFile}
 	}
 	if len(adopted) > 0 {
 		e.Announced, e.Delayed = ledger.Basis{}, ledger.Basis{}
 	}
 	if !isAhead(d.journal.Latest, r.now) { // What the feed has announced still binds.
-		pointer, err := blob.Peek(ctx, r.Feed, feed.Path(d.index.ID, feed.LatestFile))
+		pointer, err := blob.GetIfAny(ctx, r.Feed, feed.Path(d.index.ID, feed.LatestFile))
 		if err != nil {
 			return err
 		}
@@ -211,7 +211,7 @@ func (r *recovery) write(ctx context.Context, d *desk, back *ledger.Journal, ado
 		Kind: "recovery", Title: "The administrator's record was recovered", Text: r.why + "\nEvery value that was published stands.",
 	})
 	for i := 0; i < len(lost) && err == nil; i++ {
-		err = r.Ledger.Adopt(ctx, lost[i])
+		err = r.Ledger.AdoptNotice(ctx, lost[i])
 	}
 	return err
 }
@@ -267,7 +267,7 @@ func (d *desk) headAfter(ctx context.Context, head ledger.Head, adopted []archiv
 		}
 	}
 	if len(adopted) > 0 && err == nil {
-		head.Period = Release{Manifest: adopted[0].Manifest, Values: h.Vintages.Standing()}.Publication().Period
+		head.Period = Release{Manifest: adopted[0].Manifest, Values: h.Vintages.Latest()}.Publication().Period
 		head.Vintages, head.Statistics = blob.Hash(h.Vintages.CSV()), blob.Hash(h.Statistics.CSV())
 	}
 	return head, err

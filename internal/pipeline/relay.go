@@ -28,7 +28,7 @@ func (p *Pipeline) Relay(ctx context.Context, x *definition.Index, store, tell f
 	if err != nil {
 		return err
 	}
-	return p.Since(ctx, x, done, func(r Release) error {
+	return p.ReleasesAfter(ctx, x, done, func(r Release) error {
 		if err := store(ctx, r); err != nil {
 			return err
 		}
@@ -52,14 +52,14 @@ func (p *Pipeline) Relay(ctx context.Context, x *definition.Index, store, tell f
 	})
 }
 
-// Since calls visit with each of an index's releases after the given one that is in the feed, in order.
-func (p *Pipeline) Since(ctx context.Context, x *definition.Index, after int, visit func(Release) error) error {
+// ReleasesAfter calls visit with each of an index's releases after the given one that is in the feed, in order.
+func (p *Pipeline) ReleasesAfter(ctx context.Context, x *definition.Index, after int, visit func(Release) error) error {
 	d, err := p.open(ctx, x, p.Now())
 	if err != nil || after >= d.head.Release {
 		return err
 	}
 	// Another publisher may have committed a release that it has not written out yet.
-	pointer, err := blob.Peek(ctx, d.Feed, feed.Path(d.index.ID, feed.LatestFile))
+	pointer, err := blob.GetIfAny(ctx, d.Feed, feed.Path(d.index.ID, feed.LatestFile))
 	if err != nil || pointer.Tag == "" {
 		return err
 	}

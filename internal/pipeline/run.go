@@ -36,7 +36,7 @@ func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 	if err := p.CheckFeed(ctx); err != nil {
 		return s, err
 	}
-	failures := []error{p.Catalog.Faults(), p.Strays(ctx)}
+	failures := []error{p.Catalog.Faults(), p.UnknownContributors(ctx)}
 	embargo := p.Now()
 	for _, x := range p.Catalog.InOrder() {
 		if !embargo.IsZero() && !p.Now().Before(embargo) {
@@ -81,7 +81,7 @@ func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Tim
 // that is overdue after that is flagged in the feed.
 func (p *Pipeline) Advance(ctx context.Context, x *definition.Index, s *Summary) error {
 	status, err := p.advance(ctx, x, s)
-	if _, lasting := errors.AsType[Blocked](err); err != nil && !lasting && ctx.Err() == nil {
+	if _, lasting := errors.AsType[Refusal](err); err != nil && !lasting && ctx.Err() == nil {
 		status, _ = p.advance(ctx, x, s) // A failure that passes should delay nothing. It is still reported.
 	}
 	s.Indices = append(s.Indices, status)
@@ -89,7 +89,7 @@ func (p *Pipeline) Advance(ctx context.Context, x *definition.Index, s *Summary)
 		err = cmp.Or(err, p.flagOverdue(ctx, x, status))
 	}
 	if status.Fault != "" && p.Catalog.Fault(x.ID) == nil {
-		err = errors.Join(err, Blocked(status.Fault))
+		err = errors.Join(err, Refusal(status.Fault))
 	}
 	return err
 }
@@ -99,7 +99,7 @@ func (p *Pipeline) advance(ctx context.Context, x *definition.Index, s *Summary)
 		status, receipts, computing := p.Compute(ctx, x)
 		s.Receipts = append(s.Receipts, receipts...)
 		// Even an index that cannot be computed may have a sealed release, a notice or a feed to mend.
-		published, publishing := p.publish(ctx, x, again && !status.Moved)
+		published, publishing := p.publish(ctx, x, again && !status.Appended)
 		if published != nil {
 			s.Published = append(s.Published, *published)
 		}
@@ -112,14 +112,14 @@ func (p *Pipeline) advance(ctx context.Context, x *definition.Index, s *Summary)
 	}
 }
 
-// Strays reports the files in the inbox that no index will take.
-func (p *Pipeline) Strays(ctx context.Context) error {
-	senders, err := p.Inbox.Senders(ctx)
+// UnknownContributors reports the files in the inbox that no index will take.
+func (p *Pipeline) UnknownContributors(ctx context.Context) error {
+	senders, err := p.Inbox.Contributors(ctx)
 	failures := []error{err}
 	for _, sender := range senders {
 		if sender == "" {
 			failures = append(failures, errors.New("a file lies at the top of the inbox: move it into its contributor's folder"))
-		} else if _, err := p.Catalog.FedBy(sender); err != nil {
+		} else if _, err := p.Catalog.IndicesOf(sender); err != nil {
 			failures = append(failures, fmt.Errorf("%w; its files stay in the inbox", err))
 		}
 	}
@@ -129,7 +129,7 @@ func (p *Pipeline) Strays(ctx context.Context) error {
 // InUse returns the ids of the indices that are worth a look. That is all but the built-in ones which
 // have no past, no component in use, and no contributor who has ever sent a file.
 func (p *Pipeline) InUse(ctx context.Context) (ids []string, err error) {
-	senders, err := p.Inbox.Senders(ctx) // first, since a file leaves the inbox only once it is in the ledger
+	senders, err := p.Inbox.Contributors(ctx) // first, since a file leaves the inbox only once it is in the ledger
 	if err != nil {
 		return nil, err
 	}

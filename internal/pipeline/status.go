@@ -49,8 +49,8 @@ type Status struct {
 	Notes []string `json:"notes,omitempty"`
 	// Due says that the release could go out, and that its time has come.
 	Due bool `json:"due,omitempty"`
-	// Moved says that the step which gave this status added to the index's journal.
-	Moved bool `json:"-"`
+	// Appended says that the step which gave this status added to the index's journal.
+	Appended bool `json:"-"`
 	// Wake is the next time at which the clock alone makes something due, or zero.
 	Wake time.Time `json:"-"`
 
@@ -228,10 +228,10 @@ func (s Status) Err() error {
 	if s.State != Failed {
 		return nil
 	}
-	return Blocked(s.Problem)
+	return Refusal(s.Problem)
 }
 
-// Blocked is a failure that trying again will not mend: the data or the definition must change.
-type Blocked string
+// Refusal is a failure that trying again will not mend: the data or the definition must change.
+type Refusal string
 
-func (b Blocked) Error() string { return string(b) }
+func (b Refusal) Error() string { return string(b) }

@@ -32,7 +32,7 @@ func (p *Pipeline) syncFeed(ctx context.Context, x *definition.Index, restore bo
 		current := map[string]blob.Object{}
 		for _, path := range paths {
 			var err error
-			if current[path], err = blob.Peek(ctx, p.Feed, path); err != nil {
+			if current[path], err = blob.GetIfAny(ctx, p.Feed, path); err != nil {
 				return err
 			}
 		}
@@ -48,7 +48,7 @@ func (p *Pipeline) syncFeed(ctx context.Context, x *definition.Index, restore bo
 		}
 		public, err := d.render(ctx, func(name string) (blob.Object, error) { return current[feed.Path(x.ID, name)], nil })
 		if latest := paths[len(paths)-1]; err == nil { // It has the hashes of the others.
-			err = p.Ledger.WillWrite(ctx, latest, blob.Hash(public.Files[latest]), build.Version())
+			err = p.Ledger.RecordFeedFile(ctx, latest, blob.Hash(public.Files[latest]), build.Version())
 		}
 		for i := 0; i < len(paths) && err == nil; i++ {
 			err = d.replace(ctx, paths[i], current[paths[i]], public.Files[paths[i]])
@@ -105,7 +105,7 @@ func (p *Pipeline) syncShared(ctx context.Context, entry feed.CatalogEntry, rest
 		if err != nil {
 			return nil, err
 		}
-		last, err := p.Ledger.LastWritten(ctx, feed.CatalogPath)
+		last, err := p.Ledger.LastFeedFile(ctx, feed.CatalogPath)
 		if err == nil && (restore || last.Seq == 0 || !bytes.Equal(file, current)) {
 			err = p.writeSchemas(ctx)
 		}
@@ -140,13 +140,13 @@ func (p *Pipeline) writeSchemas(ctx context.Context) error {
 // update rewrites a file of all indices from what it holds, and records what it writes.
 func (p *Pipeline) update(ctx context.Context, path string, render func(current []byte) ([]byte, error)) error {
 	return contend(ctx, func() error {
-		current, err := blob.Peek(ctx, p.Feed, path)
+		current, err := blob.GetIfAny(ctx, p.Feed, path)
 		if err != nil {
 			return err
 		}
 		data, err := render(current.Data)
 		if err == nil {
-			err = p.Ledger.WillWrite(ctx, path, blob.Hash(data), build.Version())
+			err = p.Ledger.RecordFeedFile(ctx, path, blob.Hash(data), build.Version())
 		}
 		if err != nil {
 			return err
@@ -169,7 +169,7 @@ func (d *desk) writeReleases(ctx context.Context, restore bool) error {
 		if restore {
 			return false, nil
 		}
-		object, err := blob.Peek(ctx, d.Feed, feed.ReleasePath(d.index.ID, release, feed.ManifestFile))
+		object, err := blob.GetIfAny(ctx, d.Feed, feed.ReleasePath(d.index.ID, release, feed.ManifestFile))
 		return object.Tag != "", err
 	})
 	if err != nil {
@@ -195,7 +195,7 @@ func (d *desk) writeOnce(ctx context.Context, path, hash string, restore bool) e
 		return err
 	}
 	if restore {
-		current, err := blob.Peek(ctx, d.Feed, path)
+		current, err := blob.GetIfAny(ctx, d.Feed, path)
 		if err != nil {
 			return err
 		}

@@ -54,13 +54,13 @@ func (d *desk) try(ctx context.Context, c governance.Decision) (e Effect, withou
 	e = Effect{Decision: c}
 	c.Number, c.Proposed = len(d.docket)+1, false
 	if d.journal.Live() && !c.Kind.OnInputs() && d.next().Before(c.Period) {
-		if !c.Kind.OnRules() && c.Level == 0 && c.Kind != governance.Hold {
+		if !c.Kind.OnRules() && c.Level == 0 && c.Kind != governance.HoldLevels {
 			return e, nil, nil, nil
 		}
 		e.Notes = append(e.Notes, fmt.Sprintf("it takes effect with %s, and is tried here on %s", c.Period, d.next()))
 		if c.Period = d.next(); c.Kind == governance.Replace || c.Kind == governance.Reweigh {
 			if err := d.draftVersion(&c); err != nil {
-				return e, nil, nil, Blocked(err.Error())
+				return e, nil, nil, Refusal(err.Error())
 			}
 		}
 	}
@@ -110,7 +110,7 @@ func (d *desk) rehearse(ctx context.Context) (plan, error) {
 		period = d.next()
 	}
 	slot, cutoff := d.rulings.Slot(d.index.Schedule, period), d.now
-	if seal := d.journal.Closed.Basis; seal.Period == period && seal.Correction == 0 {
+	if seal := d.journal.LastSeal.Basis; seal.Period == period && seal.Correction == 0 {
 		cutoff = slot.NotBefore(seal.Slot).Cutoff
 	}
 	given := d.inputsBy(cutoff)
@@ -118,7 +118,7 @@ func (d *desk) rehearse(ctx context.Context) (plan, error) {
 	given.Components, err = d.latestComponents(ctx)
 	basis := ledger.Basis{Period: period, Slot: slot}
 	pl := plan{basis: basis, job: d.job(basis, given)}
-	if err == nil && d.journal.Live() && len(d.rulings.On(period, governance.Hold, governance.Waive)) == 0 {
+	if err == nil && d.journal.Live() && len(d.rulings.On(period, governance.HoldLevels, governance.Waive)) == 0 {
 		pl.awaits, err = d.archive.Awaits(ctx, pl.job)
 	}
 	if err != nil {

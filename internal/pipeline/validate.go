@@ -68,7 +68,7 @@ func (p *Pipeline) record(ctx context.Context, u inbox.Upload, unchecked bool) (
 		return nil, err
 	}
 	if in.mapping, err = p.Catalog.Mapping(u.Contributor); err != nil {
-		return nil, Blocked(err.Error())
+		return nil, Refusal(err.Error())
 	}
 	in.Mapping = in.mapping
 	var submission *ledger.Submission
@@ -86,7 +86,7 @@ func (p *Pipeline) record(ctx context.Context, u inbox.Upload, unchecked bool) (
 			return nil, err
 		}
 	}
-	return p.Ledger.Record(ctx, in.Upload, data, submission)
+	return p.Ledger.RecordUpload(ctx, in.Upload, data, submission)
 }
 
 // validatedAt returns the time at which a file enters the log. A clock that is set back cannot put that before
@@ -179,12 +179,12 @@ func (in *inspection) submission() (*ledger.Submission, error) {
 	}
 	for _, x := range in.indices {
 		s.Indices = append(s.Indices, x.ID)
-		if !slices.ContainsFunc(in.Indices, func(f Fed) bool { return f.Index == x.ID && f.Records > 0 }) {
+		if !slices.ContainsFunc(in.Indices, func(f IndexUse) bool { return f.Index == x.ID && f.Records > 0 }) {
 			definition, err := json.Marshal(x.Definition)
 			if err != nil {
 				return nil, err
 			}
-			s.Idle = append(s.Idle, digest(definition))
+			s.NothingFor = append(s.NothingFor, digest(definition))
 		}
 	}
 	return s, nil
@@ -192,15 +192,15 @@ func (in *inspection) submission() (*ledger.Submission, error) {
 
 // fedBy returns a contributor's indices. If it has none, a faulty definition may be the cause.
 func (p *Pipeline) fedBy(contributor string) ([]*definition.Index, error) {
-	indices, err := p.Catalog.FedBy(contributor)
+	indices, err := p.Catalog.IndicesOf(contributor)
 	if err != nil {
 		return nil, errors.Join(p.Catalog.Faults(), err)
 	}
 	return indices, nil
 }
 
-// Drain validates a contributor's waiting uploads, in order of receipt.
-func (p *Pipeline) Drain(ctx context.Context, contributor string) ([]Receipt, error) {
+// ValidateWaiting validates a contributor's waiting uploads, in order of receipt.
+func (p *Pipeline) ValidateWaiting(ctx context.Context, contributor string) ([]Receipt, error) {
 	uploads, err := p.Inbox.Waiting(ctx, contributor)
 	if err != nil {
 		return nil, err

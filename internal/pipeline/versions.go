@@ -37,7 +37,7 @@ func (d *desk) rulesFor(p calendar.Period) (*definition.Index, error) {
 	if version == d.accepted {
 		return version, nil
 	}
-	return d.accepted.Under(version)
+	return d.accepted.WithRulesOf(version)
 }
 
 // draftVersion completes a decision on the rules with the version that it makes.
@@ -103,5 +103,5 @@ func (p *Pipeline) Latest(ctx context.Context, x *definition.Index) (*definition
 	if err != nil || !d.journal.Live() {
 		return x, err
 	}
-	return d.accepted.Under(d.versions[len(d.versions)-1])
+	return d.accepted.WithRulesOf(d.versions[len(d.versions)-1])
 }

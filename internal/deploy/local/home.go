@@ -48,7 +48,7 @@ func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
 	}
 	ctx := context.Background() // These are a few local reads.
 	public, err := p.PublicIndices(ctx)
-	p.Catalog.Report(errors.Join(err, p.Reinstate(ctx, public...)))
+	p.Catalog.AddFault(errors.Join(err, p.Reinstate(ctx, public...)))
 	return p, nil
 }
 

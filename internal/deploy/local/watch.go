@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// glance is how often the inbox and the clock are looked at.
-	glance = 250 * time.Millisecond
+	// pollEvery is how often the inbox and the clock are looked at.
+	pollEvery = 250 * time.Millisecond
 	// sweep is the longest time between two runs. It picks up edited definitions and retries failures.
 	sweep = 10 * time.Second
 )
@@ -36,7 +36,7 @@ func (h Home) Watch(ctx context.Context, now func() time.Time, report func(pipel
 func pause(ctx context.Context, p *pipeline.Pipeline, wake time.Time) {
 	deadline := time.After(sweep)
 	for {
-		step := glance
+		step := pollEvery
 		if !wake.IsZero() {
 			if step = min(step, wake.Sub(p.Now())); step <= 0 {
 				return
@@ -58,9 +58,9 @@ func pause(ctx context.Context, p *pipeline.Pipeline, wake time.Time) {
 // hasUploads reports whether a known contributor has a file waiting. An inbox that cannot be listed
 // is left for the next run to report.
 func hasUploads(ctx context.Context, p *pipeline.Pipeline) bool {
-	senders, _ := p.Inbox.Senders(ctx)
+	senders, _ := p.Inbox.Contributors(ctx)
 	return slices.ContainsFunc(senders, func(sender string) bool {
-		_, err := p.Catalog.FedBy(sender)
+		_, err := p.Catalog.IndicesOf(sender)
 		return err == nil
 	})
 }

@@ -67,8 +67,8 @@ func (f Folder) Put(ctx context.Context, contributor, name string, body blob.Bod
 	return u, durable.Rename(staged, f.path(u))
 }
 
-// Senders implements [Inbox].
-func (f Folder) Senders(context.Context) ([]string, error) {
+// Contributors implements [Inbox].
+func (f Folder) Contributors(context.Context) ([]string, error) {
 	dropped, err := files(f.Dir, unfinished)
 	if err != nil {
 		return nil, err

@@ -48,7 +48,7 @@ func TestFilesBeingWrittenAreLeftAlone(t *testing.T) {
 	for _, name := range []string{"a/.hidden", "a/x.csv.part", "a/~$x.xlsx", "a/.sync/x.csv", "b/x.tmp", "a/2024/x.csv", "loose.csv"} {
 		drop(t, f, name, time.Now())
 	}
-	if senders := testenv.Must(f.Senders(t.Context())); !slices.Equal(senders, []string{"", "a"}) {
+	if senders := testenv.Must(f.Contributors(t.Context())); !slices.Equal(senders, []string{"", "a"}) {
 		t.Errorf("the senders are %q", senders)
 	}
 	if got := testenv.Must(f.Waiting(t.Context(), "a")); len(got) != 1 || got[0].Name != "2024/x.csv" {

@@ -51,8 +51,8 @@ type File interface {
 type Inbox interface {
 	// Put uploads a file.
 	Put(ctx context.Context, contributor, name string, body blob.Body) (Upload, error)
-	// Senders lists those who have a file waiting. The empty name stands for files in nobody's folder.
-	Senders(ctx context.Context) ([]string, error)
+	// Contributors lists those who have a file waiting. The empty name stands for files in nobody's folder.
+	Contributors(ctx context.Context) ([]string, error)
 	// Waiting lists a contributor's uploads, the earliest first.
 	Waiting(ctx context.Context, contributor string) ([]Upload, error)
 	// Open returns an upload's content, or ErrGone.

@@ -67,8 +67,8 @@ func (s S3) Put(ctx context.Context, contributor, name string, body blob.Body) (
 	return u, err
 }
 
-// Senders implements [Inbox].
-func (s S3) Senders(ctx context.Context) (senders []string, err error) {
+// Contributors implements [Inbox].
+func (s S3) Contributors(ctx context.Context) (senders []string, err error) {
 	uploads, err := s.list(ctx, Prefix)
 	for _, u := range uploads {
 		senders = append(senders, u.Contributor)

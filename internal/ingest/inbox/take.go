@@ -32,7 +32,7 @@ const (
 
 // take moves a contributor's complete files to where they wait.
 func (f Folder) take(ctx context.Context, contributor string) error {
-	if err := f.bringBack(contributor); err != nil {
+	if err := f.requeueGrown(contributor); err != nil {
 		return err
 	}
 	dir := filepath.Join(f.Dir, contributor)
@@ -120,8 +120,8 @@ func (f Folder) keep(u Upload) error {
 	return err
 }
 
-// bringBack returns to the inbox each kept file that has grown, and drops those that have long rested.
-func (f Folder) bringBack(contributor string) error {
+// requeueGrown returns to the inbox each kept file that has grown, and drops those that have long rested.
+func (f Folder) requeueGrown(contributor string) error {
 	dir := f.keptDir(contributor)
 	kept, err := files(dir, nil)
 	for i := 0; i < len(kept) && err == nil; i++ {

@@ -51,7 +51,7 @@ func WriteCSV(w io.Writer, records *market.Records) error {
 	for row := -1; row < rows; row++ {
 		for c, column := range columns {
 			if line[c] = column.Name; row >= 0 {
-				line[c] = market.Inert(column.At(row).String())
+				line[c] = market.EscapeFormula(column.At(row).String())
 			}
 		}
 		if err := out.Write(line); err != nil {
@@ -159,7 +159,7 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 			}
 		}
 		if records.Sales.Add(&sale); row.Number == 1<<13 {
-			records.Sales.Expect(int(float64(row.Number) / row.Done))
+			records.Sales.Reserve(int(float64(row.Number) / row.Done))
 		}
 		return nil
 	})

@@ -71,7 +71,7 @@ func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 	// Once a date can be read in several ways, the whole column must keep to one of them.
 	order := r.mapping.Dates
 	if order == "" {
-		h, err := r.habitOf(c)
+		h, err := r.conventionOf(c)
 		if err != nil {
 			return 0, err
 		}

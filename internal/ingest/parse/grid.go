@@ -16,10 +16,10 @@ type gridColumn interface {
 	put(at, rows int)
 }
 
-// gridTaker returns a way to accept sales a column at a time, which takes half as long as row by row. It
+// gridReader returns a way to accept sales a column at a time, which takes half as long as row by row. It
 // reads cells as readSales does, and leaves that every row that is to be excluded. It is nil for a file
 // whose cells bear on one another or are mapped.
-func (r *reader) gridTaker() func(*tabular.Grid) int {
+func (r *reader) gridReader() func(*tabular.Grid) int {
 	if len(r.mapping.Codes)+len(r.mapping.Constants) > 0 || slices.Contains(r.layout.names, "action") {
 		return nil
 	}
@@ -43,7 +43,7 @@ func (r *reader) gridTaker() func(*tabular.Grid) int {
 		for i := at; i < at+rows && !sales.ID.Empty(); i++ {
 			r.ids.note(sales.ID.At(i), true)
 		}
-		if r.makeRoom(); r.sink.Progress != nil {
+		if r.reserve(); r.sink.Progress != nil {
 			r.sink.Progress(g.Done)
 		}
 		return rows
@@ -59,13 +59,13 @@ func (r *reader) gridColumn(c int, column any) gridColumn {
 		var texts [256]string
 		var codes [256]uint32
 		return gridColumnOf(position, column.Put, func(s string) (uint32, error) {
-			at := market.Glance(s)
+			at := market.QuickHash(s)
 			if texts[at] != s || s == "" {
 				value, err := saleText(name, word(s))
 				if err != nil {
 					return 0, err
 				}
-				texts[at], codes[at] = strings.Clone(s), column.Enter(value)
+				texts[at], codes[at] = strings.Clone(s), column.Encode(value)
 			}
 			return codes[at], nil
 		})
@@ -89,7 +89,7 @@ type gridCells[T any] struct {
 	position int
 	store    func(at int, values []T)
 	parse    func(string) (T, error)
-	held     []T
+	values   []T
 }
 
 func gridColumnOf[T any](position int, store func(int, []T), parse func(string) (T, error)) gridColumn {
@@ -97,18 +97,18 @@ func gridColumnOf[T any](position int, store func(int, []T), parse func(string) 
 }
 
 func (c *gridCells[T]) read(g *tabular.Grid, rows int) int {
-	c.held = slices.Grow(c.held[:0], rows)[:rows]
-	for row := range c.held {
+	c.values = slices.Grow(c.values[:0], rows)[:rows]
+	for row := range c.values {
 		s := g.Cell(row, c.position)
 		if s != "" && s[0] == '\'' { // See rowsOf.
 			return row
 		}
 		var err error
-		if c.held[row], err = c.parse(s); err != nil {
+		if c.values[row], err = c.parse(s); err != nil {
 			return row
 		}
 	}
 	return rows
 }
 
-func (c *gridCells[T]) put(at, rows int) { c.store(at, c.held[:rows]) }
+func (c *gridCells[T]) put(at, rows int) { c.store(at, c.values[:rows]) }

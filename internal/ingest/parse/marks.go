@@ -66,14 +66,14 @@ func (m marks) decimal(name string) string {
 
 // usesComma settles a number such as 1,234 or 1.234, which reads both ways.
 func (r *reader) usesComma(name string, c int, s string) (bool, error) {
-	if _, err := r.habitOf(c); err != nil {
+	if _, err := r.conventionOf(c); err != nil {
 		return false, err
 	}
-	if mark := r.habits[c].decimal(name); mark != "" {
+	if mark := r.conventions[c].decimal(name); mark != "" {
 		return mark == decimalComma, nil
 	}
 	shown := map[string]bool{}
-	for other, h := range r.habits {
+	for other, h := range r.conventions {
 		shown[h.decimal(r.layout.names[other])] = true
 	}
 	if shown[decimalPoint] != shown[decimalComma] {
@@ -102,7 +102,7 @@ func (r *reader) checkMark(name string, c int, mark string) error {
 		rows := 0
 		err := r.rows(func(row *tabular.Row) error {
 			for c, cell := range row.Cells {
-				if cell.Kind == tabular.Text && r.holdsNumbers(c) {
+				if cell.Kind == tabular.Text && r.isNumeric(c) {
 					r.firstMarks[c].add(text(cell))
 				}
 			}

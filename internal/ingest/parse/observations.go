@@ -50,5 +50,5 @@ func (r *reader) observe(row *tabular.Row, series string, dateColumn, valueColum
 	}
 	r.records.Observations = append(r.records.Observations, market.Observation{Series: series, Date: date, Value: value})
 	r.receipt.accept(date)
-	return r.hold(len(series))
+	return r.batchRow(len(series))
 }

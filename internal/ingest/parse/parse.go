@@ -75,14 +75,14 @@ func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, err
 
 // reader is the state of one reading of a file.
 type reader struct {
-	table   tabular.Table
-	mapping Mapping
-	layout  layout
-	sink    Sink
-	receipt Receipt
-	habits  []habit        // by column; surveyed when the first ambiguous cell is met
-	lately  [][256]reading // by column
-	ids     repeats
+	table       tabular.Table
+	mapping     Mapping
+	layout      layout
+	sink        Sink
+	receipt     Receipt
+	conventions []convention   // by column; surveyed when the first ambiguous cell is met
+	recent      [][256]reading // by column
+	ids         repeats
 	// firstMarks is by column, and of the first rows only.
 	firstMarks []marks
 
@@ -90,23 +90,23 @@ type reader struct {
 	part     tabular.Table
 	expected int
 
-	records          *market.Records
-	held, batchBytes int // roughly
-	excluded         *csv.Writer
+	records             *market.Records
+	batched, batchBytes int // roughly
+	excluded            *csv.Writer
 }
 
-// hold notes that a row was added to the records, and passes them on if they are enough.
-func (r *reader) hold(textBytes int) error {
+// batchRow notes that a row was added to the records, and passes them on if they are enough.
+func (r *reader) batchRow(textBytes int) error {
 	const rowBytes = 128
-	if r.held += rowBytes + textBytes; r.held < r.batchBytes {
+	if r.batched += rowBytes + textBytes; r.batched < r.batchBytes {
 		return nil
 	}
 	return r.flush()
 }
 
 func (r *reader) flush() error {
-	batch, empty := r.records, r.held == 0
-	if r.records, r.held = (&market.Records{Kind: batch.Kind}), 0; empty || r.sink.Records == nil {
+	batch, empty := r.records, r.batched == 0
+	if r.records, r.batched = (&market.Records{Kind: batch.Kind}), 0; empty || r.sink.Records == nil {
 		return nil
 	}
 	return r.sink.Records(batch, r.layout.outputs)
@@ -137,7 +137,7 @@ func (r *reader) rowsOf(t tabular.Table, visit func(*tabular.Row) error) error {
 				return fmt.Errorf("row %d, column %s: the cell has more than %d bytes, which is the limit", row.Number, clip(r.layout.names[c]), tabular.MaxCell)
 			}
 			if isText && len(cell.Text) > 1 && cell.Text[0] == '\'' { // as Lintel's own CSV has it
-				row.Cells[c].Text = market.Uninert(cell.Text)
+				row.Cells[c].Text = market.UnescapeFormula(cell.Text)
 			}
 		}
 		if !plain && row.Fault == "" {
@@ -181,12 +181,12 @@ func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
 	if r.receipt.exclude(e); r.sink.Excluded == nil {
 		return nil
 	}
-	line := []string{strconv.Itoa(e.Row), e.Reason, market.Inert(e.Column), e.Detail}
+	line := []string{strconv.Itoa(e.Row), e.Reason, market.EscapeFormula(e.Column), e.Detail}
 	if r.excluded == nil {
 		r.excluded = csv.NewWriter(r.sink.Excluded)
 		header := []string{"excluded_row", "excluded_reason", "excluded_column", "excluded_detail"}
 		for _, title := range r.layout.titles {
-			header = append(header, market.Inert(Printable(title)))
+			header = append(header, market.EscapeFormula(Printable(title)))
 		}
 		if err := r.excluded.Write(header); err != nil {
 			return err
@@ -194,7 +194,7 @@ func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
 	}
 	for c := range r.layout.titles {
 		if line = append(line, ""); c < len(row.Cells) {
-			line[len(line)-1] = market.Inert(Printable(row.Cells[c].String()))
+			line[len(line)-1] = market.EscapeFormula(Printable(row.Cells[c].String()))
 		}
 	}
 	return r.excluded.Write(line)

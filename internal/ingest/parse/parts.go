@@ -29,7 +29,7 @@ func (r *reader) readInParts() bool {
 		} else {
 			part.sink.Progress = nil
 		}
-		part.part = tabular.Offering(part.part, part.gridTaker())
+		part.part = tabular.Offering(part.part, part.gridReader())
 		readers[n], failures[n] = &part, part.readSales()
 	})
 	if slices.ContainsFunc(failures, func(err error) bool { return err != nil }) ||
@@ -44,7 +44,7 @@ func (r *reader) readInParts() bool {
 			first.ids.add(part.ids)
 		}
 	}
-	r.records, r.held, r.ids = first.records, r.receipt.Accepted, first.ids
+	r.records, r.batched, r.ids = first.records, r.receipt.Accepted, first.ids
 	return true
 }
 

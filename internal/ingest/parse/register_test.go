@@ -124,7 +124,7 @@ func TestRegistersAsDownloaded(t *testing.T) {
 				}
 				deliveries, rows = append(deliveries, market.Delivery{Records: records}), rows+receipt.Read
 			}
-			sales := market.StandingSales(deliveries)
+			sales := market.ReconciledSales(deliveries)
 			prices := make([]float64, sales.Len())
 			for i := range prices {
 				prices[i] = sales.Price.At(i)

@@ -88,15 +88,15 @@ func (r *reader) readSales() error {
 
 func (r *reader) accept(s *market.Sale) error {
 	r.records.Sales.Add(s)
-	r.makeRoom()
+	r.reserve()
 	r.receipt.accept(s.Date)
-	return r.hold(len(s.ID) + len(s.PropertyID) + len(s.County) + len(s.District) + len(s.Address) + len(s.Buyer) + len(s.Seller))
+	return r.batchRow(len(s.ID) + len(s.PropertyID) + len(s.County) + len(s.District) + len(s.Address) + len(s.Buyer) + len(s.Seller))
 }
 
-// makeRoom does so for the rows that are expected, once there are enough to go by.
-func (r *reader) makeRoom() {
+// reserve does so for the rows that are expected, once there are enough to go by.
+func (r *reader) reserve() {
 	if r.expected > 0 && r.records.Sales.Len() >= 1<<13 {
-		r.records.Sales.Expect(r.expected)
+		r.records.Sales.Reserve(r.expected)
 		r.expected = 0
 	}
 }
@@ -105,7 +105,7 @@ func (r *reader) makeRoom() {
 func (r *reader) setField(field any, c int, cell tabular.Cell) (err error) {
 	switch field := field.(type) {
 	case *string:
-		*field, err = r.recalled(c, cell)
+		*field, err = r.cachedText(c, cell)
 	case *calendar.Date:
 		*field, err = r.date("", c, cell)
 	case *market.Flag:
@@ -143,16 +143,16 @@ func (r *reader) amount(name string, c int, cell tabular.Cell) (float64, error) 
 // reading is a cell's text, and what it was read as.
 type reading struct{ text, value string }
 
-// recalled is saleText, with a memory for the columns whose values come again and again.
-func (r *reader) recalled(c int, cell tabular.Cell) (string, error) {
+// cachedText is saleText, with a memory for the columns whose values come again and again.
+func (r *reader) cachedText(c int, cell tabular.Cell) (string, error) {
 	name := r.layout.names[c]
 	if cell.Kind != tabular.Text || name != "property_type" && name != "county" && name != "district" {
 		return saleText(name, cell)
 	}
-	if r.lately == nil {
-		r.lately = make([][256]reading, len(r.layout.names))
+	if r.recent == nil {
+		r.recent = make([][256]reading, len(r.layout.names))
 	}
-	known := &r.lately[c][market.Glance(cell.Text)]
+	known := &r.recent[c][market.QuickHash(cell.Text)]
 	if known.text != cell.Text {
 		cell.Text = strings.Clone(cell.Text)
 		value, err := saleText(name, cell)

@@ -83,7 +83,7 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	}
 	history := result.Headline
 	if x.SeasonalAdjustment {
-		adjusted, err := x.X13.Twins(bridged(history, in))
+		adjusted, err := x.X13.AdjustAll(bridged(history, in))
 		if err != nil {
 			return result, err
 		}
@@ -95,14 +95,14 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	if result.Values, err = st.Published.Restate(history); err != nil {
 		return result, err
 	}
-	result.Report, result.Notes, result.Offer = rep, notes, x.offer(in, months)
+	result.Report, result.Notes, result.CheckData = rep, notes, x.checkData(in, months)
 	result.State, err = json.Marshal(st)
 	return result, err
 }
 
-// offer gives the checks the contributed components. One that is an index has had checks of its own.
-func (x *index) offer(in method.Input, months []calendar.Month) method.Offer {
-	offer, observed := method.Offer{LevelsFollow: true}, market.StandingSeries(in.Deliveries...)
+// checkData gives the checks the contributed components. One that is an index has had checks of its own.
+func (x *index) checkData(in method.Input, months []calendar.Month) method.CheckData {
+	offer, observed := method.CheckData{LevelsFollow: true}, market.ReconciledSeries(in.Deliveries...)
 	for _, name := range x.components {
 		if _, isIndex := in.Components[name]; isIndex {
 			continue
@@ -137,7 +137,7 @@ func (x *index) common(all levels, own calendar.Period) (months []calendar.Month
 		}
 	}
 	if len(absent) > 0 {
-		return nil, fmt.Errorf("no index or series has the name of the component %s", market.Sample(absent))
+		return nil, fmt.Errorf("no index or series has the name of the component %s", market.ListSome(absent))
 	}
 	slices.Sort(months)
 	months = slices.DeleteFunc(slices.Compact(months), func(m calendar.Month) bool {

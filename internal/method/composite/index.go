@@ -126,7 +126,7 @@ func (x *index) Series() []method.Series {
 }
 
 func (x *index) Use(d market.Delivery) (use method.Use) {
-	observed := market.StandingSeries(d)
+	observed := market.ReconciledSeries(d)
 	for _, name := range x.components {
 		series := observed.Get(name)
 		if last := series.Last().Date.Month().Period(); len(series) > 0 && (use.Records == 0 || last.Before(use.Delivers)) {
@@ -135,7 +135,7 @@ func (x *index) Use(d market.Delivery) (use method.Use) {
 		use.Records += len(series)
 	}
 	if use.Records == 0 {
-		use.Note = fmt.Sprintf("the components are %s, and the data have %s", market.Sample(x.components), market.Sample(observed.Names()))
+		use.Note = fmt.Sprintf("the components are %s, and the data have %s", market.ListSome(x.components), market.ListSome(observed.Names()))
 	}
 	return use
 }
@@ -160,7 +160,7 @@ type levels map[string]map[calendar.Month]method.Value
 // gather takes each component from its index or, if it has none, from the contributed series. Of
 // several values in one month the last counts, and the notes say so.
 func (x *index) gather(in method.Input) (all levels, notes []string) {
-	all, observed := levels{}, market.StandingSeries(in.Deliveries...)
+	all, observed := levels{}, market.ReconciledSeries(in.Deliveries...)
 	for _, name := range x.components {
 		all[name] = map[calendar.Month]method.Value{}
 		values, isIndex := in.Components[name]

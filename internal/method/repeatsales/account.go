@@ -84,13 +84,13 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 	return s, nil
 }
 
-// watcher tells a trace of the pairs that its sales are in.
-type watcher struct {
+// tracer tells a trace of the pairs that its sales are in.
+type tracer struct {
 	*method.Trace
 	start, open calendar.Month // of the series, and the first that is not final
 }
 
-func (w watcher) pair(sales *market.Sales, i, j int, reason string) {
+func (w tracer) pair(sales *market.Sales, i, j int, reason string) {
 	if !w.Has(sales, i) && !w.Has(sales, j) {
 		return
 	}

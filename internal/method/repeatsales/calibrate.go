@@ -18,7 +18,7 @@ type tooThin struct{ error }
 
 // calibrate estimates the levels through L, the base or with simultaneous estimation the last month,
 // and fits the weights that all later months use.
-func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error) {
+func (x *index) calibrate(all []pair, start, last calendar.Month) (*estimates, error) {
 	all = startingFrom(all, start)
 	if err := x.checkBase(all, last); err != nil {
 		return nil, tooThin{err}
@@ -38,7 +38,7 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 		return nil, tooThin{fmt.Errorf("weights need %d pairs sold by %s, and there are %d: %s", x.MinPairs, sys.through, len(pairs), advice)}
 	}
 
-	t := &track{Start: sys.start, Calibrated: sys.through, Imputed: sys.unlinked(), Cohorts: map[calendar.Month]cohort{}}
+	t := &estimates{Start: sys.start, Calibrated: sys.through, Imputed: sys.unlinked(), Cohorts: map[calendar.Month]cohort{}}
 	w := slices.Repeat([]float64{1}, len(pairs))
 	var e, growth []float64
 	if x.Weights != unweighted {
@@ -76,7 +76,7 @@ func (x *index) calibrate(all []pair, start, last calendar.Month) (*track, error
 	for month := t.Start; month <= t.Calibrated; month++ {
 		var sold []pair
 		sold, pairs = soldBy(pairs, month)
-		t.close(month, sold, w[:len(sold)], x.Window)
+		t.recordMonth(month, sold, w[:len(sold)], x.Window)
 		w = w[len(sold):]
 	}
 	return t, failure

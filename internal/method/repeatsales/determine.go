@@ -26,18 +26,18 @@ type state struct {
 
 // source is the index as one source's sales give it, before any divisor.
 type source struct {
-	Tracks map[string]*track `json:"tracks"` // by series; a tier that was left out stays out
-	Thirds thirds            `json:"thirds"`
+	Series map[string]*estimates `json:"tracks"` // by series; a tier that was left out stays out
+	Thirds thirds                `json:"thirds"`
 }
 
 // run is one determination under way.
 type run struct {
 	*index
-	state  state
-	report report
-	notes  []string
-	offer  method.Offer
-	in     method.Input
+	state     state
+	report    report
+	notes     []string
+	checkData method.CheckData
+	in        method.Input
 }
 
 func (r *run) note(format string, args ...any) {
@@ -46,9 +46,9 @@ func (r *run) note(format string, args ...any) {
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
 	r, last := &run{index: x, in: in}, in.Period.Month()
-	sales := make([]market.Standing, len(x.Sources)+1)
+	sales := make([]market.Reconciled, len(x.Sources)+1)
 	for n := range sales {
-		sales[n] = x.standing(in.Deliveries, n)
+		sales[n] = x.salesOf(in.Deliveries, n)
 	}
 	var err error
 	if in.State == nil {
@@ -64,21 +64,21 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		if n < len(x.Sources) {
 			through = min(last, x.Sources[n].Link)
 		}
-		in.Report(0.2)
+		in.ReportProgress(0.2)
 		if err := r.advance(n, sales[n], last-calendar.Month(x.RevisionMonths), through); err != nil {
 			if n > 0 {
-				err = fmt.Errorf("the source from %s: %w", market.Sample(x.Sources[n-1].Contributors), err)
+				err = fmt.Errorf("the source from %s: %w", market.ListSome(x.Sources[n-1].Contributors), err)
 			}
 			return method.Result{}, err
 		}
 	}
-	in.Report(0.8)
+	in.ReportProgress(0.8)
 	r.notes = append(r.notes, x.gate.VolumeNotes(sales[x.sourceOf(last)].Sales, last)...)
 	return r.finish()
 }
 
 // start sets up the state of an index that has none, and returns the last month that the sales cover.
-func (r *run) start(sales []market.Standing, own calendar.Period) (last calendar.Month, err error) {
+func (r *run) start(sales []market.Reconciled, own calendar.Period) (last calendar.Month, err error) {
 	for n, source := range sales {
 		reach := r.gate.Reach(source.Sales, own)
 		if n < len(r.Sources) {
@@ -87,7 +87,7 @@ func (r *run) start(sales []market.Standing, own calendar.Period) (last calendar
 		if n == 0 || r.sourceOf(reach) == n {
 			last = reach
 		} else if source.Len() == 0 && last == r.Sources[n-1].Link {
-			r.note("the index ends at the link month %s: there is no file from %s", last, market.Sample(r.Sources[n-1].Contributors))
+			r.note("the index ends at the link month %s: there is no file from %s", last, market.ListSome(r.Sources[n-1].Contributors))
 		}
 	}
 	if last == 0 {
@@ -97,42 +97,42 @@ func (r *run) start(sales []market.Standing, own calendar.Period) (last calendar
 		return 0, fmt.Errorf("no sale counts: %s", periodic.WhyNone(sales[0].Sales, r.selection, r.ineligible))
 	}
 	if absent := r.gate.Absent(sales[0].Sales, r.selection["county"]); len(absent) > 0 {
-		r.note("there are no sales from the county %s", market.Sample(absent))
+		r.note("there are no sales from the county %s", market.ListSome(absent))
 	}
 	r.state = state{Format: stateFormat, Published: periodic.NewPublished(own, last)}
 	return last, nil
 }
 
 // advance determines one source's months through the given one. Those before open are final.
-func (r *run) advance(n int, sales market.Standing, open, through calendar.Month) error {
+func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Month) error {
 	fresh := n == len(r.state.Sources)
 	if fresh {
-		r.state.Sources = append(r.state.Sources, &source{Tracks: map[string]*track{}, Thirds: thirds{}})
+		r.state.Sources = append(r.state.Sources, &source{Series: map[string]*estimates{}, Thirds: thirds{}})
 	}
 	src, from := r.state.Sources[n], calendar.Month(0)
 	if !fresh {
-		headline := src.Tracks[r.id]
+		headline := src.Series[r.id]
 		if from = min(max(open, headline.Calibrated+1), headline.last()+1); from > through {
 			return nil
 		}
 	}
-	watch := watcher{Trace: r.in.Trace, open: from}
+	watch := tracer{Trace: r.in.Trace, open: from}
 	if !fresh {
-		watch.start = src.Tracks[r.id].Start
+		watch.start = src.Series[r.id].Start
 	}
 	s := r.pairUp(sales.Sales, through, watch)
 	if s.tally.acrossCounties > 0 {
 		r.note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
 	}
 	roles := s.roles // The pairs are not kept for the checks.
-	offered := method.Sample{Standing: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
+	offered := method.Sample{Reconciled: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
 	if !fresh {
 		offered.Restates = from.Period()
 	}
 	if n > 0 && offered.From.Month() <= r.Sources[n-1].Link {
 		offered.From = (r.Sources[n-1].Link + 1).Period()
 	}
-	r.offer.Samples = append(r.offer.Samples, offered)
+	r.checkData.Samples = append(r.checkData.Samples, offered)
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
 	breakpoints := sync.OnceValue(func() map[calendar.Month][2]float64 { // The headline need not wait for them.
@@ -143,9 +143,9 @@ func (r *run) advance(n int, sales market.Standing, open, through calendar.Month
 		return all
 	})
 	all := r.unadjusted()
-	tracks, reports, failures := make([]*track, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
+	tracks, reports, failures := make([]*estimates, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
 	parallel.Each(len(all), func(_, i int) {
-		pairs, t := s.pairs, src.Tracks[all[i].ID]
+		pairs, t := s.pairs, src.Series[all[i].ID]
 		if i > 0 {
 			pairs = inTier(pairs, breakpoints(), i-1)
 		}
@@ -154,7 +154,7 @@ func (r *run) advance(n int, sales market.Standing, open, through calendar.Month
 		}
 		if t != nil && failures[i] == nil {
 			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
-			t.forget(max(min(open, through), t.Calibrated+1), r.Window)
+			t.dropCohorts(max(min(open, through), t.Calibrated+1), r.Window)
 			tracks[i], reports[i] = t, t.report(len(pairs), from)
 			if r.in.Quality || !r.in.Period.IsZero() {
 				reports[i].Errors = t.standardErrors(pairs, r.base, from, r.Window)
@@ -170,7 +170,7 @@ func (r *run) advance(n int, sales market.Standing, open, through calendar.Month
 		} else if failures[i] != nil {
 			return explain(failures[i], s.tally)
 		} else if tracks[i] != nil {
-			src.Tracks[series.ID], rep.Series[series.ID] = tracks[i], reports[i]
+			src.Series[series.ID], rep.Series[series.ID] = tracks[i], reports[i]
 		}
 	}
 	return nil
@@ -187,14 +187,14 @@ func explain(err error, t tally) error {
 			counts = append(counts, fmt.Sprintf("%d %s", excluded[reason], reason))
 		}
 	}
-	return fmt.Errorf("%w (%s)", err, market.Sample(counts))
+	return fmt.Errorf("%w (%s)", err, market.ListSome(counts))
 }
 
 // splice joins one series' sources. At each link the new level over the old is a divisor on every
 // later month. A tier ends at a link if the new source cannot carry it on.
 func (r *run) splice(id string) (values []method.Value, err error) {
 	for n, src := range r.state.Sources {
-		t, divisor := src.Tracks[id], 1.0
+		t, divisor := src.Series[id], 1.0
 		if t == nil {
 			break
 		}
@@ -233,18 +233,18 @@ func (r *run) finish() (result method.Result, err error) {
 			all = append(all, values)
 		}
 	}
-	if imputed := r.state.Sources[0].Tracks[r.id].Imputed; len(imputed) > 0 {
+	if imputed := r.state.Sources[0].Series[r.id].Imputed; len(imputed) > 0 {
 		r.note("no pair links these months to the base, so each repeats the one before: %s", periodic.Spans(imputed))
 	}
 	history := slices.Concat(all...)
 	if r.SeasonalAdjustment {
-		adjusted, err := r.X13.Twins(all...)
+		adjusted, err := r.X13.AdjustAll(all...)
 		if err != nil {
 			return result, err
 		}
 		history, r.report.Seasonal, r.notes = append(history, adjusted.Values...), adjusted.Reports, append(r.notes, adjusted.Notes...)
 	}
-	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes, Offer: r.offer}
+	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes, CheckData: r.checkData}
 	r.measure(&result)
 	if result.Values, err = r.state.Published.Restate(history); err != nil {
 		return result, err

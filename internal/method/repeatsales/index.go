@@ -85,13 +85,13 @@ type index struct {
 	base      calendar.Month
 	selection market.Selection
 	matching  market.Matching
-	gate      periodic.Gate
+	gate      periodic.Readiness
 	parties   parties
 }
 
 func newIndex(c method.Config) (method.Method, error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), selection: c.Select, matching: c.Matching()}
-	x.gate = periodic.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.gate = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
 	return x, errors.Join(x.check(), x.checkSources(), x.gate.Check(), x.X13.Check(x.SeasonalAdjustment))
 }
@@ -177,7 +177,7 @@ func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From
 
 func (x *index) Awaits(in method.Input) (string, error) {
 	month := in.Period.Month()
-	return x.gate.Awaits(x.standing(in.Deliveries, x.sourceOf(month)).Sales, month), nil
+	return x.gate.Awaits(x.salesOf(in.Deliveries, x.sourceOf(month)).Sales, month), nil
 }
 
 func (x *index) WithSource(from calendar.Period, contributor string) any {
@@ -202,8 +202,8 @@ func (x *index) sourceOf(month calendar.Month) (n int) {
 	return n
 }
 
-// standing returns the sales of one source.
-func (x *index) standing(deliveries []market.Delivery, source int) market.Standing {
+// salesOf returns the sales of one source.
+func (x *index) salesOf(deliveries []market.Delivery, source int) market.Reconciled {
 	var own []market.Delivery
 	for _, d := range deliveries {
 		lists := func(s Source) bool { return slices.Contains(s.Contributors, d.Contributor) }
@@ -211,5 +211,5 @@ func (x *index) standing(deliveries []market.Delivery, source int) market.Standi
 			own = append(own, x.typed(d))
 		}
 	}
-	return market.Stand(own, x.matching)
+	return market.Reconcile(own, x.matching)
 }

@@ -10,9 +10,9 @@ import (
 
 // sortPairs orders pairs by second month, first month and prices.
 func sortPairs(pairs []pair) {
-	sold := deal(pairs, func(m months) int16 { return m.to })
+	sold := partition(pairs, func(m months) int16 { return m.to })
 	parallel.Each(len(sold), func(_, n int) {
-		for _, cell := range deal(sold[n], func(m months) int16 { return m.from }) {
+		for _, cell := range partition(sold[n], func(m months) int16 { return m.from }) {
 			slices.SortFunc(cell, func(a, b pair) int {
 				switch {
 				case a.p1 < b.p1:
@@ -26,8 +26,8 @@ func sortPairs(pairs []pair) {
 	})
 }
 
-// deal orders pairs by one of their months, in place and in linear time, and returns the run of each month.
-func deal(pairs []pair, month func(months) int16) (runs [][]pair) {
+// partition orders pairs by one of their months, in place and in linear time, and returns the run of each month.
+func partition(pairs []pair, month func(months) int16) (runs [][]pair) {
 	if len(pairs) == 0 {
 		return nil
 	}

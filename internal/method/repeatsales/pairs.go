@@ -61,13 +61,13 @@ func (t *tally) add(other tally) {
 
 // ineligible returns the reason for which a sale may be in no pair, or "".
 func (x *index) ineligible(sales *market.Sales, i int) string {
-	if reason := sales.NotMarket(i); reason != "" {
+	if reason := sales.NonMarketReason(i); reason != "" {
 		return reason
 	}
 	if sales.Price.At(i) <= x.PriceFloor {
 		return "price_floor"
 	}
-	if sales.Buyer.Empty() && sales.Seller.Empty() || sales.Ruling.At(i) == market.Yes {
+	if sales.Buyer.Empty() && sales.Seller.Empty() || sales.Decided.At(i) == market.Yes {
 		return ""
 	}
 	return x.parties.objection(sales.Buyer.At(i), sales.Seller.At(i))
@@ -77,7 +77,7 @@ func (x *index) ineligible(sales *market.Sales, i int) string {
 type pairer struct {
 	*index
 	tally
-	watch    watcher
+	watch    tracer
 	roles    []method.Role
 	selected func(int) bool // in its groups' table
 	pairs    []pair
@@ -85,21 +85,21 @@ type pairer struct {
 }
 
 // pairUp pairs the sales through a month. The selection applies only afterwards, to the second sale.
-func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) sample {
+func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch tracer) sample {
 	s := sample{start: last + 1, tally: newTally(), roles: make([]method.Role, sales.Len()), pairs: make([]pair, 0, sales.Len())}
 	workers := make([]pairer, parallel.Workers())
 	for n := range workers {
 		workers[n] = pairer{index: x, tally: newTally(), watch: watch, roles: s.roles}
 	}
 	selected, end, homes := x.selection.In(sales), last.Last(), identified(sales, watch.Trace != nil)
-	concerned := concerning(homes, selected, watch.Trace != nil)
+	concerned := mayBeSelected(homes, selected, watch.Trace != nil)
 	var collecting sync.Mutex
 	collect := func(w *pairer) {
 		collecting.Lock()
 		defer collecting.Unlock()
 		s.pairs, w.pairs = append(s.pairs, w.pairs...), w.pairs[:0]
 	}
-	homes.Alike(func(worker, i int) uint32 {
+	homes.GroupByHash(func(worker, i int) uint32 {
 		reason := "after_last_month"
 		if sales.Date.At(i) <= end {
 			reason = x.ineligible(sales, i)
@@ -138,9 +138,9 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch watcher) 
 	return s
 }
 
-// concerning returns a test, by its hash, of whether a property may have a selected sale. It spares one
+// mayBeSelected returns a test, by its hash, of whether a property may have a selected sale. It spares one
 // city the pairing of a whole country's file, and never misses one that has.
-func concerning(homes *market.Sales, selected func(int) bool, all bool) func(hash uint32) bool {
+func mayBeSelected(homes *market.Sales, selected func(int) bool, all bool) func(hash uint32) bool {
 	const sampled = 1000
 	step, chosen := max(homes.Len()/sampled, 1), 0
 	for i := 0; i < homes.Len(); i += step {
@@ -181,7 +181,7 @@ func identified(sales *market.Sales, whole bool) *market.Sales {
 	if whole {
 		return &view
 	}
-	return view.Only(&view.PropertyID, &view.Date, &view.Price, &view.Type, &view.County, &view.District, &view.Ruling)
+	return view.Only(&view.PropertyID, &view.Date, &view.Price, &view.Type, &view.County, &view.District, &view.Decided)
 }
 
 func (w *pairer) exclude(sales *market.Sales, i int, selected bool, reason string) {
@@ -270,7 +270,7 @@ func (w *pairer) try(g *market.Group, i, j int) (reason string) {
 	switch {
 	case sales.Type.Code(i) != sales.Type.Code(j):
 		reason = "type_changed"
-	case (p2 >= w.MaxRatio*p1 || p1 >= w.MaxRatio*p2) && sales.Ruling.At(i) != market.Yes && sales.Ruling.At(j) != market.Yes:
+	case (p2 >= w.MaxRatio*p1 || p1 >= w.MaxRatio*p2) && sales.Decided.At(i) != market.Yes && sales.Decided.At(j) != market.Yes:
 		reason = "price_ratio"
 	case int(to-from) <= w.MinMonths && day2 < day1.AddMonths(w.MinMonths):
 		reason = "resold_too_soon"

@@ -20,7 +20,7 @@ import (
 //
 // g is one property's part in the equations, and A their derivative by ln β, in which a robust weight
 // moves with its residual. The fitted variances and bounds are taken as given.
-func (t *track) standardErrors(pairs []pair, base, from calendar.Month, window int) map[calendar.Month]float64 {
+func (t *estimates) standardErrors(pairs []pair, base, from calendar.Month, window int) map[calendar.Month]float64 {
 	size, last := len(t.Levels), t.last()
 	pairs = startingFrom(pairs, t.Start)
 	order := make([]uint64, len(pairs))
@@ -104,7 +104,7 @@ type prediction struct {
 }
 
 // estimate makes a series afresh from some of the pairs.
-func (x *index) estimate(pairs []pair, start, last calendar.Month) (*track, error) {
+func (x *index) estimate(pairs []pair, start, last calendar.Month) (*estimates, error) {
 	t, err := x.calibrate(pairs, start, last)
 	if err != nil {
 		return nil, err
@@ -142,7 +142,7 @@ const vintages = 12
 
 // revise makes the index again as of each of the last months before its end, from the pairs sold by
 // then, and sets each of those vintages' newest level beside the final one.
-func (x *index) revise(final *track, pairs []pair, start calendar.Month) stats.Revisions {
+func (x *index) revise(final *estimates, pairs []pair, start calendar.Month) stats.Revisions {
 	var revisions []float64
 	for month := max(final.last()-vintages, x.base); month < final.last(); month++ {
 		known, _ := soldBy(pairs, month)

@@ -35,7 +35,7 @@ type seriesReport struct {
 	Revisions   stats.Revisions            `json:"revisions,omitzero"`
 }
 
-func (t *track) report(offered int, from calendar.Month) seriesReport {
+func (t *estimates) report(offered int, from calendar.Month) seriesReport {
 	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Month]int{}}
 	for i, n := range t.Pairs {
 		if rep.Used += n; t.Start+calendar.Month(i) >= from {
@@ -61,10 +61,10 @@ func (r *run) measure(result *method.Result) {
 				}
 			}
 			if p := rep.OutOfSample; p.Pairs > 0 {
-				result.Findings.Add("Prediction", "With their homes left out, %d second sales are predicted with a median error of %.2f%%, against %.2f%% with no index. "+
+				result.QualityNotes.Add("Prediction", "With their homes left out, %d second sales are predicted with a median error of %.2f%%, against %.2f%% with no index. "+
 					"The mean error is %+.2f%%.", p.Pairs, 100*p.MedianAbsolute, 100*p.Unindexed, 100*p.Mean)
 			}
-			tellRevisions(&result.Findings, rep.Revisions)
+			tellRevisions(&result.QualityNotes, rep.Revisions)
 		}
 	}
 }

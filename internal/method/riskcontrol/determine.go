@@ -53,7 +53,7 @@ type run struct {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	series := market.StandingSeries(in.Deliveries...)
+	series := market.ReconciledSeries(in.Deliveries...)
 	r := &run{index: x, navs: series.Get(x.NAV), dividends: series.Get(x.Dividend), splits: series.Get(x.Split), rates: series.Get(x.Rate)}
 	last := in.Period.Last()
 	var err error
@@ -78,7 +78,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	if waiting := r.splits.Through(last)[len(r.splits.Through(r.state.NAV.Date)):]; len(waiting) > 0 { // for a NAV
 		r.result.Horizon = min(r.result.Horizon, waiting[0].Date)
 	}
-	r.result.Offer.LevelsFollow = true
+	r.result.CheckData.LevelsFollow = true
 	r.remark()
 	r.result.Report = r.report
 	r.result.State, err = json.Marshal(r.state)
@@ -86,10 +86,10 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 }
 
 // begin sets up the state of an index that has none, and returns the last date that the NAVs cover.
-func (r *run) begin(in method.Input, have market.Observed) (calendar.Date, error) {
+func (r *run) begin(in method.Input, have market.SeriesSet) (calendar.Date, error) {
 	for _, name := range []string{r.NAV, r.Rate} {
 		if len(have.Get(name)) == 0 {
-			return 0, fmt.Errorf("the series %s is missing: the data have %s", name, market.Sample(have.Names()))
+			return 0, fmt.Errorf("the series %s is missing: the data have %s", name, market.ListSome(have.Names()))
 		}
 	}
 	if r.Dividend != "" && len(r.dividends) == 0 {
@@ -147,7 +147,7 @@ func (r *run) step(t calendar.Date) error {
 		status = method.Imputed
 	}
 	r.watchGaps(day)
-	r.offer(day)
+	r.addCheckData(day)
 	st.Date, st.NAV = t, day.NAV
 	st.Returns = append(st.Returns[max(len(st.Returns)+1-r.Window-r.Lag, 0):], math.Log(growth))
 	if t >= r.base {

@@ -130,7 +130,7 @@ func (x *index) Series() []method.Series {
 func (x *index) Announced() []string { return []string{x.Dividend, x.Split} }
 
 func (x *index) Use(d market.Delivery) method.Use {
-	observed := market.StandingSeries(d)
+	observed := market.ReconciledSeries(d)
 	use := method.Use{Records: len(observed.Get(x.NAV)) + len(observed.Get(x.Dividend)) + len(observed.Get(x.Rate)) + len(observed.Get(x.Split))}
 	if last := observed.Get(x.NAV).Last().Date; last != 0 {
 		use.Delivers = calendar.Ending(x.days.PreviousOrSame(last))
@@ -140,7 +140,7 @@ func (x *index) Use(d market.Delivery) method.Use {
 		return slices.ContainsFunc(own, func(s string) bool { return strings.EqualFold(s, name) })
 	})
 	if len(others) > 0 {
-		use.Note = fmt.Sprintf("the index reads the series %s, and not %s", strings.Join(own, ", "), market.Sample(others))
+		use.Note = fmt.Sprintf("the index reads the series %s, and not %s", strings.Join(own, ", "), market.ListSome(others))
 	}
 	return use
 }
@@ -149,7 +149,7 @@ func (x *index) Use(d market.Delivery) method.Use {
 // day on releases it.
 func (x *index) Awaits(in method.Input) (string, error) {
 	st, err := decodeState(in.State)
-	if err != nil || st.Imputed < x.MaxImputed || market.StandingSeries(in.Deliveries...).Get(x.NAV).Last().Date >= in.Period.Last() {
+	if err != nil || st.Imputed < x.MaxImputed || market.ReconciledSeries(in.Deliveries...).Get(x.NAV).Last().Date >= in.Period.Last() {
 		return "", err
 	}
 	return fmt.Sprintf("a value of %s dated %s or later, after %d imputed in a row", x.NAV, in.Period, st.Imputed), nil

@@ -31,10 +31,10 @@ func (r *run) remark() {
 		r.result.Notes = append(r.result.Notes, fmt.Sprintf(format, args...))
 	}
 	if len(r.navGaps) > 0 {
-		note("%s is imputed for more than %d days in a row after %s", r.NAV, r.MaxImputed, market.Sample(r.navGaps))
+		note("%s is imputed for more than %d days in a row after %s", r.NAV, r.MaxImputed, market.ListSome(r.navGaps))
 	}
 	if len(r.staleRateDates) > 0 {
-		note("%s is carried forward for more than %d days after %s", r.Rate, staleRateDays, market.Sample(r.staleRateDates))
+		note("%s is carried forward for more than %d days after %s", r.Rate, staleRateDays, market.ListSome(r.staleRateDates))
 	}
 	for _, p := range r.dividends {
 		if counted, ok := r.state.Dividends[p.Date]; ok && counted != p.Value {

@@ -79,8 +79,8 @@ func WithAdjusted(series []method.Series) []method.Series {
 	return all
 }
 
-// Twins are the adjusted twins of some series.
-type Twins struct {
+// AdjustedSeries are the adjusted twins of some series.
+type AdjustedSeries struct {
 	Values  []method.Value
 	Reports map[string]Report
 	Notes   []string
@@ -89,8 +89,8 @@ type Twins struct {
 // hasGaps is the outcome for a series whose months do not follow one another.
 const hasGaps x13.Outcome = "has_gaps"
 
-// Twins adjusts whole series, none of them empty.
-func (s Spec) Twins(all ...[]method.Value) (twins Twins, err error) {
+// AdjustAll adjusts whole series, none of them empty.
+func (s Spec) AdjustAll(all ...[]method.Value) (twins AdjustedSeries, err error) {
 	twins.Reports = map[string]Report{}
 	for _, series := range all {
 		id, start := series[0].Series+suffix, series[0].Period.Month()

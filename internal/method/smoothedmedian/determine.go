@@ -22,7 +22,7 @@ type run struct {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	standing := market.Stand(in.Deliveries, x.matching)
+	standing := market.Reconcile(in.Deliveries, x.matching)
 	sales := x.sortSales(standing.Sales)
 	r := &run{index: x}
 	first, last := in.Period, in.Period
@@ -36,7 +36,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	if err != nil {
 		return method.Result{}, err
 	}
-	r.offer(standing, in.State == nil, last)
+	r.addCheckData(standing, in.State == nil, last)
 	r.report.Outside = r.outside(in, sales, first, last)
 
 	var disrupted []string
@@ -54,7 +54,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		if !good {
 			disrupted = append(disrupted, p.String())
 		}
-		in.Report(float64(p.Last()-first.Last()+1) / float64(last.Last()-first.Last()+1))
+		in.ReportProgress(float64(p.Last()-first.Last()+1) / float64(last.Last()-first.Last()+1))
 	}
 	r.state.Period, r.state.Cutoff = last, in.Cutoff
 	r.remark(in, disrupted)
@@ -207,7 +207,7 @@ func (r *run) outside(in method.Input, sales sorted, first, last calendar.Period
 	if in.State != nil {
 		early = "fortnight_already_fixed"
 		fresh := slices.DeleteFunc(slices.Clone(in.Deliveries), func(d market.Delivery) bool { return !d.Received.After(r.state.Cutoff) })
-		sales = r.sortSales(market.Stand(fresh, r.matching).Sales)
+		sales = r.sortSales(market.Reconcile(fresh, r.matching).Sales)
 	}
 	var outside tally
 	for p, t := range sales.fortnights {
@@ -231,7 +231,7 @@ func (r *run) remark(in method.Input, disrupted []string) {
 	newest := r.report.Fortnights[len(r.report.Fortnights)-1]
 	r.result.Notes = append(r.result.Notes, method.VolumeNotes(newest.Period, append(counts, float64(newest.FinalSet)))...)
 	if len(disrupted) > 0 {
-		r.result.Notes = append(r.result.Notes, fmt.Sprintf("disrupted, with fewer than %d usable sales: %s", r.MinSales, market.Sample(disrupted)))
+		r.result.Notes = append(r.result.Notes, fmt.Sprintf("disrupted, with fewer than %d usable sales: %s", r.MinSales, market.ListSome(disrupted)))
 	}
 	if slices.Contains(disrupted, in.Period.String()) {
 		r.result.Notices = append(r.result.Notices, method.Notice{

@@ -95,7 +95,7 @@ func pricePerSqm(sales *market.Sales, i int) (price float64, reason string) {
 	if price = sales.PricePerSqm.At(i); price == 0 && sales.Area.At(i) > 0 {
 		price = sales.Price.At(i) / sales.Area.At(i)
 	}
-	switch reason = sales.NotMarket(i); {
+	switch reason = sales.NonMarketReason(i); {
 	case reason != "":
 	case sales.District.At(i) == "":
 		reason = "no_district"
@@ -139,10 +139,10 @@ func (x *index) trim(complete prices) (final prices, size, below, above int) {
 	return final, len(all) - below - above, below, above
 }
 
-// offer gives the checks the sales, from the first fortnight of which no file has been left out.
-func (r *run) offer(sales market.Standing, first bool, last calendar.Period) {
+// addCheckData gives the checks the sales, from the first fortnight of which no file has been left out.
+func (r *run) addCheckData(sales market.Reconciled, first bool, last calendar.Period) {
 	selected := r.selection.In(sales.Sales)
-	sample := method.Sample{Standing: sales, To: last, Role: func(i int) method.Role {
+	sample := method.Sample{Reconciled: sales, To: last, Role: func(i int) method.Role {
 		if !selected(i) {
 			return method.NotSelected
 		}
@@ -156,5 +156,5 @@ func (r *run) offer(sales market.Standing, first bool, last calendar.Period) {
 	} else {
 		sample.From = calendar.Next(r.schedule, r.schedule.Containing(r.state.horizon()-1))
 	}
-	r.result.Offer.Samples = []method.Sample{sample}
+	r.result.CheckData.Samples = []method.Sample{sample}
 }

@@ -98,7 +98,7 @@ const (
 func placesOf(sales *market.Sales, counts []bool) []place {
 	places := make([]place, len(counts))
 	homes := sales.Only(&sales.PropertyID, &sales.Date, &sales.Price)
-	homes.Alike(func(_, i int) uint32 {
+	homes.GroupByHash(func(_, i int) uint32 {
 		if id := sales.PropertyID.At(i); counts[i] && id != "" {
 			return market.HashOf(id)
 		}
@@ -149,7 +149,7 @@ func (x *index) dropErrors(sales *market.Sales, entries []entry) {
 		group := kept(entries, category)
 		median := quantile(group, 0.5)
 		for _, e := range group {
-			if (e.price > x.MaxRatio*median || e.price < median/x.MaxRatio) && sales.Confirmed.At(e.row) != market.Yes && sales.Ruling.At(e.row) != market.Yes {
+			if (e.price > x.MaxRatio*median || e.price < median/x.MaxRatio) && sales.Confirmed.At(e.row) != market.Yes && sales.Decided.At(e.row) != market.Yes {
 				e.excluded = "order_of_magnitude"
 			}
 		}
@@ -219,10 +219,10 @@ func medians(entries []entry) (found map[string]float64, sizes map[string]int) {
 	return found, sizes
 }
 
-// offer gives the checks the sales. Those that are cut as outliers count as eligible, since their share hardly varies.
-func (r *run) offer(sales market.Standing, last calendar.Month) {
+// addCheckData gives the checks the sales. Those that are cut as outliers count as eligible, since their share hardly varies.
+func (r *run) addCheckData(sales market.Reconciled, last calendar.Month) {
 	selected := r.selection.In(sales.Sales)
-	r.result.Offer.Samples = []method.Sample{{Standing: sales, From: (r.Base - 24).Period(), To: last.Period(), Role: func(i int) method.Role {
+	r.result.CheckData.Samples = []method.Sample{{Reconciled: sales, From: (r.Base - 24).Period(), To: last.Period(), Role: func(i int) method.Role {
 		switch {
 		case !selected(i):
 			return method.NotSelected

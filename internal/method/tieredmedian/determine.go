@@ -33,7 +33,7 @@ func (r *run) note(format string, args ...any) {
 // Determine takes the months through the launch together, and each later one alone, from what was
 // known by then. So a back-test gives the levels that a live index would have.
 func (x *index) Determine(in method.Input) (_ method.Result, err error) {
-	standing := market.Stand(in.Deliveries, x.matching)
+	standing := market.Reconcile(in.Deliveries, x.matching)
 	r := &run{index: x, sales: standing.Sales, unadjusted: map[string][]string{}}
 	launch, last := calendar.Month(0), in.Period.Month()
 	if in.State == nil {
@@ -51,7 +51,7 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 	months, dropped := x.categorise(r.sales, first, last, in.Trace)
 	r.report = report{Sales: r.sales.Len(), Dropped: dropped, Seasonal: map[string]seasonal.Report{}, Kalman: map[string]stats.LocalLevel{}}
 	if in.State == nil {
-		if err := r.settleBase(months); err != nil {
+		if err := r.chooseBase(months); err != nil {
 			return method.Result{}, err
 		}
 		first = r.Base
@@ -72,14 +72,14 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 			}
 			open = len(r.report.Months)
 		}
-		in.Report(float64(month-first+1) / float64(last-first+1))
+		in.ReportProgress(float64(month-first+1) / float64(last-first+1))
 	}
 	r.remark()
 	r.result.Notes = append(r.result.Notes, x.gate.VolumeNotes(r.sales, last)...)
 	if !in.Period.IsZero() {
 		r.result.Files = map[string][]byte{salesFile: download(r.sales, months, first, last)}
 	}
-	r.offer(standing, last)
+	r.addCheckData(standing, last)
 	method.Bootstrap(x, in, &r.result)
 	r.result.Report, r.result.Headline = r.report, r.Composite
 	r.result.State, err = json.Marshal(r.state)
@@ -95,9 +95,9 @@ func (r *run) start(own calendar.Period) (calendar.Month, error) {
 	// A history that lacks a county could never be mended, so a live index waits for it.
 	if absent := r.gate.Absent(r.sales, r.selection["county"]); len(absent) > 0 {
 		if !own.IsZero() {
-			return 0, method.Awaiting("the sales of the county " + market.Sample(absent))
+			return 0, method.Awaiting("the sales of the county " + market.ListSome(absent))
 		}
-		r.note("there are no sales from the county %s", market.Sample(absent))
+		r.note("there are no sales from the county %s", market.ListSome(absent))
 	}
 	last := r.gate.Reach(r.sales, own)
 	if last == 0 || last < r.base && own.Month() == r.base {
@@ -109,12 +109,12 @@ func (r *run) start(own calendar.Period) (calendar.Month, error) {
 	return last, nil
 }
 
-// settleBase takes the first month with sales as the base, if the definition gives none.
-func (r *run) settleBase(months map[calendar.Month][]entry) error {
+// chooseBase takes the first month with sales as the base, if the definition gives none.
+func (r *run) chooseBase(months map[calendar.Month][]entry) error {
 	sold := slices.Sorted(maps.Keys(months))
 	switch {
 	case len(sold) == 0:
-		return fmt.Errorf("no sale is in the categories %s", market.Sample(r.Categories))
+		return fmt.Errorf("no sale is in the categories %s", market.ListSome(r.Categories))
 	case r.Base == 0:
 		r.Base = sold[0]
 	case sold[0] != r.Base:
@@ -195,7 +195,7 @@ func (r *run) fix(open []*monthReport) error {
 			}
 			m.Adjusted[name], statuses[name] = adjusted[from+i], append(statuses[name], status)
 		}
-		r.track(id, h.Adjusted, statuses[name])
+		r.publishFiltered(id, h.Adjusted, statuses[name])
 	}
 
 	fallbacks := make([]method.Status, len(open))
@@ -205,7 +205,7 @@ func (r *run) fix(open []*monthReport) error {
 			r.Chain[from+i] = r.Chain[from+i-1] * m.Link
 		}
 	}
-	r.Composite = append(r.Composite, r.track(r.id, r.Chain, fallbacks)...)
+	r.Composite = append(r.Composite, r.publishFiltered(r.id, r.Chain, fallbacks)...)
 	return nil
 }
 
@@ -237,8 +237,8 @@ func (r *run) link(t int, status func(name string) method.Status) (link float64,
 	return link, fallback
 }
 
-// track filters a series, and publishes as many of its last months as there are statuses.
-func (r *run) track(id string, series []float64, statuses []method.Status) (values []method.Value) {
+// publishFiltered filters a series, and publishes as many of its last months as there are statuses.
+func (r *run) publishFiltered(id string, series []float64, statuses []method.Status) (values []method.Value) {
 	logs := make([]float64, len(series))
 	for t, v := range series {
 		logs[t] = math.Log(v)
@@ -263,9 +263,9 @@ func (r *run) remark() {
 		}
 	}
 	if len(unsold) > 0 {
-		r.note("these series are left out until they have a sale: %s", market.Sample(unsold))
+		r.note("these series are left out until they have a sale: %s", market.ListSome(unsold))
 	}
 	for _, outcome := range slices.Sorted(maps.Keys(r.unadjusted)) {
-		r.note("some months are not adjusted, as %s: in %s", outcome, market.Sample(slices.Compact(slices.Sorted(slices.Values(r.unadjusted[outcome])))))
+		r.note("some months are not adjusted, as %s: in %s", outcome, market.ListSome(slices.Compact(slices.Sorted(slices.Values(r.unadjusted[outcome])))))
 	}
 }

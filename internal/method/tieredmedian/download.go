@@ -29,7 +29,7 @@ func download(sales *market.Sales, months map[calendar.Month][]entry, from, to c
 			}
 			_ = w.Write([]string{
 				month.String(), s.Date.String(), strconv.FormatFloat(s.Price, 'f', -1, 64),
-				market.Inert(s.PropertyID), market.Inert(s.Address), market.Inert(s.County), market.Inert(s.District), s.Type, built,
+				market.EscapeFormula(s.PropertyID), market.EscapeFormula(s.Address), market.EscapeFormula(s.County), market.EscapeFormula(s.District), s.Type, built,
 				e.category, e.tier, e.categoryTier, e.excluded,
 			})
 		}

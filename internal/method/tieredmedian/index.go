@@ -66,7 +66,7 @@ type index struct {
 	base, launch calendar.Month // either may be zero
 	selection    market.Selection
 	matching     market.Matching
-	gate         periodic.Gate
+	gate         periodic.Readiness
 	cells        []cell
 }
 
@@ -78,7 +78,7 @@ func (c cell) name() string { return strings.Trim(c.category+"."+c.tier, ".") }
 
 func newIndex(c method.Config) (method.Method, error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), selection: c.Select, matching: c.Matching()}
-	x.gate = periodic.Gate{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.gate = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	for _, category := range append([]string{""}, categories...) {
 		for _, tier := range append([]string{""}, tiers...) {
 			if category == "" && tier != "" || category != "" && slices.Contains(x.Categories, category) {
@@ -124,7 +124,7 @@ func (x *index) Series() []method.Series {
 
 // ineligible returns the reason for which a selected sale is dropped on sight, or "".
 func (x *index) ineligible(sales *market.Sales, i int) string {
-	switch reason := sales.NotMarket(i); {
+	switch reason := sales.NonMarketReason(i); {
 	case reason != "":
 		return reason
 	case categoryOf[sales.Type.At(i)] == "":
@@ -158,5 +158,5 @@ func (x *index) unselected(sales *market.Sales) string {
 func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
-	return x.gate.Awaits(market.Stand(in.Deliveries, x.matching).Sales, in.Period.Month()), nil
+	return x.gate.Awaits(market.Reconcile(in.Deliveries, x.matching).Sales, in.Period.Month()), nil
 }

@@ -89,7 +89,7 @@ type Upcoming struct {
 // BySeries returns the values that stand, each series' in order of period.
 func (v View) BySeries() map[string][]Row {
 	all := map[string][]Row{}
-	for _, row := range v.Vintages.Standing() {
+	for _, row := range v.Vintages.Latest() {
 		all[row.Series] = append(all[row.Series], row)
 	}
 	return all
@@ -149,7 +149,7 @@ var DataFiles = []string{VintagesFile, StatisticsFile, HistoryFile, HistoryJSONF
 
 // Files returns the DataFiles and latest.json, with an index's pages, by path.
 func (v View) Files(pages map[string][]byte) (map[string][]byte, error) {
-	history := v.Vintages.Standing()
+	history := v.Vintages.Latest()
 	asJSON, err := encodeJSON(HistoryJSON{Format, v.ID, v.Simulated, v.Release, history})
 	if err != nil {
 		return nil, err

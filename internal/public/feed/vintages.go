@@ -80,8 +80,8 @@ func (v Vintages) With(m Manifest, values []byte) (Vintages, error) {
 	return v, nil
 }
 
-// Standing returns the values that stand, by series and period.
-func (v Vintages) Standing() []Row {
+// Latest returns the values that stand, by series and period.
+func (v Vintages) Latest() []Row {
 	history := slices.DeleteFunc(slices.Clone(v), func(r Row) bool { return r.SupersededAt != "" })
 	slices.SortFunc(history, func(a, b Row) int { return bySeriesAndPeriod(a.Level, b.Level) })
 	return history

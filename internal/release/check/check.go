@@ -24,9 +24,9 @@ type Input struct {
 	// Released is the last period that has gone out, or zero. Own is the one that findings can stop; it is
 	// zero in a back-test.
 	Released, Own calendar.Period
-	// Past is what the checks of the last release left. Without one they start from what is offered, and
+	// History is what the checks of the last release left. Without one they start from what is offered, and
 	// from LastLevels.
-	Past       Past
+	History    History
 	LastLevels []method.Value
 	// Files are those that no release has seen, in order of receipt.
 	Files []File
@@ -55,34 +55,34 @@ type Report struct {
 // run is one use of the checks.
 type run struct {
 	Input
-	past     Past
+	history  History
 	valued   map[calendar.Period]bool // the new periods that have a level
 	readings []Reading
 }
 
 // Run checks a determination. It returns the past for the next one, which is nil if all checks are off.
-func Run(in Input) (Report, Past) {
+func Run(in Input) (Report, History) {
 	if in.Settings.AllOff() {
 		return Report{}, nil
 	}
-	r := &run{Input: in, past: in.Past.clone(), valued: map[calendar.Period]bool{}}
+	r := &run{Input: in, history: in.History.clone(), valued: map[calendar.Period]bool{}}
 	var last calendar.Date
 	for _, v := range in.Result.Values {
 		r.valued[v.Period], last = in.Released.Before(v.Period), max(last, v.Period.Last())
 	}
 	r.files()
-	for _, sample := range in.Result.Offer.Samples {
+	for _, sample := range in.Result.CheckData.Samples {
 		r.sales(sample)
 	}
 	r.figures()
-	if !in.Result.Offer.LevelsFollow {
+	if !in.Result.CheckData.LevelsFollow {
 		r.levels()
 	}
-	r.past.forget(last)
+	r.history.trim(last)
 
 	var report Report
 	slices.SortStableFunc(r.readings, func(a, b Reading) int { return int(a.Period.Last() - b.Period.Last()) })
-	for _, reading := range withoutEchoes(r.readings) {
+	for _, reading := range withoutRepeats(r.readings) {
 		switch own := reading.Period == in.Own; {
 		case own && reading.Unusual:
 			report.Findings = append(report.Findings, reading)
@@ -93,7 +93,7 @@ func Run(in Input) (Report, Past) {
 			report.Earlier = append(report.Earlier, reading)
 		}
 	}
-	return report, r.past
+	return report, r.history
 }
 
 // note keeps a reading if it is of interest.
@@ -108,9 +108,9 @@ func (r *run) judges(check string, p calendar.Period) bool {
 	return r.valued[p] && r.Settings.threshold(check) != 0
 }
 
-// withoutEchoes leaves out the readings that only repeat another of the same figure and period: the whole
+// withoutRepeats leaves out the readings that only repeat another of the same figure and period: the whole
 // where it is one contributor, and the parts of something that is a finding itself.
-func withoutEchoes(readings []Reading) (kept []Reading) {
+func withoutRepeats(readings []Reading) (kept []Reading) {
 	type subject struct {
 		figure           string
 		period, restates calendar.Period

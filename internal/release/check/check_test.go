@@ -41,7 +41,7 @@ func TestSettingsThatMakeNoSenseAreRefused(t *testing.T) {
 var first = methodtest.Month("2015-01")
 
 // run checks the last of some months, each of which has the given number of sales.
-func run(counts ...int) (check.Report, check.Past) {
+func run(counts ...int) (check.Report, check.History) {
 	x, random := testenv.Must(define("on")), rand.New(rand.NewPCG(1, 2))
 	var sales []market.Sale
 	var result method.Result
@@ -53,9 +53,9 @@ func run(counts ...int) (check.Report, check.Past) {
 		}
 		result.Values = append(result.Values, method.Value{Series: "x", Period: month.Period(), Level: 100})
 	}
-	result.Offer.Samples = []method.Sample{{
-		Standing: market.Stand([]market.Delivery{methodtest.File(sales...)}, market.SharedColumns),
-		From:     first.Period(), To: last, Role: func(int) method.Role { return method.Eligible },
+	result.CheckData.Samples = []method.Sample{{
+		Reconciled: market.Reconcile([]market.Delivery{methodtest.File(sales...)}, market.SharedColumns),
+		From:       first.Period(), To: last, Role: func(int) method.Role { return method.Eligible },
 	}}
 	return check.Run(check.Input{Schedule: x.Schedule, Result: result, Headline: "x", Own: last})
 }
@@ -94,7 +94,7 @@ func TestALastingChangeBecomesUsual(t *testing.T) {
 func TestThePastIsStoredWholeAndStaysSmall(t *testing.T) {
 	_, past := run(years(10, years(12, 50)...)...)
 	stored := testenv.Must(json.Marshal(past))
-	var again check.Past
+	var again check.History
 	if err := json.Unmarshal(stored, &again); err != nil || len(stored) > 20_000 {
 		t.Fatal(len(stored), err)
 	}
@@ -109,8 +109,8 @@ func TestACommonFactorIsNamed(t *testing.T) {
 		0.8: "", 1.2: "", 0.51: "a 2:1 split", 0.66: "a 3:2 split", 5.1: "a 1:5 split", 0.0101: "about 100 times less", 980: "about 1000 times",
 	} {
 		report, _ := check.Run(check.Input{Own: day, Result: method.Result{
-			Values: []method.Value{{Period: day}},
-			Offer:  method.Offer{LevelsFollow: true, Figures: []method.Figure{{Kind: method.Growth, Series: "NAV", Period: day, Date: day.Last(), Value: growth}}},
+			Values:    []method.Value{{Period: day}},
+			CheckData: method.CheckData{LevelsFollow: true, Figures: []method.Figure{{Kind: method.Growth, Series: "NAV", Period: day, Date: day.Last(), Value: growth}}},
 		}})
 		if r := report.Readings[0]; r.Unusual != (want != "") || !strings.Contains(r.Hint, want) {
 			t.Errorf("%g: %+v", growth, r)

@@ -8,21 +8,21 @@ import (
 
 // figures judges the contributed values that the method offers.
 func (r *run) figures() {
-	for _, f := range r.Result.Offer.Figures {
+	for _, f := range r.Result.CheckData.Figures {
 		k := key{figure: string(f.Kind), series: f.Series}
 		var reading Reading
 		var judged bool
 		if f.Kind == method.Component {
-			was, known := r.past.at(k, f.Period)
-			if known && was.value == significant(f.Value, 6) || !known && r.Past != nil && !r.Released.Before(f.Period) {
+			was, known := r.history.at(k, f.Period)
+			if known && was.value == significant(f.Value, 6) || !known && r.History != nil && !r.Released.Before(f.Period) {
 				continue
 			}
 			reading, judged = r.move(k, f.Period, f.Value, 0, false)
 		} else {
-			r.past.put(k, f.Period, f.Value, 0)
+			r.history.put(k, f.Period, f.Value, 0)
 			reading = readingOf(k, f.Period, f.Value)
 			if r.judges(reading.Check, f.Period) {
-				reading, judged = fundRules[f.Kind](reading, r.Settings.threshold(reading.Check), r.past.before(k, f.Period))
+				reading, judged = fundRules[f.Kind](reading, r.Settings.threshold(reading.Check), r.history.before(k, f.Period))
 			}
 		}
 		if !judged {

@@ -32,8 +32,8 @@ func (r *run) files() {
 			continue
 		}
 		reading := readingOf(k, r.Own, float64(t.faulty)/float64(t.read))
-		r.past.put(k, r.Own, reading.Value, float64(t.read))
-		if earlier := r.past.before(k, r.Own); len(earlier) > 0 && r.judges(Excluded, r.Own) {
+		r.history.put(k, r.Own, reading.Value, float64(t.read))
+		if earlier := r.history.before(k, r.Own); len(earlier) > 0 && r.judges(Excluded, r.Own) {
 			if reading = r.judgeShare(reading, cell{}, float64(t.read), earlier); reading.Unusual {
 				reading.Uploads = t.uploads
 			}

@@ -10,9 +10,9 @@ import (
 
 // levels judges each series' move from the period before, and how far a release restates earlier ones.
 func (r *run) levels() {
-	if r.Past == nil {
+	if r.History == nil {
 		for _, v := range r.LastLevels {
-			r.past.put(key{figure: level, series: v.Series}, v.Period, v.Level, 0)
+			r.history.put(key{figure: level, series: v.Series}, v.Period, v.Level, 0)
 		}
 	}
 	type place struct {
@@ -41,9 +41,9 @@ func (r *run) levels() {
 // move adds a level to the past, and judges it: a new one against the one before, and a restated one against
 // what it was. The reading's value is the ratio of the two, so that it gives no level away.
 func (r *run) move(k key, p calendar.Period, value, size float64, part bool) (reading Reading, judged bool) {
-	from, restated := r.past.at(k, p)
-	r.past.put(k, p, value, size)
-	earlier := r.past.before(k, p)
+	from, restated := r.history.at(k, p)
+	r.history.put(k, p, value, size)
+	earlier := r.history.before(k, p)
 	reading = readingOf(k, p, 0)
 	switch {
 	case restated && !r.Released.Before(p):
@@ -62,12 +62,12 @@ func (r *run) move(k key, p calendar.Period, value, size float64, part bool) (re
 		noise *= past.thinner(size)
 	}
 	width := max(threshold, r.Settings.threshold(deviations)*noise)
-	if len(earlier) < enough {
+	if len(earlier) < minHistory {
 		width = max(width, 3*threshold)
 	}
 	if part { // There are many, and they are thinner.
 		width *= 3
 	}
 	reading.Value, reading.part = value/from.value, part
-	return reading.around(logarithmic, 0, min(width, max(math.Log(grossly), threshold))).withFactor(), true
+	return reading.around(logarithmic, 0, min(width, max(math.Log(grossFactor), threshold))).withFactor(), true
 }

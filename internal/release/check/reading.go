@@ -86,9 +86,9 @@ func readingOf(k key, p calendar.Period, value float64) Reading {
 	return Reading{Check: described[k.figure].check, Figure: k.figure, Period: p, Contributor: k.contributor, Segment: k.segment, Series: k.series, Value: value}
 }
 
-// Unlike is the finding that a released level, computed again on the way to a period, comes out otherwise.
+// RecoveryFinding is the finding that a released level, computed again on the way to a period, comes out otherwise.
 // No setting turns it off.
-func Unlike(period calendar.Period, was method.Value, is float64) Reading {
+func RecoveryFinding(period calendar.Period, was method.Value, is float64) Reading {
 	r := readingOf(key{figure: published, series: was.Series}, period, significant(is/was.Level, 8))
 	r.Restates, r.Usual, r.Low, r.High, r.Unusual = was.Period, 1, 1, 1, true
 	r.Hint = "send again the files that the ledger has lost, and take its lost decisions again"

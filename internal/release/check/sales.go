@@ -11,8 +11,8 @@ import (
 	"lintel/internal/parallel"
 )
 
-// fewest is the number of sales below which a cell has no figure but its volume.
-const fewest = 5
+// minSales is the number of sales below which a cell has no figure but its volume.
+const minSales = 5
 
 // salesRun is the checks of one sample.
 type salesRun struct {
@@ -26,7 +26,7 @@ type salesRun struct {
 
 func (r *run) sales(sample method.Sample) {
 	from := sample.From
-	if r.Past != nil { // The rest is known, and cannot matter again.
+	if r.History != nil { // The rest is known, and cannot matter again.
 		if open := cmp.Or(sample.Restates, calendar.Next(r.Schedule, r.Released)); from.Before(open) {
 			from = open
 		}
@@ -36,7 +36,7 @@ func (r *run) sales(sample method.Sample) {
 	parallel.Each(len(cells), func(_, n int) { cells[n] = s.cells(n) })
 
 	known := map[key]bool{} // the volumes that are followed
-	for k := range r.past {
+	for k := range r.history {
 		if k.figure == volume {
 			known[k] = true
 		}
@@ -45,7 +45,7 @@ func (r *run) sales(sample method.Sample) {
 		s.period, s.place, s.gathered = p, n, nil
 		switch {
 		case len(known) == 0 && cells[n][0].selected == 0: // The data start later.
-		case r.Past != nil && !r.Released.Before(p):
+		case r.History != nil && !r.Released.Before(p):
 			for _, c := range s.withAbsent(cells[n], known) {
 				s.restated(c)
 			}
@@ -55,11 +55,11 @@ func (r *run) sales(sample method.Sample) {
 				if c.segment == "" {
 					totals[c.contributor] = c.used
 				}
-				if k := c.key(volume); c.segment == "" || c.used >= fewest || known[k] {
+				if k := c.key(volume); c.segment == "" || c.used >= minSales || known[k] {
 					known[k] = true
 					s.volume(c, totals[c.contributor])
 				}
-				if c.selected >= fewest {
+				if c.selected >= minSales {
 					s.coverage(c)
 					s.medians(c)
 					s.shares(c)
@@ -95,8 +95,8 @@ func (s *salesRun) withAbsent(cells []cell, known map[key]bool) []cell {
 // remember adds a figure to the past. If it is to be judged, it returns its reading so far and its earlier values.
 func (s *salesRun) remember(c cell, figure string, value, size float64) (reading Reading, earlier []point, judged bool) {
 	k := c.key(figure)
-	s.past.put(k, s.period, value, size)
-	reading, earlier = readingOf(k, s.period, value), s.past.before(k, s.period)
+	s.history.put(k, s.period, value, size)
+	reading, earlier = readingOf(k, s.period, value), s.history.before(k, s.period)
 	return reading, earlier, len(earlier) > 0 && s.judges(reading.Check, s.period)
 }
 
@@ -106,7 +106,7 @@ func (s *salesRun) report(c cell, reading Reading, test func(sale) bool) {
 		if s.gathered == nil {
 			s.gathered = s.salesOf(s.place)
 		}
-		reading.Uploads = s.blame(s.gathered, c, test)
+		reading.Uploads = s.uploadsOf(s.gathered, c, test)
 	}
 	s.note(reading)
 }
@@ -119,7 +119,7 @@ func least(threshold float64, c cell, earlier []point) float64 {
 	if c.segment != "" {
 		threshold *= 2
 	}
-	if len(earlier) < enough {
+	if len(earlier) < minHistory {
 		threshold *= 2
 	}
 	return threshold
@@ -138,7 +138,7 @@ func (s *salesRun) volume(c cell, total float64) {
 	}
 	usual, k := nearest(past.expected(s.period.Last()), x), s.Settings.threshold(deviations)
 	threshold, noise := math.Log(s.Settings.threshold(Volume)), k*past.noise()
-	width := min(max(least(threshold, c, earlier), noise), max(math.Log(grossly), threshold))
+	width := min(max(least(threshold, c, earlier), noise), max(math.Log(grossFactor), threshold))
 	reading = reading.around(counting, usual, width)
 	// Real markets slump by more than their noise suggests, and in its first year an index has not seen its
 	// holidays. An even fall biases no level, and an uneven one shows in the other figures.
@@ -157,8 +157,8 @@ func (s *salesRun) volume(c cell, total float64) {
 	s.report(c, reading, anySale)
 }
 
-// grossly is the factor that no noise excuses. It is below any mistake of units.
-const grossly = 8
+// grossFactor is the factor that no noise excuses. It is below any mistake of units.
+const grossFactor = 8
 
 // coverage judges the longest run of days without sales.
 func (s *salesRun) coverage(c cell) {
@@ -190,7 +190,7 @@ func (r Reading) above(expected []float64, width float64) Reading {
 func (s *salesRun) medians(c cell) {
 	for m, figure := range medianFigures {
 		now := c.medians[m]
-		if now.size < fewest || c.segment != "" && now.size < 2*fewest {
+		if now.size < minSales || c.segment != "" && now.size < 2*minSales {
 			continue
 		}
 		reading, earlier, judged := s.remember(c, figure, now.value, now.size)
@@ -207,8 +207,8 @@ func (s *salesRun) medianWidth(c cell, now median, past series) float64 {
 	const efficiency = 1.253 // a median's standard error over a mean's
 	threshold, sampling := math.Log(s.Settings.threshold(Medians)), efficiency*now.spread/math.Sqrt(now.size)
 	width := max(least(threshold, c, past.points), s.Settings.threshold(deviations)*max(past.noise()*past.thinner(now.size), math.Sqrt2*sampling))
-	if now.size >= 4*fewest {
-		width = min(width, max(math.Log(grossly), threshold))
+	if now.size >= 4*minSales {
+		width = min(width, max(math.Log(grossFactor), threshold))
 	}
 	return width
 }
@@ -224,7 +224,7 @@ func (s *salesRun) shares(c cell) {
 }
 
 func (s *salesRun) share(c cell, figure string, some, all float64, test func(sale) bool) {
-	if all < fewest {
+	if all < minSales {
 		return
 	}
 	if reading, earlier, judged := s.remember(c, figure, some/all, all); judged {
@@ -247,7 +247,7 @@ func (r *run) judgeShare(reading Reading, c cell, all float64, earlier []point) 
 
 // pairing judges the share of sales that end a pair. It falls if homes get new ids.
 func (s *salesRun) pairing(c cell) {
-	if c.used < fewest {
+	if c.used < minSales {
 		return
 	}
 	reading, earlier, judged := s.remember(c, paired, c.paired/c.used, c.used)
@@ -271,21 +271,21 @@ func (s *salesRun) restated(c cell) {
 		return reading
 	}
 	k := c.key(volume)
-	if was, ok := s.past.at(k, s.period); ok && c.used < was.value {
-		s.past.put(k, s.period, c.used, was.size)
-		if s.judges(Volume, s.To) && was.value-c.used > 4*fewest {
+	if was, ok := s.history.at(k, s.period); ok && c.used < was.value {
+		s.history.put(k, s.period, c.used, was.size)
+		if s.judges(Volume, s.To) && was.value-c.used > 4*minSales {
 			s.report(c, reading(k, c.used).around(counting, counting.to(was.value), math.Log(s.Settings.threshold(Volume))), anySale)
 		}
 	}
 	for m, figure := range medianFigures {
 		k, now := c.key(figure), c.medians[m]
-		was, ok := s.past.at(k, s.period)
-		if !ok || now.size < fewest {
+		was, ok := s.history.at(k, s.period)
+		if !ok || now.size < minSales {
 			continue
 		}
-		if s.past.put(k, s.period, now.value, now.size); s.judges(Medians, s.To) && significant(now.value, 6) != was.value {
+		if s.history.put(k, s.period, now.value, now.size); s.judges(Medians, s.To) && significant(now.value, 6) != was.value {
 			now.size = min(now.size, was.size)
-			width := s.medianWidth(c, now, logarithmic.of(s.past.before(k, s.period)))
+			width := s.medianWidth(c, now, logarithmic.of(s.history.before(k, s.period)))
 			s.report(c, reading(k, now.value).around(logarithmic, math.Log(was.value), width).withFactor(), anySale)
 		}
 	}
@@ -319,9 +319,9 @@ func (s *salesRun) reusedIDs() {
 		if !s.judges(ReusedIDs, of.period) {
 			continue
 		}
-		sold, _ := s.past.at(key{figure: volume, contributor: of.contributor}, of.period)
+		sold, _ := s.history.at(key{figure: volume, contributor: of.contributor}, of.period)
 		reading := readingOf(key{figure: reusedIDs, contributor: of.contributor}, of.period, float64(len(rows[of])))
-		reading.High = math.Floor(max(s.Settings.threshold(ReusedIDs)*sold.value, fewest))
+		reading.High = math.Floor(max(s.Settings.threshold(ReusedIDs)*sold.value, minSales))
 		if reading.Unusual = reading.Value > reading.High; reading.Unusual {
 			for _, row := range slices.Backward(rows[of]) {
 				reading.Uploads = append(reading.Uploads, s.Deliveries[s.Origin(row)].Upload)

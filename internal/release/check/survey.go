@@ -74,7 +74,7 @@ func (s *survey) salesOf(n int) []sale {
 	for at, row := range s.rows[n] {
 		i := int(row)
 		one := sale{row: row, day: int16(s.Date.At(i) - first), role: s.roles[i]}
-		if s.NotMarket(i) == "" {
+		if s.NonMarketReason(i) == "" {
 			price, area, perSqm := s.Price.At(i), s.Area.At(i), s.PricePerSqm.At(i)
 			if perSqm == 0 && area > 0 {
 				perSqm = price / area
@@ -208,9 +208,9 @@ func (s *survey) cells(n int) []cell {
 	return cells
 }
 
-// blame returns the files that gave a cell the sales that pass a test, the latest first. It prefers those
+// uploadsOf returns the files that gave a cell the sales that pass a test, the latest first. It prefers those
 // that no release has seen.
-func (s *survey) blame(sales []sale, c cell, test func(sale) bool) []string {
+func (s *survey) uploadsOf(sales []sale, c cell, test func(sale) bool) []string {
 	var files []int
 	add := func(contributor, segment string, some []sale) {
 		for _, one := range some {

@@ -12,8 +12,8 @@ import (
 // its check's threshold, or within some standard deviations of its own noise, whichever is wider. All of
 // this rests on medians and quantiles, so a few wrong periods in the past do not move it.
 
-// enough is how many earlier values it takes to know a figure's noise. With fewer, thresholds are doubled.
-const enough = 5
+// minHistory is how many earlier values it takes to know a figure's noise. With fewer, thresholds are doubled.
+const minHistory = 5
 
 // scale is the one on which a figure's changes are alike, whatever its size.
 type scale struct{ to, from func(float64) float64 }
@@ -68,7 +68,7 @@ func (s series) expected(end calendar.Date) []float64 {
 	expected := []float64{usual, s.recent(n, 3)}
 	for years := 1; years <= 2; years++ {
 		for at, to := s.yearsBefore(end, years, slack); at < to; at++ {
-			if at >= enough {
+			if at >= minHistory {
 				expected = append(expected, s.values[at]+usual-s.recent(at, 12))
 			} else if years == 1 {
 				expected = append(expected, s.values[at])

@@ -80,7 +80,7 @@ func (a *Archive) catchUp(ctx context.Context, job Job) (caught Outcome, adopted
 			return caught, nil, fmt.Errorf("%s cannot be computed again: %w", p, err)
 		}
 		out.Values, out.Checks.Findings = merged(caught.Values, out.Values), slices.Concat(caught.Checks.Findings, out.Checks.Findings)
-		out.Past.Cutoff, out.Heard = job.Previous.Past.Cutoff, job.Previous.Heard // No release has told of the files or decisions since.
+		out.CheckHistory.Cutoff, out.DecisionsSeen = job.Previous.CheckHistory.Cutoff, job.Previous.DecisionsSeen // No release has told of the files or decisions since.
 		caught = out
 	}
 	return caught, adopted, nil
@@ -113,7 +113,7 @@ func (a *Archive) afterRecovery(ctx context.Context, job Job) (Outcome, error) {
 	for _, was := range adopted.inOrder() {
 		const named = 3
 		if is, computed := again[keyOf(was)]; computed && !same(was.Level, is) && (!revises || was.Status == method.Corrected) && len(findings) < named {
-			findings = append(findings, check.Unlike(job.Basis.Period, was, is))
+			findings = append(findings, check.RecoveryFinding(job.Basis.Period, was, is))
 		}
 	}
 	if revises { // Its levels may differ, so it is the data that are checked.

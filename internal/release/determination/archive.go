@@ -20,21 +20,21 @@ const Format = 2
 // Archive is a private store that is never overwritten. It remembers the rows that it has read, so it
 // is for one task at a time.
 type Archive struct {
-	Originals, Rows, Records, Snapshots blob.Shelf
+	Originals, Rows, Records, Snapshots blob.ByHash
 	// Known are the snapshots in which rows are looked for first.
 	Known []ledger.Snapshot
 
 	decoded map[string]*market.Records
-	loose   map[string][]byte            // the small files of rows that were read one by one
+	small   map[string][]byte            // the small files of rows that were read one by one
 	opened  map[string]map[string][]byte // the snapshots' members
 }
 
 // In returns the archive in a store.
 func In(store blob.Store) *Archive {
-	shelf := func(folder string) blob.Shelf { return blob.Shelf{Store: store, Folder: folder} }
+	shelf := func(folder string) blob.ByHash { return blob.ByHash{Store: store, Folder: folder} }
 	return &Archive{
 		Originals: shelf("originals"), Rows: shelf("rows"), Records: shelf("records"), Snapshots: shelf("snapshots"),
-		decoded: map[string]*market.Records{}, loose: map[string][]byte{}, opened: map[string]map[string][]byte{},
+		decoded: map[string]*market.Records{}, small: map[string][]byte{}, opened: map[string]map[string][]byte{},
 	}
 }
 
@@ -63,21 +63,21 @@ func (a *Archive) Save(ctx context.Context, record any) (string, error) {
 	return a.Records.Save(ctx, data)
 }
 
-type docket struct {
-	Format    int               `json:"format"`
-	Decisions governance.Docket `json:"decisions"`
+type decisionsRecord struct {
+	Format    int                  `json:"format"`
+	Decisions governance.Decisions `json:"decisions"`
 }
 
-// Docket reads an index's decisions.
-func (a *Archive) Docket(ctx context.Context, hash string) (governance.Docket, error) {
-	var d docket
+// Decisions reads an index's decisions.
+func (a *Archive) Decisions(ctx context.Context, hash string) (governance.Decisions, error) {
+	var d decisionsRecord
 	err := a.Load(ctx, hash, &d)
 	return d.Decisions, err
 }
 
-// SaveDocket archives an index's decisions.
-func (a *Archive) SaveDocket(ctx context.Context, decisions governance.Docket) (string, error) {
-	return a.Save(ctx, docket{Format: Format, Decisions: decisions})
+// SaveDecisions archives an index's decisions.
+func (a *Archive) SaveDecisions(ctx context.Context, decisions governance.Decisions) (string, error) {
+	return a.Save(ctx, decisionsRecord{Format: Format, Decisions: decisions})
 }
 
 // Index reads a definition. It goes through this program's parser, so a key that the program has gained

@@ -31,10 +31,10 @@ type Replay[Figures any] struct {
 // ErrNoChange is the fault of a correction that would publish nothing.
 var ErrNoChange = errors.New("the correction changes no published value")
 
-// mend is a correction that a replay must take into account.
-type mend struct {
+// correction is a correction that a replay must take into account.
+type correction struct {
 	from   calendar.Period
-	docket governance.Docket
+	docket governance.Decisions
 	inputs Inputs
 	after  int // of the determinations, how many came after it
 }
@@ -55,8 +55,8 @@ func (a *Archive) Since(ctx context.Context, hash string, p calendar.Period) (la
 // chain returns the determinations to replay, the latest first, and the corrections among them, after
 // the job's own. The states that an earlier correction passed through are not kept, so the chain reaches
 // back to its period too.
-func (a *Archive) chain(ctx context.Context, job Job) (chain []Record, start Record, mends []mend, err error) {
-	mends = []mend{{from: job.Docket[job.Basis.Correction-1].Period, docket: job.Docket, inputs: job.Inputs}}
+func (a *Archive) chain(ctx context.Context, job Job) (chain []Record, start Record, mends []correction, err error) {
+	mends = []correction{{from: job.Decisions[job.Basis.Correction-1].Period, docket: job.Decisions, inputs: job.Inputs}}
 	for hash, from, reached := job.Basis.Previous, mends[0].from, false; !reached; hash = chain[len(chain)-1].Basis.Previous {
 		var more []Record
 		if more, start, err = a.Since(ctx, hash, from); err != nil {
@@ -71,7 +71,7 @@ func (a *Archive) chain(ctx context.Context, job Job) (chain []Record, start Rec
 			if err != nil {
 				return nil, start, nil, err
 			}
-			m := mend{from: earlier.Docket[r.Basis.Correction-1].Period, docket: earlier.Docket, inputs: earlier.Inputs, after: len(chain)}
+			m := correction{from: earlier.Decisions[r.Basis.Correction-1].Period, docket: earlier.Decisions, inputs: earlier.Inputs, after: len(chain)}
 			if mends = append(mends, m); m.from.Before(from) {
 				from, reached = m.from, false
 			}
@@ -84,12 +84,12 @@ func (a *Archive) chain(ctx context.Context, job Job) (chain []Record, start Rec
 }
 
 // amend gives a determination what the corrections that cover it add. The latest has the last word.
-func (job *Job) amend(record Record, after int, mends []mend) {
+func (job *Job) amend(record Record, after int, mends []correction) {
 	for _, m := range slices.Backward(mends) {
 		if m.after > after || record.Last.Before(m.from) {
 			continue
 		}
-		job.Docket = m.docket
+		job.Decisions = m.docket
 		for id := range job.Inputs.Components {
 			if hash, ok := m.inputs.Components[id]; ok {
 				job.Inputs.Components[id] = hash
@@ -97,8 +97,8 @@ func (job *Job) amend(record Record, after int, mends []mend) {
 		}
 		for _, s := range m.inputs.Amendments {
 			// A review stands on what was known when it was announced.
-			if !job.Basis.Review && !job.Inputs.Saw(s) && slices.Contains(job.Index.Contributors, s.Contributor) {
-				job.Inputs.See(s)
+			if !job.Basis.Review && !job.Inputs.Includes(s) && slices.Contains(job.Index.Contributors, s.Contributor) {
+				job.Inputs.Add(s)
 				job.Inputs.Submissions = append(job.Inputs.Submissions, s)
 			}
 		}
@@ -114,7 +114,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
-	now, err := a.Left(ctx, start)
+	now, err := a.Carried(ctx, start)
 	if err != nil {
 		return now, err
 	}
@@ -151,7 +151,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 		for _, v := range now.Values {
 			early[keyOf(v)] = job.Basis.Revision > 0 && v.Period.Before(from) && step.Previous.Last.Before(v.Period)
 			if right[keyOf(v)] = v; job.Trace != nil && v.Period == job.Traced {
-				job.Trace.Fates = step.Trace.Fates
+				job.Trace.Uses = step.Trace.Uses
 			}
 		}
 		for name, file := range now.Files {
@@ -164,12 +164,12 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 	if all.Values, err = a.differing(ctx, right, chain, start, job.Index.Method.Decimals()); err != nil {
 		return now, err
 	}
-	all = sparing(all, early, from)
+	all = keepEarlier(all, early, from)
 	all.Headline, all.State, all.Horizon, all.Report = now.Headline, now.State, now.Horizon, report
-	out := Outcome{Result: all, Carry: now.Carry, Checks: checks, Past: now.Past}
-	out.Heard, out.Decisions = job.Previous.Heard, job.Docket.InForce().Where(func(r governance.Ruling) bool {
+	out := Outcome{Result: all, Carry: now.Carry, Checks: checks, CheckHistory: now.CheckHistory}
+	out.DecisionsSeen, out.Decisions = job.Previous.DecisionsSeen, job.Decisions.InForce().Where(func(r governance.Enacted) bool {
 		return r.Number == job.Basis.Correction || r.Kind == governance.Clear && r.Number > job.Basis.Correction ||
-			r.Order > start.Heard && (r.Kind.OnInputs() || r.Kind == governance.Revoke)
+			r.Order > start.DecisionsSeen && (r.Kind.OnInputs() || r.Kind == governance.Revoke)
 	})
 	if len(out.Values) == 0 {
 		return out, Fault{ErrNoChange}
@@ -192,9 +192,9 @@ func (a *Archive) replay(ctx context.Context, step Job) (Outcome, error) {
 	return out, err
 }
 
-// sparing leaves some values before a correction's period as they were published, and says what becomes of
+// keepEarlier leaves some values before a correction's period as they were published, and says what becomes of
 // the periods before it.
-func sparing(all method.Result, early map[key]bool, from calendar.Period) method.Result {
+func keepEarlier(all method.Result, early map[key]bool, from calendar.Period) method.Result {
 	earliest := func(test func(method.Value) bool) (p calendar.Period, n int) {
 		for _, v := range all.Values {
 			if test(v) {

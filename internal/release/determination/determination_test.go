@@ -34,10 +34,10 @@ func fund(t *testing.T) (*determination.Archive, func(n int, previous determinat
 	return archive, func(n int, previous determination.Outcome, decisions ...gov.Decision) determination.Job {
 		given := determination.Inputs{Submissions: []ledger.Submission{{Contributor: "bank", Seq: 1, Upload: "u", Kind: x.Method.Reads(), Rows: rows, Read: 1}}}
 		basis := ledger.Basis{
-			Period: day(n), Slot: x.Schedule.Slot(day(n)), Revision: x.Revision, Decisions: testenv.Must(archive.SaveDocket(t.Context(), decisions)),
+			Period: day(n), Slot: x.Schedule.Slot(day(n)), Revision: x.Revision, Decisions: testenv.Must(archive.SaveDecisions(t.Context(), decisions)),
 			Definition: blob.Hash(testenv.Must(json.Marshal(x.Definition))), Inputs: blob.Hash(testenv.Must(json.Marshal(given))),
 		}
-		return determination.Job{Basis: basis, Index: x, Inputs: given, Docket: decisions, Previous: previous, Checked: true}
+		return determination.Job{Basis: basis, Index: x, Inputs: given, Decisions: decisions, Previous: previous, Checked: true}
 	}
 }
 
@@ -47,12 +47,12 @@ func TestAKeptDeterminationIsMadeAgainFromItsHashesAlone(t *testing.T) {
 	first := job(5, determination.Outcome{})
 	out := testenv.Must(archive.Determine(ctx, first))
 	second := job(6, out)
-	second.Basis.Previous = testenv.Must(archive.Keep(ctx, first, out, 1))
-	kept := testenv.Must(archive.Keep(ctx, second, testenv.Must(archive.Determine(ctx, second)), 2))
+	second.Basis.Previous = testenv.Must(archive.SaveDetermination(ctx, first, out, 1))
+	kept := testenv.Must(archive.SaveDetermination(ctx, second, testenv.Must(archive.Determine(ctx, second)), 2))
 
 	again := testenv.Must(archive.Job(ctx, testenv.Must(archive.Record(ctx, kept)).Basis))
 	again.Checked = true
-	if hash := testenv.Must(archive.Keep(ctx, again, testenv.Must(archive.Determine(ctx, again)), 2)); hash != kept {
+	if hash := testenv.Must(archive.SaveDetermination(ctx, again, testenv.Must(archive.Determine(ctx, again)), 2)); hash != kept {
 		t.Error("it comes out otherwise")
 	}
 	second.Basis.Revision++
@@ -82,7 +82,7 @@ func TestASetLevelMovesNoOtherAndTheChecksMoveNone(t *testing.T) {
 func TestOneFunctionSaysWhetherAReleaseMayGoOut(t *testing.T) {
 	embargo := time.Date(2018, 2, 6, 19, 30, 0, 0, time.UTC)
 	thin, dear := check.Reading{Figure: "volume", Period: day(6), Value: 1, Low: 5}, check.Reading{Figure: "median_price", Period: day(6), Value: 9}
-	waive, cleared := gov.Ruling{Decision: gov.Decision{Kind: gov.Waive, Period: day(6)}}, gov.Ruling{Decision: gov.Decision{Kind: gov.Clear, Findings: []string{dear.ID()}}}
+	waive, cleared := gov.Enacted{Decision: gov.Decision{Kind: gov.Waive, Period: day(6)}}, gov.Enacted{Decision: gov.Decision{Kind: gov.Clear, Findings: []string{dear.ID()}}}
 	for name, c := range map[string]struct {
 		edit func(*determination.Sealed)
 		want determination.Obstacle
@@ -92,16 +92,16 @@ func TestOneFunctionSaysWhetherAReleaseMayGoOut(t *testing.T) {
 		"a later announcement": {func(s *determination.Sealed) { s.Announced = s.Basis; s.Announced.Slot.Release = embargo.Add(1) }, determination.Embargoed},
 		"a finding":            {func(s *determination.Sealed) { s.Checks.Findings = []check.Reading{dear} }, determination.Uncleared},
 		"one that is cleared": {func(s *determination.Sealed) {
-			s.Checks.Findings, s.Rulings = []check.Reading{dear}, gov.Rulings{cleared}
+			s.Checks.Findings, s.InForce = []check.Reading{dear}, gov.InForce{cleared}
 		}, ""},
 		"another than was cleared": {func(s *determination.Sealed) {
-			s.Checks.Findings, s.Rulings = []check.Reading{thin}, gov.Rulings{cleared}
+			s.Checks.Findings, s.InForce = []check.Reading{thin}, gov.InForce{cleared}
 		}, determination.Uncleared},
 		"missing data, waived": {func(s *determination.Sealed) {
-			s.Checks.Findings, s.Rulings = []check.Reading{thin}, gov.Rulings{waive}
+			s.Checks.Findings, s.InForce = []check.Reading{thin}, gov.InForce{waive}
 		}, ""},
 		"wrong data, waived": {func(s *determination.Sealed) {
-			s.Checks.Findings, s.Rulings = []check.Reading{dear}, gov.Rulings{waive}
+			s.Checks.Findings, s.InForce = []check.Reading{dear}, gov.InForce{waive}
 		}, determination.Uncleared},
 		"another seal's signature": {func(s *determination.Sealed) { s.Policy.SignOff, s.Signature.Determination = true, "other" }, determination.Unsigned},
 		"the seal's own signature": {func(s *determination.Sealed) { s.Policy.SignOff, s.Signature.Determination = true, s.Hash }, ""},
@@ -116,13 +116,13 @@ func TestOneFunctionSaysWhetherAReleaseMayGoOut(t *testing.T) {
 
 func TestInputsRememberWhatTheySawInAnyOrder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		in, seen := determination.Inputs{}.Carried(0), map[int]bool{}
+		in, seen := determination.Inputs{}.From(0), map[int]bool{}
 		for _, seq := range rapid.SliceOfDistinct(rapid.IntRange(1, 12), rapid.ID).Draw(t, "order") {
-			in.See(ledger.Submission{Contributor: "a", Seq: seq})
+			in.Add(ledger.Submission{Contributor: "a", Seq: seq})
 			seen[seq] = true
 		}
 		for seq := 1; seq <= 13; seq++ {
-			if in.Saw(ledger.Submission{Contributor: "a", Seq: seq}) != seen[seq] || in.Saw(ledger.Submission{Contributor: "b", Seq: seq}) {
+			if in.Includes(ledger.Submission{Contributor: "a", Seq: seq}) != seen[seq] || in.Includes(ledger.Submission{Contributor: "b", Seq: seq}) {
 				t.Fatal(seq, in.Taken)
 			}
 		}

@@ -15,11 +15,11 @@ import (
 
 // Job is all that one determination depends on.
 type Job struct {
-	Basis    ledger.Basis
-	Index    *definition.Index // under the rules for its period
-	Inputs   Inputs
-	Docket   governance.Docket
-	Previous Outcome // zero for the first
+	Basis     ledger.Basis
+	Index     *definition.Index // under the rules for its period
+	Inputs    Inputs
+	Decisions governance.Decisions
+	Previous  Outcome // zero for the first
 	// Checked asks for the checks before release too. They change no value.
 	Checked bool
 
@@ -49,10 +49,10 @@ func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
 	}
 	if m, ok := job.Index.Method.(method.Recent); ok {
 		from := m.AwaitsFrom(job.Basis.Period)
-		if start := job.Index.Schedule.Previous(job.Basis.Period).Last() + 1; len(job.Inputs.Carried(start).Submissions) == 0 {
+		if start := job.Index.Schedule.Previous(job.Basis.Period).Last() + 1; len(job.Inputs.From(start).Submissions) == 0 {
 			from = start // So an index that waits for its next file reads none.
 		}
-		job.Inputs.Submissions = job.Inputs.Carried(from).Submissions
+		job.Inputs.Submissions = job.Inputs.From(from).Submissions
 	}
 	in, err := a.input(ctx, job)
 	if err != nil {
@@ -69,9 +69,9 @@ func (a *Archive) Determine(ctx context.Context, job Job) (Outcome, error) {
 	if len(job.Inputs.Adopted) > 0 && !job.Basis.Review {
 		return a.afterRecovery(ctx, job)
 	}
-	rulings := job.Docket.InForce()
-	if !job.Basis.Review && rulings.Holds(job.Basis.Period) {
-		return settle(job, rulings, held(job.Previous, job.Basis.Period)), nil
+	rulings := job.Decisions.InForce()
+	if !job.Basis.Review && rulings.HoldsLevels(job.Basis.Period) {
+		return finish(job, rulings, repeatLevels(job.Previous, job.Basis.Period)), nil
 	}
 	in, err := a.input(ctx, job)
 	if err != nil {
@@ -84,13 +84,13 @@ func (a *Archive) Determine(ctx context.Context, job Job) (Outcome, error) {
 	return out, nil
 }
 
-func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome, err error) {
+func compute(job Job, rulings governance.InForce, in method.Input) (out Outcome, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // A bug in one method must not stop the other indices.
 			err = fmt.Errorf("the method %s failed: %v", job.Index.Definition.Method, cause)
 		}
 	}()
-	out.Carry, out.Past = job.Previous.Carry, job.Previous.Past
+	out.Carry, out.CheckHistory = job.Previous.Carry, job.Previous.CheckHistory
 	if reviewer, ok := job.Index.Method.(method.Reviewer); ok && job.Basis.Review {
 		out.Result, err = reviewer.Review(in)
 		return out, err
@@ -107,13 +107,13 @@ func compute(job Job, rulings governance.Rulings, in method.Input) (out Outcome,
 	}
 	out.Versions = len(rulings.VersionsBy(job.Basis.Period))
 	out.Values, out.Notices = merged(anew.Values, out.Values), append(anew.Notices, out.Notices...)
-	if out = overrule(job.Previous, rulings, out); job.Checked {
+	if out = toPublished(job.Previous, rulings, out); job.Checked {
 		out = withChecks(job, rulings, in.Deliveries, out)
 	}
 	_, out.Revises = job.Index.Method.(method.Composite)
-	out.Revises = out.Revises || slices.ContainsFunc(out.Offer.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() })
-	out.Offer = method.Offer{} // It holds on to the sales.
-	return settle(job, rulings, out), nil
+	out.Revises = out.Revises || slices.ContainsFunc(out.CheckData.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() })
+	out.CheckData = method.CheckData{} // It holds on to the sales.
+	return finish(job, rulings, out), nil
 }
 
 // merged returns the values of both lists, those of the second in place of the first's.
@@ -137,10 +137,10 @@ func keyOf(v method.Value) key { return key{v.Series, v.Period} }
 
 // input reads the job's data, as the decisions in force leave them.
 func (a *Archive) input(ctx context.Context, job Job) (method.Input, error) {
-	rulings := job.Docket.InForce()
+	rulings := job.Decisions.InForce()
 	in := method.Input{
 		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,
-		Skipped:    func(p calendar.Period) bool { return rulings.Skips(p) || rulings.Holds(p) },
+		Skipped:    func(p calendar.Period) bool { return rulings.Skips(p) || rulings.HoldsLevels(p) },
 		Components: map[string][]method.Value{},
 	}
 	standing := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return rulings.Withdraws(s.Upload) })
@@ -152,10 +152,10 @@ func (a *Archive) input(ctx context.Context, job Job) (method.Input, error) {
 		deliveries[i].Released = !job.isNew(s.Received)
 		// Format 1 accepted rows that were dated after their receipt.
 		if arrival := definition.Arrival(s.Received, job.Index); job.Index.Revision > 0 && s.Read == 0 && !arrival.Admits("", s.Last) {
-			deliveries[i].Records = deliveries[i].Dated(arrival.Admits)
+			deliveries[i].Records = deliveries[i].FilterByDate(arrival.Admits)
 		}
 	}
-	in.Deliveries = ruled(job.Index, rulings, deliveries)
+	in.Deliveries = withDecisions(job.Index, rulings, deliveries)
 	for id, hash := range job.Inputs.Components {
 		record, err := a.Record(ctx, hash)
 		if err == nil {

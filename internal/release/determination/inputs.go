@@ -31,14 +31,14 @@ type Cursor struct {
 	Also    []int `json:"also,omitempty"`
 }
 
-// Saw reports whether this determination, or one before it, has seen a submission.
-func (in Inputs) Saw(s ledger.Submission) bool {
+// Includes reports whether this determination, or one before it, has seen a submission.
+func (in Inputs) Includes(s ledger.Submission) bool {
 	c := in.Taken[s.Contributor]
 	return s.Seq <= c.Through || slices.Contains(c.Also, s.Seq)
 }
 
-// See notes that a submission has been seen.
-func (in Inputs) See(s ledger.Submission) {
+// Add notes that a submission has been seen.
+func (in Inputs) Add(s ledger.Submission) {
 	c := in.Taken[s.Contributor]
 	c.Also = append(slices.Clone(c.Also), s.Seq)
 	slices.Sort(c.Also)
@@ -48,9 +48,9 @@ func (in Inputs) See(s ledger.Submission) {
 	in.Taken[s.Contributor] = c
 }
 
-// Carried returns the inputs that the next determination starts from. It drops only a leading run of
+// From returns the inputs that the next determination starts from. It drops only a leading run of
 // submissions that end before the horizon: a later one may change or delete a row of an earlier one.
-func (in Inputs) Carried(horizon calendar.Date) Inputs {
+func (in Inputs) From(horizon calendar.Date) Inputs {
 	kept := in.Submissions
 	for len(kept) > 0 && kept[0].Last < horizon {
 		kept = kept[1:]

@@ -12,9 +12,9 @@ import (
 
 // NeedsLink reports whether a period is the first under rules that the last state does not fit. Its
 // inputs must then be all the files since the base.
-func NeedsLink(previous Carry, rulings governance.Rulings, p calendar.Period) bool {
+func NeedsLink(previous Carry, rulings governance.InForce, p calendar.Period) bool {
 	versions := rulings.VersionsBy(p)
-	return slices.ContainsFunc(versions[min(previous.Versions, len(versions)):], func(r governance.Ruling) bool { return r.Linked })
+	return slices.ContainsFunc(versions[min(previous.Versions, len(versions)):], func(r governance.Enacted) bool { return r.Linked })
 }
 
 // link back-tests the new rules through the last published period, and finds for each series the
@@ -40,11 +40,11 @@ func link(job Job, in method.Input) (method.Result, Carry, error) {
 	for _, id := range slices.Sorted(maps.Keys(carry.Series)) {
 		s := carry.Series[id]
 		if s.Factor = 1; has[id] {
-			level, ok := levels[key{id, s.Firm.Period}]
+			level, ok := levels[key{id, s.LastObserved.Period}]
 			if !ok {
-				return anew, carry, fmt.Errorf("it has no level of %s for %s to link at", id, s.Firm.Period)
+				return anew, carry, fmt.Errorf("it has no level of %s for %s to link at", id, s.LastObserved.Period)
 			}
-			s.Factor = s.Firm.Value / level
+			s.Factor = s.LastObserved.Value / level
 		}
 		carry.Series[id] = s
 	}

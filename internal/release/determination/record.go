@@ -20,39 +20,39 @@ type Record struct {
 	Index  string       `json:"index"`
 	Basis  ledger.Basis `json:"basis"`
 	Carry
-	Judgment bool              `json:"judgment,omitempty"`
-	Values   string            `json:"values,omitempty"`   // hash of the unrounded levels
-	Headline string            `json:"headline,omitempty"` // hash of the whole first series, for composites
-	Files    map[string]string `json:"files,omitempty"`    // hashes of its public files, by name
-	Notices  []method.Notice   `json:"notices,omitempty"`
-	State    string            `json:"state"` // hash
-	Horizon  calendar.Date     `json:"horizon,omitzero"`
-	Checks   check.Report      `json:"checks,omitzero"`
-	Past     string            `json:"past,omitempty"` // hash
+	Judgment     bool              `json:"judgment,omitempty"`
+	Values       string            `json:"values,omitempty"`   // hash of the unrounded levels
+	Headline     string            `json:"headline,omitempty"` // hash of the whole first series, for composites
+	Files        map[string]string `json:"files,omitempty"`    // hashes of its public files, by name
+	Notices      []method.Notice   `json:"notices,omitempty"`
+	State        string            `json:"state"` // hash
+	Horizon      calendar.Date     `json:"horizon,omitzero"`
+	Checks       check.Report      `json:"checks,omitzero"`
+	CheckHistory string            `json:"past,omitempty"` // hash
 }
 
 // Parts returns the hashes of the records that the determination gave.
 func (r Record) Parts() []string {
-	parts := slices.AppendSeq([]string{r.Values, r.Headline, r.State, r.Past}, maps.Values(r.Files))
+	parts := slices.AppendSeq([]string{r.Values, r.Headline, r.State, r.CheckHistory}, maps.Values(r.Files))
 	return slices.DeleteFunc(parts, func(hash string) bool { return hash == "" })
 }
 
 // Carry is what a determination hands on, besides its method's state.
 type Carry struct {
-	Last   calendar.Period     `json:"last"` // the latest period that has values
-	Series map[string]Standing `json:"series"`
+	Last   calendar.Period         `json:"last"` // the latest period that has values
+	Series map[string]SeriesLevels `json:"series"`
 	// Versions counts the changes of definition that the state has been through, and Linked is the last
 	// period before the latest that needed a new history.
-	Versions int             `json:"versions,omitempty"`
-	Linked   calendar.Period `json:"linked,omitzero"`
-	Heard    int             `json:"heard,omitempty"` // the length of the docket at the last regular release
+	Versions      int             `json:"versions,omitempty"`
+	Linked        calendar.Period `json:"linked,omitzero"`
+	DecisionsSeen int             `json:"heard,omitempty"` // the length of the docket at the last regular release
 }
 
-// Standing is where one series stands.
-type Standing struct {
+// SeriesLevels is where one series stands.
+type SeriesLevels struct {
 	Last Level `json:"last"`
-	// Firm is the latest level that rests on its period's own data. A new history is linked to it.
-	Firm Level `json:"firm"`
+	// LastObserved is the latest level that rests on its period's own data. A new history is linked to it.
+	LastObserved Level `json:"firm"`
 	// Factor takes the method's levels to the published ones, once the index is linked.
 	Factor float64 `json:"factor,omitempty"`
 }
@@ -68,12 +68,12 @@ type Outcome struct {
 	method.Result
 	Carry
 	// Decisions are those that take effect with it.
-	Decisions governance.Rulings
+	Decisions governance.InForce
 	// Revises says that the method restates earlier periods as a matter of course.
 	Revises bool
 	// These are zero unless the job is Checked.
-	Checks check.Report
-	Past   Past
+	Checks       check.Report
+	CheckHistory CheckHistory
 }
 
 // headline is the archive's record of an index's first series, unrounded, as of one determination.
@@ -113,8 +113,8 @@ func (a *Archive) Headline(ctx context.Context, r Record) ([]method.Value, error
 	return series.Values, err
 }
 
-// Left returns as much of a determination's outcome as the next one needs.
-func (a *Archive) Left(ctx context.Context, r Record) (left Outcome, err error) {
+// Carried returns as much of a determination's outcome as the next one needs.
+func (a *Archive) Carried(ctx context.Context, r Record) (left Outcome, err error) {
 	if r.State == "" {
 		return left, nil
 	}
@@ -123,7 +123,7 @@ func (a *Archive) Left(ctx context.Context, r Record) (left Outcome, err error) 
 		left.Headline, err = a.Headline(ctx, r)
 	}
 	if err == nil {
-		err = a.Load(ctx, r.Past, &left.Past)
+		err = a.Load(ctx, r.CheckHistory, &left.CheckHistory)
 	}
 	return left, err
 }
@@ -136,7 +136,7 @@ func (a *Archive) Job(ctx context.Context, basis ledger.Basis) (Job, error) {
 	}
 	previous, err := a.Record(ctx, basis.Previous)
 	if err == nil {
-		job.Previous, err = a.Left(ctx, previous)
+		job.Previous, err = a.Carried(ctx, previous)
 	}
 	return job, err
 }
@@ -150,16 +150,16 @@ func (a *Archive) JobAfter(ctx context.Context, basis ledger.Basis, previous Out
 	if err != nil {
 		return job, err
 	}
-	if job.Docket, err = a.Docket(ctx, basis.Decisions); err != nil {
+	if job.Decisions, err = a.Decisions(ctx, basis.Decisions); err != nil {
 		return job, err
 	}
 	job.Inputs, err = a.Inputs(ctx, basis)
 	return job, err
 }
 
-// Keep archives a determination with all that it was made from, and returns the hash of its record.
+// SaveDetermination archives a determination with all that it was made from, and returns the hash of its record.
 // Release is the number that it will have.
-func (a *Archive) Keep(ctx context.Context, job Job, out Outcome, release int) (hash string, err error) {
+func (a *Archive) SaveDetermination(ctx context.Context, job Job, out Outcome, release int) (hash string, err error) {
 	keep := func(data []byte, failure error) (hash string) {
 		if err == nil {
 			err = failure
@@ -173,8 +173,8 @@ func (a *Archive) Keep(ctx context.Context, job Job, out Outcome, release int) (
 	keep(json.Marshal(x.Definition))
 	keep(json.Marshal(job.Inputs))
 	record := Record{Format: Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, State: keep(out.State, nil), Horizon: out.Horizon}
-	if record.Checks = out.Checks; out.Past.Format != 0 {
-		record.Past = keep(json.Marshal(out.Past))
+	if record.Checks = out.Checks; out.CheckHistory.Format != 0 {
+		record.CheckHistory = keep(json.Marshal(out.CheckHistory))
 	}
 	if !job.Basis.Review {
 		report := feed.Report{

@@ -21,7 +21,7 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 	files = make([][]byte, len(submissions))
 	var missing []int
 	for i, s := range submissions {
-		if files[i] = a.loose[s.Rows]; files[i] == nil {
+		if files[i] = a.small[s.Rows]; files[i] == nil {
 			if files[i], err = a.packed(ctx, s); err != nil {
 				return nil, err
 			}
@@ -41,7 +41,7 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 	err = group.Wait()
 	for _, i := range missing {
 		if len(files[i]) <= largestMember {
-			a.loose[submissions[i].Rows] = files[i]
+			a.small[submissions[i].Rows] = files[i]
 		}
 	}
 	return files, err
@@ -79,16 +79,16 @@ func (a *Archive) Retain(in Inputs) {
 	for _, s := range in.Submissions {
 		kept[s.Rows] = a.decoded[s.Rows]
 	}
-	a.decoded, a.loose = kept, map[string][]byte{}
+	a.decoded, a.small = kept, map[string][]byte{}
 }
 
-// Lend makes a file of rows readable that may not be in the archive.
-func (a *Archive) Lend(hash string, rows io.Reader) (err error) {
-	if a.loose[hash] == nil && a.decoded[hash] == nil {
-		a.loose[hash], err = io.ReadAll(rows)
+// Preload makes a file of rows readable that may not be in the archive.
+func (a *Archive) Preload(hash string, rows io.Reader) (err error) {
+	if a.small[hash] == nil && a.decoded[hash] == nil {
+		a.small[hash], err = io.ReadAll(rows)
 	}
 	return err
 }
 
-// ShareRows makes the archive use, and add to, the rows that another has read or been lent.
-func (a *Archive) ShareRows(other *Archive) { a.decoded, a.loose = other.decoded, other.loose }
+// ShareCache makes the archive use, and add to, the rows that another has read or been lent.
+func (a *Archive) ShareCache(other *Archive) { a.decoded, a.small = other.decoded, other.small }

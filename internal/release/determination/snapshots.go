@@ -15,7 +15,7 @@ import (
 // A snapshot is a zip archive of many submissions' rows, each under its own hash. It only saves reads:
 // a determination's inputs name the submissions, whose rows stay in the archive too.
 const (
-	mostLoose     = 16       // small files that an index may have outside its snapshots
+	maxUnpacked   = 16       // small files that an index may have outside its snapshots
 	largestMember = 8 << 20  // bytes; a larger file is worth a read of its own
 	fullSnapshot  = 64 << 20 // bytes
 )
@@ -54,11 +54,11 @@ func (a *Archive) packed(ctx context.Context, s ledger.Submission) ([]byte, erro
 	return nil, nil
 }
 
-// Compact returns snapshots that hold nearly all the small files among some submissions, which are in
+// SaveSnapshots returns snapshots that hold nearly all the small files among some submissions, which are in
 // order of receipt. It joins a new snapshot with those before it that are not much larger, so there are
 // few of them, and a file is copied only a few times.
-func (a *Archive) Compact(ctx context.Context, submissions []ledger.Submission) ([]ledger.Snapshot, error) {
-	if len(submissions) <= mostLoose {
+func (a *Archive) SaveSnapshots(ctx context.Context, submissions []ledger.Submission) ([]ledger.Snapshot, error) {
+	if len(submissions) <= maxUnpacked {
 		return nil, nil
 	}
 	snapshots := slices.DeleteFunc(slices.Clone(a.Known), func(s ledger.Snapshot) bool { return s.To.Before(submissions[0].Received) })
@@ -70,11 +70,11 @@ func (a *Archive) Compact(ctx context.Context, submissions []ledger.Submission) 
 	var chosen []int
 	size := 0
 	for i, s := range submissions {
-		if a.loose[s.Rows] != nil {
+		if a.small[s.Rows] != nil {
 			chosen, size = append(chosen, i), size+len(files[i])
 		}
 	}
-	if len(chosen) <= mostLoose {
+	if len(chosen) <= maxUnpacked {
 		return snapshots, nil
 	}
 	for n := len(snapshots) - 1; n >= 0 && snapshots[n].Bytes <= 2*size && snapshots[n].Bytes+size < fullSnapshot; n-- {
@@ -92,7 +92,7 @@ func (a *Archive) Compact(ctx context.Context, submissions []ledger.Submission) 
 			next.From = next.To
 		}
 		if members[submissions[i].Rows], next.Bytes = files[i], next.Bytes+len(files[i]); next.Bytes >= fullSnapshot || n == len(chosen)-1 {
-			if next.Hash, err = a.pack(ctx, members); err != nil {
+			if next.Hash, err = a.saveSnapshot(ctx, members); err != nil {
 				return nil, err
 			}
 			snapshots, next, members = append(snapshots, next), ledger.Snapshot{}, map[string][]byte{}
@@ -101,7 +101,7 @@ func (a *Archive) Compact(ctx context.Context, submissions []ledger.Submission) 
 	return snapshots, nil
 }
 
-func (a *Archive) pack(ctx context.Context, members map[string][]byte) (string, error) {
+func (a *Archive) saveSnapshot(ctx context.Context, members map[string][]byte) (string, error) {
 	var file bytes.Buffer
 	w := zip.NewWriter(&file)
 	for _, hash := range slices.Sorted(maps.Keys(members)) {

@@ -41,8 +41,8 @@ type Store interface {
 	Put(ctx context.Context, key string, body Body, tag string) error
 }
 
-// Peek is Get, with the zero Object in place of ErrNotFound.
-func Peek(ctx context.Context, s Store, key string) (Object, error) {
+// GetIfAny is Get, with the zero Object in place of ErrNotFound.
+func GetIfAny(ctx context.Context, s Store, key string) (Object, error) {
 	object, err := s.Get(ctx, key)
 	if errors.Is(err, ErrNotFound) {
 		return Object{}, nil

@@ -98,7 +98,7 @@ func (f Folder) expect(ctx context.Context, key, path, tag string) error {
 		}
 		return err
 	}
-	object, err := Peek(ctx, f, key)
+	object, err := GetIfAny(ctx, f, key)
 	if err == nil && object.Tag != tag {
 		return ErrConflict
 	}

@@ -48,7 +48,7 @@ func (i Item) Archived() (keys []string, err error) {
 	case strings.HasPrefix(i.Partition, indexPartition("")):
 		var e Entry
 		err = decode(i, &e)
-		add("records", e.Determination, e.Defined, e.Head.Manifest, e.Basis.Definition, e.Basis.Inputs, e.Basis.Decisions)
+		add("records", e.Determination, e.DefinitionFile, e.Head.Manifest, e.Basis.Definition, e.Basis.Inputs, e.Basis.Decisions)
 		add("records", e.Head.Adopted...)
 		for _, s := range e.Snapshots {
 			add("snapshots", s.Hash)

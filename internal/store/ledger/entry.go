@@ -33,8 +33,8 @@ type Entry struct {
 	Determination string            `json:"determination,omitempty"` // hash; staged, signed and committed
 	Head          Head              `json:"head,omitzero"`           // committed and recovered
 	By            governance.Person `json:"by,omitzero"`             // signed and recovered
-	// Defined is the hash of the definition's file, as far as that was accepted; announced, committed and recovered.
-	Defined string `json:"defined,omitempty"`
+	// DefinitionFile is the hash of the definition's file, as far as that was accepted; announced, committed and recovered.
+	DefinitionFile string `json:"defined,omitempty"`
 	// Announced and Delayed are the journal's, which a review, a correction or a recovery hands on.
 	Announced Basis `json:"announced,omitzero"`
 	Delayed   Basis `json:"delayed,omitzero"`

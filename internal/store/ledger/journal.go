@@ -18,10 +18,10 @@ type Journal struct {
 	Committed, Held, Delayed, Staged, Sealed Entry
 	// Signed is the signature of Sealed, and goes when that does.
 	Signed Entry
-	// Closed is the latest seal, even if a decision has since called for another determination.
-	Closed    Entry
-	Decisions string // hash of the docket
-	Defined   string // hash of the definition's file, as it was last accepted
+	// LastSeal is the latest seal, even if a decision has since called for another determination.
+	LastSeal       Entry
+	Decisions      string // hash of the docket
+	DefinitionFile string // hash of the definition's file, as it was last accepted
 	// Announced has the next period, and the last slot that the feed was to give for it.
 	Announced Basis
 	// Latest is the latest time of any of these entries.
@@ -106,12 +106,12 @@ func (l Ledger) Entries(ctx context.Context, index string) (entries []Entry, err
 func (j *Journal) Len() int { return j.seq }
 
 func (j *Journal) apply(e Entry, item Item) {
-	j.Follow(e)
+	j.Replay(e)
 	j.hash, j.registered = blob.Hash(item.Data), !bytes.HasPrefix(item.Data, []byte(`{"format":1,`))
 }
 
-// Follow moves the journal on by one entry. It is for reading an index's past.
-func (j *Journal) Follow(e Entry) {
+// Replay moves the journal on by one entry. It is for reading an index's past.
+func (j *Journal) Replay(e Entry) {
 	if e.Kind != Delayed && e.Kind != Announced {
 		j.Signed = Entry{}
 	}
@@ -119,14 +119,14 @@ func (j *Journal) Follow(e Entry) {
 	case Signed:
 		j.Signed = e
 	case Committed, Recovered:
-		*j = Journal{index: j.index, Committed: e, Decisions: e.Basis.Decisions, Defined: cmp.Or(e.Defined, e.Basis.Definition), Announced: e.Announced}
+		*j = Journal{index: j.index, Committed: e, Decisions: e.Basis.Decisions, DefinitionFile: cmp.Or(e.DefinitionFile, e.Basis.Definition), Announced: e.Announced}
 		if !e.Delayed.Period.IsZero() {
 			j.Delayed = Entry{Kind: Delayed, Basis: e.Delayed}
 		}
 	case Held:
 		j.Held, j.Staged, j.Sealed = e, Entry{}, Entry{}
 	case Announced:
-		j.Announced, j.Defined = e.Basis, e.Defined
+		j.Announced, j.DefinitionFile = e.Basis, e.DefinitionFile
 	case Delayed:
 		if j.Delayed = e; !e.Basis.Slot.Release.IsZero() {
 			j.Announced = e.Basis
@@ -134,7 +134,7 @@ func (j *Journal) Follow(e Entry) {
 	case Staged:
 		j.Staged, j.Sealed = e, Entry{}
 	case Sealed:
-		j.Sealed, j.Closed = e, e
+		j.Sealed, j.LastSeal = e, e
 	case Decided:
 		j.Decisions, j.Sealed = e.Basis.Decisions, Entry{}
 	}

@@ -81,8 +81,8 @@ func decode(item Item, record any) error {
 	return nil
 }
 
-// once writes an item, unless its place is taken.
-func (l Ledger) once(ctx context.Context, partition, key string, record any) error {
+// createIfAbsent writes an item, unless its place is taken.
+func (l Ledger) createIfAbsent(ctx context.Context, partition, key string, record any) error {
 	item, err := encode(partition, key, record)
 	if err == nil {
 		err = l.Driver.Create(ctx, item)

@@ -40,9 +40,9 @@ type Answer struct {
 	Refusal   string              `json:"refusal,omitempty"`
 }
 
-// Move leaves a motion in its signer's partition.
-func (l Ledger) Move(ctx context.Context, m Motion) error {
-	return l.once(ctx, MotionPrefix+m.Decision.By.ID, m.Decision.ID, m)
+// AddMotion leaves a motion in its signer's partition.
+func (l Ledger) AddMotion(ctx context.Context, m Motion) error {
+	return l.createIfAbsent(ctx, MotionPrefix+m.Decision.By.ID, m.Decision.ID, m)
 }
 
 // Motion returns a signer's motion, as that signer's whatever it says itself.
@@ -55,9 +55,9 @@ func (l Ledger) Motion(ctx context.Context, signer, id string) (Motion, error) {
 	return found[0], nil
 }
 
-// Reply records the answer to a motion. The first one stands.
-func (l Ledger) Reply(ctx context.Context, id string, a Answer) error {
-	return l.once(ctx, AnswerPrefix+id, "answer", a)
+// RecordAnswer records the answer to a motion. The first one stands.
+func (l Ledger) RecordAnswer(ctx context.Context, id string, a Answer) error {
+	return l.createIfAbsent(ctx, AnswerPrefix+id, "answer", a)
 }
 
 // Answer returns the answer to a motion, or nil if there is none yet.

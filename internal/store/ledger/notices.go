@@ -30,13 +30,13 @@ func (l Ledger) Notices(ctx context.Context) ([]Notice, error) {
 
 const adoptedMark = "/adopted"
 
-// Adopt takes back a notice that the feed has and the ledger has lost. It is safe to repeat.
-func (l Ledger) Adopt(ctx context.Context, n Notice) error {
-	return l.once(ctx, noticePartition, n.At.UTC().Format(time.RFC3339)+"/"+n.ID+adoptedMark, n)
+// AdoptNotice takes back a notice that the feed has and the ledger has lost. It is safe to repeat.
+func (l Ledger) AdoptNotice(ctx context.Context, n Notice) error {
+	return l.createIfAbsent(ctx, noticePartition, n.At.UTC().Format(time.RFC3339)+"/"+n.ID+adoptedMark, n)
 }
 
-// Given counts, by index, the notices that were written with a journal entry.
-func (l Ledger) Given(ctx context.Context) (map[string]int, error) {
+// CountNotices counts, by index, the notices that were written with a journal entry.
+func (l Ledger) CountNotices(ctx context.Context) (map[string]int, error) {
 	given := map[string]int{}
 	for item, err := range l.Driver.Scan(ctx, Range{Partition: noticePartition}) {
 		var n Notice

@@ -46,5 +46,5 @@ func (l Ledger) ClaimRelay(ctx context.Context, index string, release int, now t
 
 // MarkRelayed records that subscribers have been told of a release. Marking it twice is harmless.
 func (l Ledger) MarkRelayed(ctx context.Context, index string, release int) error {
-	return l.once(ctx, relayedPartition(index), sequence(release), release)
+	return l.createIfAbsent(ctx, relayedPartition(index), sequence(release), release)
 }

@@ -29,14 +29,14 @@ type Submission struct {
 	Validated time.Time      `json:"validated,omitzero"`
 	Indices   []string       `json:"indices,omitempty"` // those that listed the contributor at the time
 	Profile   market.Profile `json:"profile,omitzero"`
-	// Idle has the start of the hash of each definition for which it holds nothing, so that an index
+	// NothingFor has the start of the hash of each definition for which it holds nothing, so that an index
 	// without data need not read it to know.
-	Idle []string `json:"idle,omitempty"`
+	NothingFor []string `json:"idle,omitempty"`
 }
 
-// Bare returns the submission without what only the log needs.
-func (s Submission) Bare() Submission {
-	s.Validated, s.Indices, s.Profile, s.Idle = time.Time{}, nil, market.Profile{}, nil
+// AsInput returns the submission without what only the log needs.
+func (s Submission) AsInput() Submission {
+	s.Validated, s.Indices, s.Profile, s.NothingFor = time.Time{}, nil, market.Profile{}, nil
 	return s
 }
 
@@ -52,11 +52,11 @@ const asidePartition = "set-aside"
 
 // SetAside records that a submission counts for no index, since a wrong clock dated it.
 func (l Ledger) SetAside(ctx context.Context, upload string) error {
-	return l.once(ctx, asidePartition, upload, upload)
+	return l.createIfAbsent(ctx, asidePartition, upload, upload)
 }
 
-// Aside returns the ids of the uploads that are set aside.
-func (l Ledger) Aside(ctx context.Context) ([]string, error) {
+// UploadsSetAside returns the ids of the uploads that are set aside.
+func (l Ledger) UploadsSetAside(ctx context.Context) ([]string, error) {
 	return read[string](ctx, l, Range{Partition: asidePartition}, 0)
 }
 
@@ -72,9 +72,9 @@ func (l Ledger) Receipt(ctx context.Context, upload string) (json.RawMessage, er
 	return receipts[0], nil
 }
 
-// Record writes an upload's receipt and, in the same step, appends s to its contributor's log, or a refusal if
+// RecordUpload writes an upload's receipt and, in the same step, appends s to its contributor's log, or a refusal if
 // s is nil. An upload is recorded once: the receipt returned is the first one written for it.
-func (l Ledger) Record(ctx context.Context, upload string, receipt json.RawMessage, s *Submission) (json.RawMessage, error) {
+func (l Ledger) RecordUpload(ctx context.Context, upload string, receipt json.RawMessage, s *Submission) (json.RawMessage, error) {
 	marker, err := encode(uploadPartition(upload), "receipt", receipt)
 	if err != nil {
 		return nil, err

@@ -14,8 +14,8 @@ import (
 	"lintel/internal/pipeline"
 )
 
-// commitPatience is how long compute waits for publish to commit an overdue release.
-const commitPatience = time.Minute
+// commitTimeout is how long compute waits for publish to commit an overdue release.
+const commitTimeout = time.Minute
 
 // Compute brings one index's next release as far as the clock allows, and wakes publish.
 func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
@@ -24,7 +24,7 @@ func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.S
 			return h.stack.Send(ctx, h.stack.PublishQueue, wake)
 		}
 		if wake.Motion != "" {
-			if err := h.stack.Hear(ctx, x, wake.Signer, wake.Motion); err != nil {
+			if err := h.stack.AnswerMotion(ctx, x, wake.Signer, wake.Motion); err != nil {
 				return err
 			}
 		}
@@ -47,7 +47,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	if status.State == pipeline.Dormant {
 		return false, nil
 	}
-	if moved || status.Moved {
+	if moved || status.Appended {
 		for _, composite := range s.Catalog.Composites(x.ID) {
 			if err := s.Send(ctx, s.ComputeQueue, stack.Wake{Index: composite}); err != nil {
 				return false, err
@@ -59,7 +59,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 		return false, err
 	}
 	deadline, limited := ctx.Deadline()
-	await := sealed && status.State != pipeline.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitPatience)
+	await := sealed && status.State != pipeline.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitTimeout)
 	// Even an index that cannot be computed may have a notice to give, or a feed to mend.
 	if err := s.Send(ctx, s.PublishQueue, stack.Wake{Index: x.ID, Awaited: await}); err != nil {
 		return false, err
@@ -67,7 +67,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	if failure != nil || !await {
 		return false, failure
 	}
-	committed, err := stack.Poll(ctx, commitPatience, func() (bool, error) {
+	committed, err := stack.Poll(ctx, commitTimeout, func() (bool, error) {
 		now, _, err := s.Pending(ctx, x)
 		return now != seal, err
 	})

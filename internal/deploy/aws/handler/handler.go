@@ -90,7 +90,7 @@ func (h *Handlers) eachIndex(
 			return err
 		}
 		err = handle(x, wake)
-		if blocked, ok := errors.AsType[pipeline.Blocked](err); ok { // Only a person can mend it.
+		if blocked, ok := errors.AsType[pipeline.Refusal](err); ok { // Only a person can mend it.
 			h.record(ctx, slog.LevelError, "index failed", metrics{MissedReleases: 1}, "index", x.ID, "problem", blocked.Error())
 			return nil
 		}

@@ -44,8 +44,8 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 			}
 		}
 		if sealed && !s.Now().Before(seal.Slot.Release) { // A composite's components are being published beside it.
-			if _, err := stack.Poll(ctx, commitPatience, func() (bool, error) {
-				ahead, err := s.Ahead(ctx, x)
+			if _, err := stack.Poll(ctx, commitTimeout, func() (bool, error) {
+				ahead, err := s.ComponentsDue(ctx, x)
 				return len(ahead) == 0, err
 			}); err != nil {
 				return err

@@ -47,12 +47,12 @@ func (h *Handlers) arrived(ctx context.Context, key string) error {
 		h.logger(ctx).Info("not an upload", "key", key)
 		return nil
 	}
-	indices, unknown := h.stack.Catalog.FedBy(contributor)
+	indices, unknown := h.stack.Catalog.IndicesOf(contributor)
 	if unknown != nil {
 		h.record(ctx, slog.LevelWarn, "file left in the inbox", metrics{FilesRefused: 1}, "key", key, "refusal", unknown.Error())
 		return nil
 	}
-	receipts, err := h.stack.Drain(ctx, contributor)
+	receipts, err := h.stack.ValidateWaiting(ctx, contributor)
 	if h.recordReceipts(ctx, receipts); err != nil {
 		return err
 	}

@@ -27,35 +27,35 @@ func (r Remote) Caller(ctx context.Context) (governance.Person, error) {
 
 // Decide leaves a motion, which must be the caller's, and waits for compute to answer it.
 func (r Remote) Decide(ctx context.Context, x *definition.Index, c governance.Decision) (governance.Decision, error) {
-	answer, err := r.move(ctx, ledger.Motion{Index: x.ID, Decision: c})
+	answer, err := r.sendMotion(ctx, ledger.Motion{Index: x.ID, Decision: c})
 	return answer.Decision, err
 }
 
 // Sign is Decide for a signature.
 func (r Remote) Sign(ctx context.Context, x *definition.Index, hash string, by governance.Person) (ledger.Entry, error) {
-	answer, err := r.move(ctx, ledger.Motion{Index: x.ID, Decision: governance.Decision{ID: rand.Text(), By: by}, Signs: hash})
+	answer, err := r.sendMotion(ctx, ledger.Motion{Index: x.ID, Decision: governance.Decision{ID: rand.Text(), By: by}, Signs: hash})
 	return answer.Signature, err
 }
 
 // Recover is Decide for a recovery. It goes through any one index's turn in compute.
 func (r Remote) Recover(ctx context.Context, by governance.Person, why string) (done pipeline.Recovery, err error) {
-	answer, err := r.move(ctx, ledger.Motion{Index: r.Catalog.Indices()[0].ID, Decision: governance.Decision{ID: rand.Text(), By: by, Why: why}, Recovers: true})
+	answer, err := r.sendMotion(ctx, ledger.Motion{Index: r.Catalog.Indices()[0].ID, Decision: governance.Decision{ID: rand.Text(), By: by, Why: why}, Recovers: true})
 	if err == nil {
 		err = json.Unmarshal(answer.Recovery, &done)
 	}
 	return done, err
 }
 
-func (r Remote) move(ctx context.Context, m ledger.Motion) (ledger.Answer, error) {
-	m.Expires = r.Now().Add(patience)
-	if err := r.Ledger.Move(ctx, m); err != nil {
+func (r Remote) sendMotion(ctx context.Context, m ledger.Motion) (ledger.Answer, error) {
+	m.Expires = r.Now().Add(commandTimeout)
+	if err := r.Ledger.AddMotion(ctx, m); err != nil {
 		return ledger.Answer{}, fmt.Errorf("%w; deciding, signing and recovering need the stack's CommitteePolicy", err)
 	}
 	if err := r.Send(ctx, r.ComputeQueue, Wake{Index: m.Index, Signer: m.Decision.By.ID, Motion: m.Decision.ID}); err != nil {
 		return ledger.Answer{}, err
 	}
 	var answer *ledger.Answer
-	ok, err := Poll(ctx, 2*patience, func() (_ bool, err error) {
+	ok, err := Poll(ctx, 2*commandTimeout, func() (_ bool, err error) {
 		answer, err = r.Ledger.Answer(ctx, m.Decision.ID)
 		return answer != nil, err
 	})
@@ -63,13 +63,13 @@ func (r Remote) move(ctx context.Context, m ledger.Motion) (ledger.Answer, error
 	case err != nil || !ok:
 		return ledger.Answer{}, errors.Join(err, errors.New("there has been no answer: see 'lintel status', 'lintel decisions' and the log of the compute function"))
 	case answer.Refusal != "":
-		return *answer, pipeline.Blocked(answer.Refusal)
+		return *answer, pipeline.Refusal(answer.Refusal)
 	}
 	return *answer, nil
 }
 
-// Hear answers a motion, unless that is done.
-func (s *Stack) Hear(ctx context.Context, x *definition.Index, signer, id string) error {
+// AnswerMotion answers a motion, unless that is done.
+func (s *Stack) AnswerMotion(ctx context.Context, x *definition.Index, signer, id string) error {
 	if answer, err := s.Ledger.Answer(ctx, id); answer != nil || err != nil {
 		return err
 	}
@@ -93,13 +93,13 @@ func (s *Stack) Hear(ctx context.Context, x *definition.Index, signer, id string
 	default:
 		answer.Decision, err = s.Decide(ctx, x, motion.Decision)
 	}
-	if refusal, ok := errors.AsType[pipeline.Blocked](err); ok {
+	if refusal, ok := errors.AsType[pipeline.Refusal](err); ok {
 		answer, err = ledger.Answer{Refusal: string(refusal)}, nil
 	}
 	if err != nil {
 		return err
 	}
-	return s.Ledger.Reply(ctx, id, answer)
+	return s.Ledger.RecordAnswer(ctx, id, answer)
 }
 
 // RestoreFeed has publish write an index's public files again. It does not wait.

@@ -17,8 +17,8 @@ import (
 	"lintel/internal/pipeline"
 )
 
-// patience is how long an operator's command waits for the functions: a little over one's time limit.
-const patience = 16 * time.Minute
+// commandTimeout is how long an operator's command waits for the functions: a little over one's time limit.
+const commandTimeout = 16 * time.Minute
 
 // Remote is a deployment as an operator sees it. It reads everything, and writes only uploads, motions
 // and wake-ups: the functions do the work.
@@ -49,7 +49,7 @@ func (r Remote) Submit(ctx context.Context, contributor string, files ...pipelin
 }
 
 func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt pipeline.Receipt, err error) {
-	ok, err := Poll(ctx, patience, func() (bool, error) {
+	ok, err := Poll(ctx, commandTimeout, func() (bool, error) {
 		recorded, err := r.Ledger.Receipt(ctx, u.ID())
 		if recorded == nil {
 			return false, err
@@ -57,7 +57,7 @@ func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt pipel
 		return true, json.Unmarshal(recorded, &receipt)
 	})
 	if !ok && err == nil {
-		err = fmt.Errorf("%s is uploaded, and has no receipt after %s: see the log of the validate function", u.Name, patience)
+		err = fmt.Errorf("%s is uploaded, and has no receipt after %s: see the log of the validate function", u.Name, commandTimeout)
 	}
 	return receipt, err
 }
@@ -80,11 +80,11 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 			return summary, err
 		}
 	}
-	failures := []error{r.Catalog.Faults(), r.Strays(ctx)}
+	failures := []error{r.Catalog.Faults(), r.UnknownContributors(ctx)}
 	for _, x := range r.Catalog.InOrder() {
 		status, err := r.awaitIdle(ctx, x)
 		if summary.Indices = append(summary.Indices, status); err == nil {
-			err = r.Since(ctx, x, before[x.ID], func(release pipeline.Release) error {
+			err = r.ReleasesAfter(ctx, x, before[x.ID], func(release pipeline.Release) error {
 				summary.Published = append(summary.Published, release.Publication())
 				return nil
 			})
@@ -101,7 +101,7 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 
 // awaitIdle waits until an index has no upload waiting, no release due, and none on its way to the feed.
 func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status pipeline.Status, err error) {
-	ok, err := Poll(ctx, patience, func() (bool, error) {
+	ok, err := Poll(ctx, commandTimeout, func() (bool, error) {
 		for _, contributor := range x.Contributors {
 			waiting, err := r.Inbox.Waiting(ctx, contributor)
 			if err != nil || slices.ContainsFunc(waiting, func(u inbox.Upload) bool { return u.Size <= tabular.MaxBytes }) { // A larger one stays.
@@ -115,7 +115,7 @@ func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status pipe
 		return relayed >= status.Last.Number || status.Err() != nil, err
 	})
 	if !ok && err == nil {
-		err = fmt.Errorf("work is still due after %s: see the functions' logs", patience)
+		err = fmt.Errorf("work is still due after %s: see the functions' logs", commandTimeout)
 	}
 	return status, errors.Join(err, status.Err())
 }

@@ -81,7 +81,7 @@ func open(ctx context.Context, cfg aws.Config, output, getenv func(string) strin
 		ClockSet: shift != 0,
 	}
 	// One index's damaged record must not keep the functions from starting for the others.
-	s.Catalog.Report(s.Reinstate(ctx))
+	s.Catalog.AddFault(s.Reinstate(ctx))
 	return s, nil
 }
 

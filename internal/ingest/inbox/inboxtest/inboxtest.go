@@ -22,7 +22,7 @@ func Run(t *testing.T, box inbox.Inbox) {
 		sent = append(sent, testenv.Must(box.Put(ctx, "pns", name, strings.NewReader(content))))
 	}
 	testenv.Must(box.Put(ctx, "pns2", name, strings.NewReader("another's")))
-	if senders := testenv.Must(box.Senders(ctx)); !slices.Equal(senders, []string{"pns", "pns2"}) {
+	if senders := testenv.Must(box.Contributors(ctx)); !slices.Equal(senders, []string{"pns", "pns2"}) {
 		t.Errorf("the senders are %q", senders)
 	}
 	if waiting := testenv.Must(box.Waiting(ctx, "pns")); !slices.Equal(waiting, sent) {
@@ -38,7 +38,7 @@ func Run(t *testing.T, box inbox.Inbox) {
 			t.Errorf("opening a removed upload: %v", err)
 		}
 	}
-	if senders := testenv.Must(box.Senders(ctx)); !slices.Equal(senders, []string{"pns2"}) {
+	if senders := testenv.Must(box.Contributors(ctx)); !slices.Equal(senders, []string{"pns2"}) {
 		t.Errorf("the senders are %q", senders)
 	}
 }

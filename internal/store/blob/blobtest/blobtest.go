@@ -72,7 +72,7 @@ func updates(t *testing.T, s blob.Store) {
 	for i := range writers {
 		group.Go(func() {
 			for done := 0; done < each; {
-				object, err := blob.Peek(t.Context(), s, "tally")
+				object, err := blob.GetIfAny(t.Context(), s, "tally")
 				if err == nil {
 					err = s.Put(t.Context(), "tally", strings.NewReader(string(object.Data)+strconv.Itoa(i)), object.Tag)
 				}

@@ -114,7 +114,7 @@ func uploads(t *testing.T, l ledger.Ledger) {
 	for i := range receipts {
 		group.Go(func() {
 			id := fmt.Sprint(i % files)
-			receipt, err := l.Record(t.Context(), id, json.RawMessage(fmt.Sprint(i)), &ledger.Submission{Contributor: "c", Upload: id})
+			receipt, err := l.RecordUpload(t.Context(), id, json.RawMessage(fmt.Sprint(i)), &ledger.Submission{Contributor: "c", Upload: id})
 			if receipts[i] = string(receipt); err != nil {
 				t.Error(err)
 			}

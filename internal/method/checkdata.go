@@ -5,9 +5,9 @@ import (
 	"lintel/internal/market"
 )
 
-// Offer is what a determination gives the checks before release to look at. They compare it with the
+// CheckData is what a determination gives the checks before release to look at. They compare it with the
 // index's own past. They look at the levels too, which need no offering.
-type Offer struct {
+type CheckData struct {
 	Samples []Sample
 	Figures []Figure // each series' in order of period
 	// LevelsFollow spares the levels: they follow from figures that are checked, here or in another index.
@@ -16,7 +16,7 @@ type Offer struct {
 
 // Sample is the sales behind some periods.
 type Sample struct {
-	market.Standing
+	market.Reconciled
 	// From and To are the first and last periods whose sales are all among them.
 	From, To calendar.Period
 	// Restates is the earliest released period whose sales can still move a level, or zero if none can.

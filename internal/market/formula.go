@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// Inert keeps a spreadsheet from taking a contributor's text for a formula, by putting an apostrophe
+// EscapeFormula keeps a spreadsheet from taking a contributor's text for a formula, by putting an apostrophe
 // before it. A number stays as it is.
-func Inert(text string) string {
+func EscapeFormula(text string) string {
 	if start := strings.TrimLeft(text, "' "); start == "" || !strings.ContainsAny(start[:1], "=+-@\t\r") {
 		return text
 	}
@@ -17,9 +17,9 @@ func Inert(text string) string {
 	return "'" + text
 }
 
-// Uninert is the inverse of [Inert].
-func Uninert(text string) string {
-	if rest, ok := strings.CutPrefix(text, "'"); ok && Inert(rest) == text {
+// UnescapeFormula is the inverse of [EscapeFormula].
+func UnescapeFormula(text string) string {
+	if rest, ok := strings.CutPrefix(text, "'"); ok && EscapeFormula(rest) == text {
 		return rest
 	}
 	return text

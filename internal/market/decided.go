@@ -7,9 +7,9 @@ import (
 	"lintel/internal/calendar"
 )
 
-// Named returns a test of whether one of the names is sale i's. A name is a sale_id, or for sales that
+// SaleNames returns a test of whether one of the names is sale i's. A name is a sale_id, or for sales that
 // have none PROPERTY_ID@DATE or DATE@PRICE. The test returns the name that fits.
-func Named(names ...string) func(s *Sales, i int) (name string, ok bool) {
+func SaleNames(names ...string) func(s *Sales, i int) (name string, ok bool) {
 	type key struct {
 		property string
 		date     calendar.Date
@@ -43,18 +43,18 @@ func Named(names ...string) func(s *Sales, i int) (name string, ok bool) {
 	}
 }
 
-// Ruled returns a view of the records with a committee's ruling on each sale.
-func (r *Records) Ruled(ruling func(s *Sales, i int) Flag) *Records {
+// WithDecisions returns a view of the records with a committee's ruling on each sale.
+func (r *Records) WithDecisions(ruling func(s *Sales, i int) Flag) *Records {
 	view := *r
-	view.Sales.Ruling = Column[Flag]{}
+	view.Sales.Decided = Column[Flag]{}
 	for i := range r.Sales.Len() {
-		view.Sales.Ruling.put(i, ruling(&r.Sales, i))
+		view.Sales.Decided.put(i, ruling(&r.Sales, i))
 	}
 	return &view
 }
 
-// Dated returns the records whose date passes a test, and all deletions. A sale has no series.
-func (r *Records) Dated(test func(series string, date calendar.Date) bool) *Records {
+// FilterByDate returns the records whose date passes a test, and all deletions. A sale has no series.
+func (r *Records) FilterByDate(test func(series string, date calendar.Date) bool) *Records {
 	part := &Records{Kind: r.Kind}
 	for i := range r.Sales.Len() {
 		if r.Sales.Delete.At(i) || test("", r.Sales.Date.At(i)) {

@@ -5,8 +5,8 @@ import (
 	"sort"
 )
 
-// Standing is the sales that stand after some deliveries, in the order of those and of their rows.
-type Standing struct {
+// Reconciled is the sales that stand after some deliveries, in the order of those and of their rows.
+type Reconciled struct {
 	*Sales
 	Deliveries []Delivery
 	// Reused has the rows, ascending, whose id was another sale's before a delivery that is not Released.
@@ -16,7 +16,7 @@ type Standing struct {
 }
 
 // Origin returns the place in Deliveries of the file that a row came from.
-func (s Standing) Origin(row int) int { return sort.SearchInts(s.ends, row+1) }
+func (s Reconciled) Origin(row int) int { return sort.SearchInts(s.ends, row+1) }
 
 // Matching says how a row without an id is compared with the rows of its contributor's earlier files.
 type Matching int
@@ -27,15 +27,15 @@ const (
 	WholeRows                     // on all columns, and only with rows that have no id either
 )
 
-// StandingSales returns the sales of [Stand], matched on shared columns.
-func StandingSales(deliveries []Delivery) *Sales { return Stand(deliveries, SharedColumns).Sales }
+// ReconciledSales returns the sales of [Reconcile], matched on shared columns.
+func ReconciledSales(deliveries []Delivery) *Sales { return Reconcile(deliveries, SharedColumns).Sales }
 
-// Stand works out which sales stand after the deliveries, taken in the order given. It may share their memory.
+// Reconcile works out which sales stand after the deliveries, taken in the order given. It may share their memory.
 //
 // A row with an ID replaces or deletes the same contributor's earlier row with that ID. Equal rows without
 // one are different sales if they are in one file, and a later file of that contributor adds only the copies
 // beyond those already known.
-func Stand(deliveries []Delivery, matching Matching) Standing {
+func Reconcile(deliveries []Delivery, matching Matching) Reconciled {
 	all := joined(deliveries)
 	if all.ID.Empty() && len(deliveries) < 2 {
 		return all
@@ -46,7 +46,7 @@ func Stand(deliveries []Delivery, matching Matching) Standing {
 	if !slices.Contains(gone, true) {
 		return all
 	}
-	standing := Standing{Sales: &Sales{}, Deliveries: deliveries}
+	standing := Reconciled{Sales: &Sales{}, Deliveries: deliveries}
 	kept, row := make([]int32, 0, all.n), 0
 	for _, end := range all.ends {
 		for ; row < end; row++ {
@@ -76,9 +76,9 @@ func Stand(deliveries []Delivery, matching Matching) Standing {
 
 // replaceByID marks the deletions, and the rows that a later one replaces. It returns whether each row has
 // taken its id from another sale: the one that the last release saw under it, or else the first.
-func (s Standing) replaceByID(gone []bool) (reused []bool) {
+func (s Reconciled) replaceByID(gone []bool) (reused []bool) {
 	reused = make([]bool, s.n)
-	s.Only(&s.ID).Alike(func(_, i int) uint32 {
+	s.Only(&s.ID).GroupByHash(func(_, i int) uint32 {
 		if gone[i] = s.Delete.At(i); s.ID.At(i) == "" {
 			return 0
 		}
@@ -115,11 +115,11 @@ func (s *Sales) unrelated(i, j int) bool {
 }
 
 // joined returns the deliveries' sales end to end.
-func joined(deliveries []Delivery) Standing {
+func joined(deliveries []Delivery) Reconciled {
 	if len(deliveries) == 1 {
-		return Standing{Sales: &deliveries[0].Sales, Deliveries: deliveries, ends: []int{deliveries[0].Sales.n}}
+		return Reconciled{Sales: &deliveries[0].Sales, Deliveries: deliveries, ends: []int{deliveries[0].Sales.n}}
 	}
-	all := Standing{Sales: &Sales{}, Deliveries: deliveries}
+	all := Reconciled{Sales: &Sales{}, Deliveries: deliveries}
 	total := 0
 	for _, d := range deliveries {
 		total += d.Sales.n
@@ -127,7 +127,7 @@ func joined(deliveries []Delivery) Standing {
 	for _, d := range deliveries {
 		before := all.n
 		if all.Extend(&d.Sales); before <= total/16 && total/16 < all.n {
-			all.Expect(total)
+			all.Reserve(total)
 		}
 		all.ends = append(all.ends, all.n)
 	}

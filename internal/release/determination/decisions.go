@@ -12,27 +12,27 @@ import (
 	"lintel/internal/method"
 )
 
-// ruled marks the sales that are excluded or confirmed, and keeps a contributor that has been replaced,
+// withDecisions marks the sales that are excluded or confirmed, and keeps a contributor that has been replaced,
 // and its successor, to the periods that each serves.
-func ruled(x *definition.Index, rulings governance.Rulings, deliveries []market.Delivery) []market.Delivery {
+func withDecisions(x *definition.Index, rulings governance.InForce, deliveries []market.Delivery) []market.Delivery {
 	_, splices := x.Method.(method.Splicer)
 	replacements, onSales := rulings.Of(governance.Replace), rulings.Of(governance.Exclude, governance.Confirm)
 	tests := make([]func(*market.Sales, int) (string, bool), len(onSales))
 	for n, r := range onSales {
-		tests[n] = market.Named(r.Sales...)
+		tests[n] = market.SaleNames(r.Sales...)
 	}
 	for i := range deliveries {
 		d := &deliveries[i]
-		concerns := func(r governance.Ruling) bool { return r.Contributor == d.Contributor || r.Successor == d.Contributor }
+		concerns := func(r governance.Enacted) bool { return r.Contributor == d.Contributor || r.Successor == d.Contributor }
 		if !splices && slices.ContainsFunc(replacements, concerns) {
-			d.Records = d.Dated(func(_ string, day calendar.Date) bool {
+			d.Records = d.FilterByDate(func(_ string, day calendar.Date) bool {
 				return replacements.Serves(d.Contributor, x.Schedule.Containing(day))
 			})
 		}
 		if !slices.ContainsFunc(onSales, concerns) {
 			continue
 		}
-		d.Records = d.Ruled(func(sales *market.Sales, row int) market.Flag {
+		d.Records = d.WithDecisions(func(sales *market.Sales, row int) market.Flag {
 			for n := len(onSales) - 1; n >= 0; n-- {
 				if _, named := tests[n](sales, row); named && onSales[n].Contributor == d.Contributor {
 					return map[governance.Kind]market.Flag{governance.Exclude: market.No, governance.Confirm: market.Yes}[onSales[n].Kind]
@@ -44,9 +44,9 @@ func ruled(x *definition.Index, rulings governance.Rulings, deliveries []market.
 	return deliveries
 }
 
-// held repeats the last levels for a period. The method does not see it.
-func held(previous Outcome, p calendar.Period) Outcome {
-	out := Outcome{Carry: previous.Carry, Past: previous.Past, Result: method.Result{State: previous.State, Horizon: previous.Horizon}}
+// repeatLevels repeats the last levels for a period. The method does not see it.
+func repeatLevels(previous Outcome, p calendar.Period) Outcome {
+	out := Outcome{Carry: previous.Carry, CheckHistory: previous.CheckHistory, Result: method.Result{State: previous.State, Horizon: previous.Horizon}}
 	for _, id := range slices.Sorted(maps.Keys(previous.Series)) {
 		if last := previous.Series[id].Last; last.Period == previous.Last {
 			out.Values = append(out.Values, method.Value{Series: id, Period: p, Level: last.Value, Status: method.Judgment})
@@ -59,15 +59,15 @@ func held(previous Outcome, p calendar.Period) Outcome {
 	return out
 }
 
-// overrule takes a method's values to the published ones. It applies the factors of a linked index, and
+// toPublished takes a method's values to the published ones. It applies the factors of a linked index, and
 // drops what may not be published or restated: skipped and judged periods, and those before the link.
-func overrule(previous Outcome, rulings governance.Rulings, out Outcome) Outcome {
+func toPublished(previous Outcome, rulings governance.InForce, out Outcome) Outcome {
 	if len(rulings) == 0 {
 		return out
 	}
 	closed := func(series string, p calendar.Period) bool {
-		return rulings.Skips(p) || rulings.Holds(p) || out.Series[series].Factor != 0 && !out.Linked.Before(p) ||
-			!previous.Last.Before(p) && slices.ContainsFunc(rulings, func(r governance.Ruling) bool { return r.Level != 0 && r.Series == series && r.Period == p })
+		return rulings.Skips(p) || rulings.HoldsLevels(p) || out.Series[series].Factor != 0 && !out.Linked.Before(p) ||
+			!previous.Last.Before(p) && slices.ContainsFunc(rulings, func(r governance.Enacted) bool { return r.Level != 0 && r.Series == series && r.Period == p })
 	}
 	open := func(values []method.Value) (kept []method.Value) {
 		for _, v := range values {
@@ -91,17 +91,17 @@ func overrule(previous Outcome, rulings governance.Rulings, out Outcome) Outcome
 
 func byPeriod(a, b method.Value) int { return int(a.Period.Last() - b.Period.Last()) }
 
-// settle puts in the levels that decisions set, and notes where each series now stands.
-func settle(job Job, rulings governance.Rulings, out Outcome) Outcome {
-	previous, series := job.Previous, map[string]Standing{}
+// finish puts in the levels that decisions set, and notes where each series now stands.
+func finish(job Job, rulings governance.InForce, out Outcome) Outcome {
+	previous, series := job.Previous, map[string]SeriesLevels{}
 	maps.Copy(series, out.Series)
 	note := func(v method.Value) {
 		s, level := series[v.Series], Level{v.Period, v.Level}
 		if !v.Period.Before(s.Last.Period) {
 			s.Last = level
 		}
-		if firm := v.Status != method.Imputed && v.Status != method.Disrupted && v.Status != method.Judgment; s.Firm.Value == 0 || firm && !v.Period.Before(s.Firm.Period) {
-			s.Firm = level
+		if firm := v.Status != method.Imputed && v.Status != method.Disrupted && v.Status != method.Judgment; s.LastObserved.Value == 0 || firm && !v.Period.Before(s.LastObserved.Period) {
+			s.LastObserved = level
 		}
 		if series[v.Series] = s; out.Last.Before(v.Period) {
 			out.Last = v.Period
@@ -126,10 +126,10 @@ func settle(job Job, rulings governance.Rulings, out Outcome) Outcome {
 				slices.SortFunc(out.Headline, byPeriod)
 			}
 		}
-		if isNew || r.Order > previous.Heard && (r.Kind.OnInputs() || r.Kind == governance.Revoke) {
+		if isNew || r.Order > previous.DecisionsSeen && (r.Kind.OnInputs() || r.Kind == governance.Revoke) {
 			out.Decisions = append(out.Decisions, r)
 		}
 	}
-	out.Series, out.Heard = series, len(job.Docket)
+	out.Series, out.DecisionsSeen = series, len(job.Decisions)
 	return out
 }

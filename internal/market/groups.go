@@ -21,12 +21,12 @@ type Group struct {
 // Origin returns the place in the whole table of a row of the copy.
 func (g Group) Origin(row int) int { return int(g.origin[row]) }
 
-// Alike visits each group of rows with the same hash, in no order and on all processors. A row whose
+// GroupByHash visits each group of rows with the same hash, in no order and on all processors. A row whose
 // hash is 0 is left out.
 //
 // A map of millions of keys misses the cache at every step. So the rows are dealt by their hashes into
 // parts of some 25,000, and each part is copied, a column at a time, into a table that fits the cache.
-func (s *Sales) Alike(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
+func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
 	const partRows = 1 << 15
 	shift := 32 - bits.Len(uint(s.n/partRows))
 	dealt, ends := dealByHash(s.n, shift, hash)
@@ -115,5 +115,5 @@ func sortByHash(keys, spare []uint64, bits int) []uint64 {
 	return keys
 }
 
-// HashOf returns a hash of a key for [Sales.Alike], which is the same in every run and never 0.
+// HashOf returns a hash of a key for [Sales.GroupByHash], which is the same in every run and never 0.
 func HashOf(key string) uint32 { return max(uint32(xxh3.HashString(key)), 1) }

@@ -18,8 +18,8 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// site is a home or a stack: a pipeline to read, and whatever does its work.
-type site struct {
+// deployment is a home or a stack: a pipeline to read, and whatever does its work.
+type deployment struct {
 	*pipeline.Pipeline
 	worker interface {
 		Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error)
@@ -32,7 +32,7 @@ type site struct {
 }
 
 // person returns who is at work: on AWS the caller, and in a home whoever is named, or else the user.
-func (s site) person(ctx context.Context, name string) (governance.Person, error) {
+func (s deployment) person(ctx context.Context, name string) (governance.Person, error) {
 	if remote, ok := s.worker.(stack.Remote); ok {
 		return remote.Caller(ctx)
 	}
@@ -50,8 +50,8 @@ func (a *app) nowFlag(c *cobra.Command) {
 	c.Flags().Var(&a.now, "now", "set the clock of a home, in RFC 3339")
 }
 
-// siteFlags adds the flags of a command that reads definitions from a home or a stack.
-func (a *app) siteFlags(c *cobra.Command) {
+// deploymentFlags adds the flags of a command that reads definitions from a home or a stack.
+func (a *app) deploymentFlags(c *cobra.Command) {
 	a.homeFlag(c)
 	c.Flags().StringVar(&a.stack, "stack", "", "the `name` of a deployment on AWS, in place of a home")
 	c.MarkFlagsMutuallyExclusive("home", "stack")
@@ -59,7 +59,7 @@ func (a *app) siteFlags(c *cobra.Command) {
 
 // stateFlags adds the flags of a command that works on a home or a stack.
 func (a *app) stateFlags(c *cobra.Command) {
-	a.siteFlags(c)
+	a.deploymentFlags(c)
 	a.nowFlag(c)
 	c.MarkFlagsMutuallyExclusive("now", "stack")
 }
@@ -72,28 +72,28 @@ func (a *app) clock() time.Time {
 	return a.now.UTC()
 }
 
-func (a *app) open(ctx context.Context) (site, error) {
+func (a *app) open(ctx context.Context) (deployment, error) {
 	if a.stack == "" {
 		p, err := local.Home(a.home).Open(a.clock)
 		if err != nil {
-			return site{}, err
+			return deployment{}, err
 		}
-		p.Progress, p.ClockSet = a.meter.show, !a.now.IsZero()
-		return site{Pipeline: p, worker: p}, nil
+		p.Progress, p.ClockSet = a.progress.show, !a.now.IsZero()
+		return deployment{Pipeline: p, worker: p}, nil
 	}
 	cfg, err := stack.Config(ctx)
 	if err != nil {
-		return site{}, err
+		return deployment{}, err
 	}
 	remote, err := stack.Find(ctx, cfg, a.stack, os.Getenv)
 	if err != nil {
-		return site{}, err
+		return deployment{}, err
 	}
-	remote.Progress = a.meter.show
-	return site{Pipeline: remote.Pipeline, worker: remote}, nil
+	remote.Progress = a.progress.show
+	return deployment{Pipeline: remote.Pipeline, worker: remote}, nil
 }
 
-func (a *app) openIndex(ctx context.Context, id string) (site, *definition.Index, error) {
+func (a *app) openIndex(ctx context.Context, id string) (deployment, *definition.Index, error) {
 	s, err := a.open(ctx)
 	if err != nil {
 		return s, nil, err

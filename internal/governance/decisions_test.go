@@ -17,7 +17,7 @@ var days = testenv.Must(definition.New().Get("mrxlan18")).Schedule
 func day(n int) calendar.Period { return calendar.Ending(calendar.NewDate(2025, 3, n)) }
 
 // docket numbers decisions, and has them taken an hour apart from the start of the month.
-func docket(decisions ...gov.Decision) gov.Docket {
+func docket(decisions ...gov.Decision) gov.Decisions {
 	for i := range decisions {
 		if decisions[i].Number = i + 1; decisions[i].At.IsZero() {
 			decisions[i].At = time.Date(2025, 3, 1, i, 0, 0, 0, time.UTC)
@@ -26,7 +26,7 @@ func docket(decisions ...gov.Decision) gov.Docket {
 	return decisions
 }
 
-func states(k gov.Docket) string {
+func states(k gov.Decisions) string {
 	var all []string
 	for _, d := range k {
 		all = append(all, k.State(d))
@@ -50,14 +50,14 @@ func TestAProposalCountsFromItsApprovalUntilItsRevocationIsApproved(t *testing.T
 }
 
 func TestACorrectionLiftsAHoldOnlyIfItSaysSoAndStands(t *testing.T) {
-	hold, plain := gov.Decision{Kind: gov.Hold, Period: day(4)}, gov.Decision{Kind: gov.Correct, Period: day(4)}
+	hold, plain := gov.Decision{Kind: gov.HoldLevels, Period: day(4)}, gov.Decision{Kind: gov.Correct, Period: day(4)}
 	lifting := gov.Decision{Kind: gov.Correct, Period: day(4), Of: 1}
-	for want, k := range map[string]gov.Docket{
+	for want, k := range map[string]gov.Decisions{
 		"in force, in force":          docket(hold, plain),
 		"revoked, in force":           docket(hold, lifting),
 		"in force, revoked, in force": docket(hold, lifting, gov.Decision{Kind: gov.Revoke, Of: 2}),
 	} {
-		if states(k) != want || k.InForce().Holds(day(4)) != strings.HasPrefix(want, "in force") {
+		if states(k) != want || k.InForce().HoldsLevels(day(4)) != strings.HasPrefix(want, "in force") {
 			t.Errorf("got %s, want %s", states(k), want)
 		}
 	}
@@ -102,7 +102,7 @@ func TestOnePersonCannotBeTwo(t *testing.T) {
 }
 
 func TestANoticeNamesNoPersonSaleOrLevel(t *testing.T) {
-	for _, kind := range []gov.Kind{gov.Exclude, gov.Confirm, gov.Withdraw, gov.Set, gov.Hold, gov.Clear, gov.Correct} {
+	for _, kind := range []gov.Kind{gov.Exclude, gov.Confirm, gov.Withdraw, gov.Set, gov.HoldLevels, gov.Clear, gov.Correct} {
 		d := gov.Decision{Kind: kind, Period: day(4), By: gov.Person{Name: "secret"}, Sales: []string{"secret"}, Uploads: []string{"secret"}, Level: 9876}
 		if text := d.Title() + d.Text(); strings.Contains(text, "secret") || strings.Contains(text, "9876") || d.NoticeKind() == "" {
 			t.Error(text)

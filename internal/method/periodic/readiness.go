@@ -12,8 +12,8 @@ import (
 	"lintel/internal/method"
 )
 
-// Gate keeps a month back until its sales are in.
-type Gate struct {
+// Readiness keeps a month back until its sales are in.
+type Readiness struct {
 	MinSales int
 	// A county that had MinCountySales in each of the previous 12 months must have a sale.
 	MinCountySales int
@@ -22,7 +22,7 @@ type Gate struct {
 }
 
 // Check refuses a gate that would always be open.
-func (g Gate) Check() error {
+func (g Readiness) Check() error {
 	if g.MinSales < 1 || g.MinCountySales < 1 {
 		return errors.New("min_sales and min_county_sales must be at least 1")
 	}
@@ -30,15 +30,15 @@ func (g Gate) Check() error {
 }
 
 // Rule states the gate.
-func (g Gate) Rule() string {
+func (g Readiness) Rule() string {
 	return fmt.Sprintf("A month is delayed until it has %d sales, and one from every county that had %d in each of the twelve before.", g.MinSales, g.MinCountySales)
 }
 
 // From returns the first day that the test of a month looks at.
-func (Gate) From(month calendar.Month) calendar.Date { return (month - 12).First() }
+func (Readiness) From(month calendar.Month) calendar.Date { return (month - 12).First() }
 
 // Awaits says what a month still lacks, or returns "".
-func (g Gate) Awaits(sales *market.Sales, month calendar.Month) string {
+func (g Readiness) Awaits(sales *market.Sales, month calendar.Month) string {
 	total, counts := 0, g.Counts(sales)
 	byCounty := map[string]*[13]int{} // the month's sales, then those of each month before
 	from, to := g.From(month), month.Last()
@@ -68,12 +68,12 @@ func (g Gate) Awaits(sales *market.Sales, month calendar.Month) string {
 		return ""
 	}
 	slices.Sort(silent)
-	return fmt.Sprintf("the sales of %s from the county %s", month, market.Sample(silent))
+	return fmt.Sprintf("the sales of %s from the county %s", month, market.ListSome(silent))
 }
 
 // Reach returns the last month of a first determination: the last with a sale that counts, up to the
 // release's own, which must be ready. History is not held to that. It is zero if there is none.
-func (g Gate) Reach(sales *market.Sales, own calendar.Period) calendar.Month {
+func (g Readiness) Reach(sales *market.Sales, own calendar.Period) calendar.Month {
 	limit := own.Month()
 	if !own.IsZero() && g.Awaits(sales, limit) != "" {
 		limit--
@@ -89,7 +89,7 @@ func (g Gate) Reach(sales *market.Sales, own calendar.Period) calendar.Month {
 }
 
 // Use counts the sales of one delivery. It delivers the latest month for which it alone has enough.
-func (g Gate) Use(sales *market.Sales) (use method.Use) {
+func (g Readiness) Use(sales *market.Sales) (use method.Use) {
 	byMonth, counts := map[calendar.Month]int{}, g.Counts(sales)
 	for i := range sales.Len() {
 		if sales.Delete.At(i) || !counts(i) {
@@ -105,7 +105,7 @@ func (g Gate) Use(sales *market.Sales) (use method.Use) {
 }
 
 // Absent returns those of the counties that have no sale that counts.
-func (g Gate) Absent(sales *market.Sales, counties []string) []string {
+func (g Readiness) Absent(sales *market.Sales, counties []string) []string {
 	present, counts := map[string]bool{}, g.Counts(sales)
 	for i := 0; i < sales.Len() && len(present) < len(counties); i++ {
 		if county := sales.County.At(i); !present[county] && counts(i) {
@@ -127,7 +127,7 @@ func WhyNone(sales *market.Sales, selection market.Selection, ineligible func(*m
 }
 
 // VolumeNotes is [method.VolumeNotes] for a month.
-func (g Gate) VolumeNotes(sales *market.Sales, month calendar.Month) []string {
+func (g Readiness) VolumeNotes(sales *market.Sales, month calendar.Month) []string {
 	byMonth, counts := make([]float64, 13), g.Counts(sales)
 	from, to := g.From(month), month.Last()
 	for i := range sales.Len() {

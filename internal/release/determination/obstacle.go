@@ -21,7 +21,7 @@ const (
 type Sealed struct {
 	Hash string
 	Record
-	Rulings governance.Rulings
+	InForce governance.InForce
 	Policy  governance.Policy
 	// Signature is the journal's entry since the seal, or zero.
 	Signature ledger.Entry
@@ -33,7 +33,7 @@ type Sealed struct {
 // and verify asks it again of each release.
 func (s Sealed) Obstacle(at time.Time) Obstacle {
 	switch {
-	case len(OpenFindings(s.Checks, s.Rulings)) > 0:
+	case len(OpenFindings(s.Checks, s.InForce)) > 0:
 		return Uncleared
 	case s.Policy.SignOff && !s.Basis.Review && s.Signature.Determination != s.Hash:
 		return Unsigned

@@ -25,18 +25,18 @@ func hashAll(r io.Reader) (string, error) {
 	return hex.EncodeToString(sum.Sum(nil)), err
 }
 
-// Shelf keeps objects in one folder of a store, each named by its hash. Saving twice is harmless,
+// ByHash keeps objects in one folder of a store, each named by its hash. Saving twice is harmless,
 // and what is loaded is what was saved.
-type Shelf struct {
+type ByHash struct {
 	Store  Store
 	Folder string
 }
 
 // Key returns the key of the object with the given hash.
-func (s Shelf) Key(hash string) string { return s.Folder + "/" + hash }
+func (s ByHash) Key(hash string) string { return s.Folder + "/" + hash }
 
 // SaveBody stores a body and returns its hash.
-func (s Shelf) SaveBody(ctx context.Context, body Body) (string, error) {
+func (s ByHash) SaveBody(ctx context.Context, body Body) (string, error) {
 	hash, err := HashOf(body)
 	if err != nil {
 		return "", err
@@ -48,31 +48,31 @@ func (s Shelf) SaveBody(ctx context.Context, body Body) (string, error) {
 }
 
 // Save stores data and returns its hash.
-func (s Shelf) Save(ctx context.Context, data []byte) (string, error) {
+func (s ByHash) Save(ctx context.Context, data []byte) (string, error) {
 	return s.SaveBody(ctx, bytes.NewReader(data))
 }
 
 // Load returns the data with the given hash.
-func (s Shelf) Load(ctx context.Context, hash string) ([]byte, error) {
+func (s ByHash) Load(ctx context.Context, hash string) ([]byte, error) {
 	object, err := s.Store.Get(ctx, s.Key(hash))
-	if err = s.judge(hash, Hash(object.Data), err); err != nil {
+	if err = s.compare(hash, Hash(object.Data), err); err != nil {
 		return nil, err
 	}
 	return object.Data, nil
 }
 
 // Check reads an object of any size, to see that it still has its hash.
-func (s Shelf) Check(ctx context.Context, hash string) error {
+func (s ByHash) Check(ctx context.Context, hash string) error {
 	var found string
 	file, err := s.Store.Open(ctx, s.Key(hash))
 	if err == nil {
 		defer file.Close()
 		found, err = hashAll(file)
 	}
-	return s.judge(hash, found, err)
+	return s.compare(hash, found, err)
 }
 
-func (s Shelf) judge(hash, found string, err error) error {
+func (s ByHash) compare(hash, found string, err error) error {
 	if err != nil {
 		return fmt.Errorf("reading %s from the archive: %w", s.Key(hash), err)
 	}

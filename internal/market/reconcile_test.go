@@ -53,7 +53,7 @@ func TestStandingSalesAgreeWithThePlainRule(t *testing.T) {
 				deliveries[d].Sales.Append(sale)
 			}
 		}
-		want, got := standingByMaps(deliveries), market.StandingSales(deliveries)
+		want, got := standingByMaps(deliveries), market.ReconciledSales(deliveries)
 		if got.Len() != len(want) {
 			t.Fatalf("%d sales stand, want %d", got.Len(), len(want))
 		}

@@ -7,8 +7,8 @@ import (
 	"lintel/internal/ingest/tabular"
 )
 
-// habit is the evidence of how a column is written: the readings that some cell allows alone.
-type habit struct {
+// convention is the evidence of how a column is written: the readings that some cell allows alone.
+type convention struct {
 	marks
 	dayFirst, monthFirst bool
 	// With years of two digits the first number may be the year, unless a cell rules that out. These are
@@ -18,7 +18,7 @@ type habit struct {
 }
 
 // order returns the order of a column's dates. Usual is a register's own, for a column that shows none.
-func (h habit) order(usual string) (string, error) {
+func (h convention) order(usual string) (string, error) {
 	switch {
 	case h.dayFirst && h.monthFirst:
 		return "", errors.New("is in a column that mixes day-first and month-first dates")
@@ -34,7 +34,7 @@ func (h habit) order(usual string) (string, error) {
 	return usual, nil
 }
 
-func (h *habit) addDate(d readings) {
+func (h *convention) addDate(d readings) {
 	h.dayFirst = h.dayFirst || d.dayFirst != 0 && d.monthFirst == 0
 	h.monthFirst = h.monthFirst || d.monthFirst != 0 && d.dayFirst == 0
 	if d.yearFirst == 0 {
@@ -52,30 +52,30 @@ var (
 	dateColumns   = []string{"sale_date", "date"}
 )
 
-// habitOf returns the habit of column c. The first call costs a pass over the file, which one without
+// conventionOf returns the habit of column c. The first call costs a pass over the file, which one without
 // ambiguous cells never pays.
-func (r *reader) habitOf(c int) (habit, error) {
-	if r.habits == nil {
-		r.habits = make([]habit, len(r.layout.names))
+func (r *reader) conventionOf(c int) (convention, error) {
+	if r.conventions == nil {
+		r.conventions = make([]convention, len(r.layout.names))
 		if err := r.rows(r.survey); err != nil {
-			return habit{}, err
+			return convention{}, err
 		}
 	}
-	return r.habits[c], nil
+	return r.conventions[c], nil
 }
 
-func (r *reader) holdsNumbers(c int) bool {
+func (r *reader) isNumeric(c int) bool {
 	return r.layout.wide && c > 0 || slices.Contains(numberColumns, r.layout.names[c])
 }
 
 func (r *reader) survey(row *tabular.Row) error {
 	for c, cell := range row.Cells {
-		h, name := &r.habits[c], r.layout.names[c]
+		h, name := &r.conventions[c], r.layout.names[c]
 		switch {
 		case cell.Kind != tabular.Text:
 		case slices.Contains(dateColumns, name):
 			h.addDate(readDate(text(cell)))
-		case r.holdsNumbers(c):
+		case r.isNumeric(c):
 			h.add(text(cell))
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 func (r *run) offerFigure(kind method.FigureKind, series string, t, date calendar.Date, value float64) {
-	r.result.Offer.Figures = append(r.result.Offer.Figures, method.Figure{Kind: kind, Series: series, Period: calendar.Ending(t), Date: date, Value: value})
+	r.result.CheckData.Figures = append(r.result.CheckData.Figures, method.Figure{Kind: kind, Series: series, Period: calendar.Ending(t), Date: date, Value: value})
 }
 
 // offerState gives the checks something to compare the first new date with: the last rate, and the dividends so far.
@@ -37,8 +37,8 @@ func (r *run) offerState() {
 	}
 }
 
-// offer gives the checks the inputs of one date, before the state moves on to it.
-func (r *run) offer(day dayReport) {
+// addCheckData gives the checks the inputs of one date, before the state moves on to it.
+func (r *run) addCheckData(day dayReport) {
 	t, before, split := day.Period, r.state.NAV, cmp.Or(day.Split, 1)
 	if day.NAV != before || day.Split != 0 {
 		r.offerFigure(method.Growth, r.NAV, t, day.NAV.Date, day.NAV.Value*split/before.Value)

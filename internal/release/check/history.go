@@ -10,9 +10,9 @@ import (
 	"lintel/internal/calendar"
 )
 
-// Past has each figure's latest values, in order of period. A count is the one that the period had when
+// History has each figure's latest values, in order of period. A count is the one that the period had when
 // it was released, so deeds that are always late do not make the newest period look thin.
-type Past map[key][]point
+type History map[key][]point
 
 // key names a figure, and what it is about. A part that is empty stands for all.
 type key struct{ figure, contributor, segment, series string }
@@ -54,26 +54,26 @@ func (p *point) UnmarshalJSON(data []byte) error {
 // remembered is how many values of a figure are kept: over two years of fortnights.
 const remembered = 66
 
-func (p Past) clone() Past {
-	copied := Past{}
+func (p History) clone() History {
+	copied := History{}
 	for k, points := range p {
 		copied[k] = slices.Clone(points)
 	}
 	return copied
 }
 
-func (p Past) search(k key, end calendar.Date) (at int, found bool) {
+func (p History) search(k key, end calendar.Date) (at int, found bool) {
 	return slices.BinarySearchFunc(p[k], end, func(p point, end calendar.Date) int { return int(p.end - end) })
 }
 
 // before returns the latest values of a figure before a period.
-func (p Past) before(k key, period calendar.Period) []point {
+func (p History) before(k key, period calendar.Period) []point {
 	at, _ := p.search(k, period.Last())
 	return p[k][max(at-remembered, 0):at]
 }
 
 // at returns the value of a figure in a period.
-func (p Past) at(k key, period calendar.Period) (point, bool) {
+func (p History) at(k key, period calendar.Period) (point, bool) {
 	at, found := p.search(k, period.Last())
 	if !found {
 		return point{}, false
@@ -81,7 +81,7 @@ func (p Past) at(k key, period calendar.Period) (point, bool) {
 	return p[k][at], true
 }
 
-func (p Past) put(k key, period calendar.Period, value, size float64) {
+func (p History) put(k key, period calendar.Period, value, size float64) {
 	next := point{period.Last(), significant(value, 6), size}
 	if at, found := p.search(k, next.end); found {
 		p[k][at] = next
@@ -90,8 +90,8 @@ func (p Past) put(k key, period calendar.Period, value, size float64) {
 	}
 }
 
-// forget drops what no later period will be compared with.
-func (p Past) forget(today calendar.Date) {
+// trim drops what no later period will be compared with.
+func (p History) trim(today calendar.Date) {
 	const days = 3 * 366
 	maps.DeleteFunc(p, func(_ key, points []point) bool { return points[len(points)-1].end < today.Add(-days) })
 	for k, points := range p {

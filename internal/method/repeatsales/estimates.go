@@ -8,8 +8,8 @@ import (
 	"lintel/internal/calendar"
 )
 
-// track is one series from one source, as it was last released.
-type track struct {
+// estimates is one series from one source, as it was last released.
+type estimates struct {
 	Start      calendar.Month   `json:"start"`
 	Calibrated calendar.Month   `json:"calibrated"` // L: the levels through it never change
 	Weighting  weighting        `json:"weighting"`
@@ -29,11 +29,11 @@ type cohort struct {
 	Short []float64 `json:"short"`
 }
 
-func (t *track) level(month calendar.Month) float64 { return t.Levels[month-t.Start] }
-func (t *track) last() calendar.Month               { return t.Start + calendar.Month(len(t.Levels)) - 1 }
+func (t *estimates) level(month calendar.Month) float64 { return t.Levels[month-t.Start] }
+func (t *estimates) last() calendar.Month               { return t.Start + calendar.Month(len(t.Levels)) - 1 }
 
-// close records the pairs sold in a month, whose level is set, and their final weights.
-func (t *track) close(month calendar.Month, sold []pair, w []float64, window int) {
+// recordMonth records the pairs sold in a month, whose level is set, and their final weights.
+func (t *estimates) recordMonth(month calendar.Month, sold []pair, w []float64, window int) {
 	c := cohort{Discounted: make([]float64, window-1), Short: make([]float64, window-1)}
 	for n, p := range sold {
 		c.Second += w[n] * p.p2
@@ -49,7 +49,7 @@ func (t *track) close(month calendar.Month, sold []pair, w []float64, window int
 }
 
 // carried returns what the pairs sold in earlier months add to a month's two sums.
-func (t *track) carried(month calendar.Month, window int) (second, discounted float64) {
+func (t *estimates) carried(month calendar.Month, window int) (second, discounted float64) {
 	for k := 1; k < window; k++ {
 		if c, ok := t.Cohorts[month-calendar.Month(k)]; ok {
 			second, discounted = second+c.Second, discounted+c.Discounted[k-1]
@@ -68,7 +68,7 @@ func (t *track) carried(month calendar.Month, window int) (second, discounted fl
 //	I(t) = Σ w·P2 / Σ (w·P1 / I(first month))
 //
 // over the entries that end in t. The months before from, and their weights, stay as they are.
-func (t *track) chain(pairs []pair, from, to calendar.Month, window int) {
+func (t *estimates) chain(pairs []pair, from, to calendar.Month, window int) {
 	t.Levels, t.Pairs = t.Levels[:from-t.Start], t.Pairs[:from-t.Start]
 	t.Imputed = slices.DeleteFunc(t.Imputed, func(m calendar.Month) bool { return m >= from })
 	_, pairs = soldBy(pairs, from-1)
@@ -85,12 +85,12 @@ func (t *track) chain(pairs []pair, from, to calendar.Month, window int) {
 			level, w = t.link(sold, scales, second, discounted)
 		}
 		t.Levels = append(t.Levels, level)
-		t.close(month, sold, w, window)
+		t.recordMonth(month, sold, w, window)
 	}
 }
 
 // link returns a month's level, and the weights of the pairs sold in it.
-func (t *track) link(sold []pair, scales []scale, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
+func (t *estimates) link(sold []pair, scales []scale, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
 	w = make([]float64, len(sold))
 	type term struct {
 		scale
@@ -116,7 +116,7 @@ func (t *track) link(sold []pair, scales []scale, carriedSecond, carriedDiscount
 	return second / discounted, w
 }
 
-// forget drops the cohorts that cannot reach a month.
-func (t *track) forget(month calendar.Month, window int) {
+// dropCohorts drops the cohorts that cannot reach a month.
+func (t *estimates) dropCohorts(month calendar.Month, window int) {
 	maps.DeleteFunc(t.Cohorts, func(m calendar.Month, _ cohort) bool { return m+calendar.Month(window) <= month })
 }
