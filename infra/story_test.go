@@ -22,6 +22,7 @@ import (
 	"lintel/internal/deploy/aws/handler"
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/deploy/local"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
@@ -97,7 +98,7 @@ func (s *story) send(clock, contributor string, records *market.Records) {
 	file := testenv.Must(parse.EncodeParquet(records))
 	s.put(contributor, "ventes d'été.parquet", file)
 	s.SetClock(wallClock(clock))
-	testenv.Must(s.home(wallClock(clock)).Submit(s.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(file)}))
+	testenv.Must(s.home(wallClock(clock)).Submit(s.Context(), contributor, ingest.File{Name: "file", Body: bytes.NewReader(file)}))
 }
 
 // fire sends the payload of one of the template's schedules.

@@ -61,7 +61,7 @@ type File struct {
 type inquiry struct {
 	*pipeline.Pipeline
 	Question
-	archive *determination.Archive
+	archive *determination.Store
 	record  determination.Record
 	job     determination.Job
 	before  determination.Inputs // of the determination before

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"lintel/internal/ingest"
 	"lintel/internal/pipeline"
 	"lintel/internal/store/ledger"
 )
@@ -58,7 +59,7 @@ func Incidents(ctx context.Context, p *pipeline.Pipeline, from, to time.Time) ([
 	}
 	refused, err := p.Ledger.Refusals(ctx)
 	for i := 0; i < len(refused) && err == nil; i++ {
-		var r pipeline.Receipt
+		var r ingest.Receipt
 		r, err = p.Receipt(ctx, refused[i])
 		add(Incident{r.Received, r.Contributor, "refused_file", r.File + " was refused", r.Refusal})
 	}

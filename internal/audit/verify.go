@@ -33,7 +33,7 @@ type Verdict struct {
 // verifier checks one index, and remembers the submissions that it has checked for any.
 type verifier struct {
 	*pipeline.Pipeline
-	archive *determination.Archive
+	archive *determination.Store
 	logs    map[string][]ledger.Submission
 	aside   []string
 	notices []ledger.Notice

@@ -13,6 +13,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/local"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
@@ -54,7 +55,7 @@ func sealedFund(t *testing.T) *fund {
 	market := simulate.Fund{Seed: 1, Start: calendar.NewDate(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
 	send := func(day int) {
 		file := testenv.Must(parse.EncodeParquet(market.Observations(market.Start, calendar.NewDate(2018, 2, day))))
-		testenv.Must(f.at(day, 17, 0).Submit(t.Context(), "bank", pipeline.File{Name: "file", Body: bytes.NewReader(file)}))
+		testenv.Must(f.at(day, 17, 0).Submit(t.Context(), "bank", ingest.File{Name: "file", Body: bytes.NewReader(file)}))
 	}
 	send(5)
 	testenv.Must(f.at(5, 19, 30).Run(t.Context()))

@@ -3,6 +3,7 @@ package calendar
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 	_ "time/tzdata" // Neither a Lambda nor every laptop has a zone database.
 )
@@ -146,3 +147,6 @@ func (h hours) dayMet(t time.Time) Date {
 	}
 	return d
 }
+
+// Latest returns the latest of some times.
+func Latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }

@@ -9,8 +9,8 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/compute"
 )
 
 func (a *app) calc() *cobra.Command {
@@ -44,7 +44,7 @@ func (a *app) calc() *cobra.Command {
 			} else if i := slices.IndexFunc(deliveries, func(d market.Delivery) bool { return d.Kind != x.Method.Reads() }); i >= 0 {
 				return fmt.Errorf("%s is made from %s, and %s holds %s", x.ID, x.Method.Reads(), args[1+i], deliveries[i].Kind)
 			}
-			result, err := pipeline.Backtest(indices, x, deliveries, report != "", a.progress.show)
+			result, err := compute.Backtest(indices, x, deliveries, report != "", a.progress.show)
 			if err != nil {
 				return fmt.Errorf("%s: %w", x.ID, err)
 			}

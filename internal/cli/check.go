@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/definition"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
-	"lintel/internal/pipeline"
 )
 
 func (a *app) check() *cobra.Command {
@@ -61,8 +61,8 @@ func (a *app) checkFiles(ctx context.Context, contributor string, paths []string
 	if err != nil {
 		return err
 	}
-	return withFiles(paths, func(files []pipeline.File) error {
-		var receipts []pipeline.Receipt
+	return withFiles(paths, func(files []ingest.File) error {
+		var receipts []ingest.Receipt
 		var refusals []error
 		for _, f := range files {
 			receipt, err := p.Check(ctx, contributor, f, mapping, excluded)
@@ -75,7 +75,7 @@ func (a *app) checkFiles(ctx context.Context, contributor string, paths []string
 	})
 }
 
-func (a *app) printReceipts(receipts []pipeline.Receipt) error {
+func (a *app) printReceipts(receipts []ingest.Receipt) error {
 	if a.json {
 		return a.printJSON(receipts)
 	}

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/build"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/parse"
-	"lintel/internal/pipeline"
 )
 
 // The exit codes.
@@ -96,15 +96,15 @@ func (a *app) jsonFlag(c *cobra.Command) {
 }
 
 // withFiles opens the files at the given paths for as long as use runs.
-func withFiles(paths []string, use func([]pipeline.File) error) error {
-	var files []pipeline.File
+func withFiles(paths []string, use func([]ingest.File) error) error {
+	var files []ingest.File
 	for _, path := range paths {
 		f, err := inbox.OpenFile(path)
 		if err != nil {
 			return err
 		}
 		defer f.Close()
-		files = append(files, pipeline.File{Name: filepath.Base(path), Body: f})
+		files = append(files, ingest.File{Name: filepath.Base(path), Body: f})
 	}
 	return use(files)
 }

@@ -11,6 +11,7 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/governance"
+	"lintel/internal/governance/decide"
 	"lintel/internal/pipeline"
 )
 
@@ -137,7 +138,7 @@ func (a *app) advance(ctx context.Context, s deployment, x *definition.Index) {
 	}
 }
 
-func (a *app) printEffect(e pipeline.Effect) error {
+func (a *app) printEffect(e decide.Effect) error {
 	if a.json {
 		return a.printJSON(e)
 	}

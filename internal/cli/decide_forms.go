@@ -16,7 +16,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/status"
 )
 
 // form is how one kind of decision is written. A flag that ends in ! is required.
@@ -54,7 +54,7 @@ type motion struct {
 	noLaterFiles       bool
 	allIndices, dryRun bool
 	definition, digest string
-	seen               pipeline.Findings // those that it clears
+	seen               status.Findings // those that it clears
 	overrides, weights []string
 }
 

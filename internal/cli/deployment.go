@@ -14,7 +14,9 @@ import (
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/deploy/local"
 	"lintel/internal/governance"
+	"lintel/internal/ingest"
 	"lintel/internal/pipeline"
+	"lintel/internal/release/recovery"
 	"lintel/internal/store/ledger"
 )
 
@@ -22,11 +24,11 @@ import (
 type deployment struct {
 	*pipeline.Pipeline
 	worker interface {
-		Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error)
+		Submit(ctx context.Context, contributor string, files ...ingest.File) ([]ingest.Receipt, error)
 		Run(ctx context.Context) (pipeline.Summary, error)
 		Decide(ctx context.Context, x *definition.Index, c governance.Decision) (governance.Decision, error)
 		Sign(ctx context.Context, x *definition.Index, hash string, by governance.Person) (ledger.Entry, error)
-		Recover(ctx context.Context, by governance.Person, why string) (pipeline.Recovery, error)
+		Recover(ctx context.Context, by governance.Person, why string) (recovery.Recovery, error)
 		RestoreFeed(ctx context.Context, x *definition.Index) error
 	}
 }

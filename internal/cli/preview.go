@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/pipeline"
+	"lintel/internal/release/status"
 )
 
 func (a *app) preview() *cobra.Command {
@@ -38,7 +38,7 @@ func (a *app) preview() *cobra.Command {
 	return c
 }
 
-func (a *app) printPreview(v pipeline.Preview) {
+func (a *app) printPreview(v status.Preview) {
 	a.out.printf("UNDER EMBARGO. %s\n", outlook(v.Status))
 	switch {
 	case v.Determination == "":

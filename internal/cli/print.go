@@ -7,13 +7,15 @@ import (
 	"strings"
 	"time"
 
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/publish"
+	"lintel/internal/release/status"
 )
 
 func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
-func (s *stream) receipt(r pipeline.Receipt) {
+func (s *stream) receipt(r ingest.Receipt) {
 	if r.Refusal != "" {
 		s.printf("%s: refused\n", parse.Printable(r.File))
 		return
@@ -98,7 +100,7 @@ func (s *stream) remarks(name string, r parse.Receipt) {
 	}
 }
 
-func (s *stream) publication(p pipeline.Publication) {
+func (s *stream) publication(p publish.Publication) {
 	var parts []string
 	if p.Correction {
 		parts = append(parts, fmt.Sprintf("release %d is a correction; values changed: %d", p.Release, p.Values))
@@ -125,7 +127,7 @@ func (s *stream) publication(p pipeline.Publication) {
 }
 
 // outlook says in one line what an index does next.
-func outlook(s pipeline.Status) string {
+func outlook(s status.Status) string {
 	parts := []string{string(s.State)}
 	if next := s.Next; next != nil && next.Release.IsZero() {
 		parts = append(parts, fmt.Sprintf("the release for %s has no time yet", next.Period))
@@ -142,7 +144,7 @@ func outlook(s pipeline.Status) string {
 	return s.Index + ": " + strings.Join(parts, "; ")
 }
 
-func need(s pipeline.Status) string {
+func need(s status.Status) string {
 	var parts []string
 	if s.WaitsFor != "" {
 		parts = append(parts, "it waits for "+s.WaitsFor)
@@ -161,13 +163,13 @@ func need(s pipeline.Status) string {
 }
 
 // outlook prints what an index does next, and what keeps it from that.
-func (s *stream) outlook(status pipeline.Status) {
+func (s *stream) outlook(status status.Status) {
 	s.printf("%s\n", outlook(status))
 	s.obstacles(status)
 }
 
 // obstacles prints the findings that stop an index, and the commands that would get its release out.
-func (s *stream) obstacles(status pipeline.Status) {
+func (s *stream) obstacles(status status.Status) {
 	const shown = 10
 	if len(status.Remedies) == 0 {
 		return
@@ -184,7 +186,7 @@ func (s *stream) obstacles(status pipeline.Status) {
 	}
 }
 
-func (s *stream) finding(f pipeline.Finding) {
+func (s *stream) finding(f status.Finding) {
 	text := fmt.Sprintf("%s, %s: %s", f.Check, f.Period, f.Text)
 	if len(f.Files) > 0 {
 		text += " (" + strings.Join(f.Files, ", ") + ")"

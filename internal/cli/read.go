@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/definition"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
-	"lintel/internal/pipeline"
 )
 
 func (a *app) mappingFlags(c *cobra.Command) {
@@ -70,7 +70,7 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 	if err != nil {
 		return nil, err
 	}
-	err = withFiles(paths, func(files []pipeline.File) error {
+	err = withFiles(paths, func(files []ingest.File) error {
 		for _, f := range files {
 			done := collectGarbageEarly(f.Body.Size())
 			records, receipt, err := mapping.Read(f.Body, definition.Arrival(a.clock(), indices...), a.progress.task("reading "+f.Name))

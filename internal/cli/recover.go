@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/governance"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/recovery"
 )
 
 func (a *app) recover() *cobra.Command {
@@ -31,7 +31,7 @@ func (a *app) recover() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			var done pipeline.Recovery
+			var done recovery.Recovery
 			if dryRun {
 				done, err = s.TryRecovery(ctx)
 			} else {
@@ -57,7 +57,7 @@ func (a *app) recover() *cobra.Command {
 	return c
 }
 
-func (a *app) printRecovery(r pipeline.Recovery, dryRun bool) {
+func (a *app) printRecovery(r recovery.Recovery, dryRun bool) {
 	if len(r.Indices)+len(r.SetAside) == 0 {
 		a.out.printf("The record agrees with the clock and the feed, so there is nothing to recover.\n")
 		return

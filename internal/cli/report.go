@@ -5,14 +5,14 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/method"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
 	pages "lintel/internal/public/site"
+	"lintel/internal/release/publish"
 )
 
 // writeReport saves a back-test as an index's page, in one file.
 func writeReport(path string, x *definition.Index, result method.Result) error {
-	v := feed.View{Index: pipeline.Describe(x)}
+	v := feed.View{Index: publish.Describe(x)}
 	for _, level := range feed.Levels(result.Values, x.Method.Decimals()) {
 		v.Vintages = append(v.Vintages, feed.Row{Level: level})
 	}

@@ -8,6 +8,7 @@ import (
 
 	"lintel/internal/deploy/local"
 	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
 )
 
 func (a *app) run() *cobra.Command {
@@ -73,7 +74,7 @@ func (a *app) printRun(s pipeline.Summary) {
 // outlooks returns a line for each index that has data. A failure is told as the run's error instead.
 func outlooks(s pipeline.Summary) (lines []string) {
 	for _, status := range s.Indices {
-		if status.State != pipeline.Dormant && status.State != pipeline.Failed {
+		if status.State != plan.Dormant && status.State != plan.Failed {
 			lines = append(lines, outlook(status))
 		}
 	}

@@ -7,7 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/definition"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
+	"lintel/internal/release/status"
 )
 
 func (a *app) status() *cobra.Command {
@@ -23,7 +24,7 @@ func (a *app) status() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			statuses, failures := []pipeline.Status{}, []error{p.Catalog.Faults(), p.CheckFeed(c.Context())}
+			statuses, failures := []status.Status{}, []error{p.Catalog.Faults(), p.CheckFeed(c.Context())}
 			rows := [][]string{{"INDEX", "STATE", "LAST RELEASE", "NEXT PERIOD", "CUT-OFF", "RELEASE", "NOTE"}}
 			for _, x := range p.Catalog.Indices() {
 				s := p.Status(c.Context(), x)
@@ -57,11 +58,11 @@ func (a *app) status() *cobra.Command {
 }
 
 // unused reports whether an index is only there because it comes with the program.
-func unused(x *definition.Index, s pipeline.Status) bool {
-	return x.Source == definition.BuiltIn && s.State == pipeline.Dormant
+func unused(x *definition.Index, s status.Status) bool {
+	return x.Source == definition.BuiltIn && s.State == plan.Dormant
 }
 
-func statusRow(s pipeline.Status) []string {
+func statusRow(s status.Status) []string {
 	last, period, cutoff, release := "-", "-", "-", "-"
 	if s.Last != nil {
 		last = fmt.Sprintf("%d, for %s", s.Last.Number, s.Last.Period)

@@ -7,7 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lintel/internal/pipeline"
+	"lintel/internal/ingest"
+	"lintel/internal/release/status"
 )
 
 func (a *app) submit() *cobra.Command {
@@ -29,7 +30,7 @@ func (a *app) submit() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return withFiles(paths, func(files []pipeline.File) error {
+			return withFiles(paths, func(files []ingest.File) error {
 				receipts, err := p.worker.Submit(c.Context(), contributor, files...)
 				if len(receipts) > 0 {
 					err = errors.Join(err, a.printReceipts(receipts))
@@ -57,8 +58,8 @@ func (a *app) submit() *cobra.Command {
 func (a *app) printOutlooks(ctx context.Context, p deployment, contributor string) {
 	indices, _ := p.Catalog.IndicesOf(contributor)
 	for _, x := range indices {
-		var status pipeline.Status
-		var others []pipeline.Receipt
+		var status status.Status
+		var others []ingest.Receipt
 		if a.stack != "" {
 			status = p.Status(ctx, x)
 		} else {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"lintel/internal/definition"
-	"lintel/internal/pipeline"
+	"lintel/internal/governance/decide"
 )
 
 // withdraw takes files out of one index or all, and says where they still count.
@@ -48,7 +48,7 @@ func (a *app) withdraw(ctx context.Context, s deployment, x *definition.Index, m
 	return errors.Join(failures...)
 }
 
-func indicesOf(reach []pipeline.UploadUse) string {
+func indicesOf(reach []decide.UploadUse) string {
 	var ids []string
 	for _, r := range reach {
 		ids = append(ids, r.Index)

@@ -16,7 +16,9 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/deploy/local"
 	"lintel/internal/governance"
+	"lintel/internal/ingest"
 	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
 	"lintel/internal/store/durable"
 )
 
@@ -107,7 +109,7 @@ func (s example) play(ctx context.Context, h local.Home, now time.Time, all *pip
 		if err = errors.Join(err, runUntil(u.at)); err != nil {
 			return err
 		}
-		receipts, err := p.Submit(ctx, s.contributor, pipeline.File{Name: u.name, Body: bytes.NewReader(content)})
+		receipts, err := p.Submit(ctx, s.contributor, ingest.File{Name: u.name, Body: bytes.NewReader(content)})
 		if all.Receipts = append(all.Receipts, receipts...); err != nil {
 			return err
 		}
@@ -124,7 +126,7 @@ func advance(ctx context.Context, p *pipeline.Pipeline, x *definition.Index, run
 		return err
 	}
 	status := run.Indices[len(run.Indices)-1]
-	if status.State != pipeline.Stopped || len(status.Findings) == 0 {
+	if status.State != plan.Stopped || len(status.Findings) == 0 {
 		return nil
 	}
 	_, err := p.Decide(ctx, x, governance.Decision{

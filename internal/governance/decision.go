@@ -5,6 +5,7 @@ package governance
 import (
 	"encoding/json"
 	"slices"
+	"strings"
 	"time"
 
 	"lintel/internal/calendar"
@@ -130,3 +131,6 @@ type Person struct {
 	Name string `json:"name"`
 	ID   string `json:"id,omitempty"`
 }
+
+// IsBlank reports whether a name or a reason says nothing.
+func IsBlank(s string) bool { return strings.TrimSpace(s) == "" }

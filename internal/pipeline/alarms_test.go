@@ -12,10 +12,11 @@ import (
 
 	"lintel/internal/calendar"
 	gov "lintel/internal/governance"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/status"
 	"lintel/internal/testenv"
 )
 
@@ -104,7 +105,7 @@ func (ta *tally) try(r *rig, x calendar.Schedule, p calendar.Period, right *mark
 			if strings.HasPrefix(name, "rate") { // It is used on the next day.
 				due = calendar.Next(x, p)
 			}
-			_, refused := c.open().Submit(t.Context(), senderOf(wrong), pipeline.File{Name: "file", Body: fileOf(wrong)})
+			_, refused := c.open().Submit(t.Context(), senderOf(wrong), ingest.File{Name: "file", Body: fileOf(wrong)})
 			c.now = x.Slot(due).Release
 			_, failed := c.open().Run(t.Context())
 			ta.Lock()
@@ -150,7 +151,7 @@ func TestFewHonestReleasesAreStopped(t *testing.T) {
 				}
 				r.now = x.Slot(p).Release
 				if s := r.run().Indices; r.latest("real").Period != p {
-					status := s[slices.IndexFunc(s, func(s pipeline.Status) bool { return s.Index == "real" })]
+					status := s[slices.IndexFunc(s, func(s status.Status) bool { return s.Index == "real" })]
 					if t.Log(p, status.WaitsFor, status.Findings); len(status.Findings) == 0 { // The method itself finds too few sales.
 						r.waive(p)
 					} else {

@@ -16,8 +16,8 @@ import (
 	gov "lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
@@ -212,7 +212,7 @@ func TestACorrectionIsExplainedAndListedAmongTheIncidents(t *testing.T) {
 	if slices.Sort(kinds); strings.Join(kinds, " ") != "correction disruption late_release refused_file" {
 		t.Error(kinds)
 	}
-	if none := testenv.Must(audit.Incidents(t.Context(), r.open(), wallClock("2018-02-01 00:00"), wallClock("2018-02-06 00:00"))); len(none) > 0 || r.status("fund").State == pipeline.Failed {
+	if none := testenv.Must(audit.Incidents(t.Context(), r.open(), wallClock("2018-02-01 00:00"), wallClock("2018-02-06 00:00"))); len(none) > 0 || r.status("fund").State == plan.Failed {
 		t.Error(none)
 	}
 }

@@ -9,10 +9,10 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/local"
+	"lintel/internal/ingest"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/method/methodtest"
-	"lintel/internal/pipeline"
 	"lintel/internal/testenv"
 )
 
@@ -61,7 +61,7 @@ func BenchmarkReleaseDay(b *testing.B) {
 	sales := 0
 	send := func(clock, contributor string, records *market.Records) {
 		now, sales = wallClock(clock), sales+records.Sales.Len()
-		testenv.Must(p.Submit(b.Context(), contributor, pipeline.File{Name: "file", Body: fileOf(records)}))
+		testenv.Must(p.Submit(b.Context(), contributor, ingest.File{Name: "file", Body: fileOf(records)}))
 	}
 	monthly := func(clock string, first bool, month calendar.Month) {
 		files := map[string]*market.Records{}

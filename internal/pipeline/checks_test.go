@@ -9,9 +9,10 @@ import (
 	"lintel/internal/audit"
 	"lintel/internal/demo/simulate"
 	gov "lintel/internal/governance"
+	"lintel/internal/ingest"
 	"lintel/internal/market"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
 	"lintel/internal/testenv"
 )
 
@@ -64,7 +65,7 @@ func (c coming) stopped() (findings string) {
 	c.at(c.release).releases()
 	c.run()
 	s := c.status(c.id)
-	if next := c.latest(c.id).Next; s.State != pipeline.Stopped || !next.Delayed || next.At != nil {
+	if next := c.latest(c.id).Next; s.State != plan.Stopped || !next.Delayed || next.At != nil {
 		c.Fatalf("%+v, and the feed has %+v", s, next)
 	}
 	c.announces("is delayed", 1)
@@ -173,7 +174,7 @@ func TestEachKindOfWrongDataStopsItsRelease(t *testing.T) {
 					c := start
 					c.rig = start.clone(t)
 					receipt := c.submit(m.make(c.right))
-					if !slices.ContainsFunc(receipt.Findings, func(s pipeline.ReceiptFinding) bool { return strings.Contains(s.Check+": "+s.Text, m.want) }) {
+					if !slices.ContainsFunc(receipt.Findings, func(s ingest.ReceiptFinding) bool { return strings.Contains(s.Check+": "+s.Text, m.want) }) {
 						t.Errorf("the receipt has %+v", receipt.Findings)
 					}
 					if findings := c.stopped(); !strings.Contains(findings, m.want) {
@@ -217,7 +218,7 @@ func TestACorrectedFileResolvesFindingsBeforeOrAfterTheCutoff(t *testing.T) {
 	c := comingFortnight(t, "")
 	c.submit(inThousands(c.right))
 	s := c.status("city")
-	if f := s.Findings[0]; s.State != pipeline.Waiting || f.Files[0] != "notary/file.parquet" || f.Low >= f.High || len(s.Remedies) != 3 {
+	if f := s.Findings[0]; s.State != plan.Waiting || f.Files[0] != "notary/file.parquet" || f.Low >= f.High || len(s.Remedies) != 3 {
 		t.Errorf("%+v", s)
 	}
 	early := c.clone(t)
@@ -333,7 +334,7 @@ func TestOnlyItsOwnPeriodStopsAFirstRelease(t *testing.T) {
 	}
 
 	own.submit(wrongIn("2017-12-07", "2017-12-20"))
-	if own.at("2018-02-05 09:00").releases(); own.status("city").State != pipeline.Stopped {
+	if own.at("2018-02-05 09:00").releases(); own.status("city").State != plan.Stopped {
 		t.Errorf("%+v", own.status("city"))
 	}
 	own.submit(townSales("2017-12-07", "2017-12-20"))
@@ -355,7 +356,7 @@ func TestARowFromTheFutureNeitherDeliversNorResetsACount(t *testing.T) {
 		}
 	}
 	r.at("2018-02-16 17:30").releases("2018-02-06", "2018-02-07", "2018-02-08", "2018-02-09", "2018-02-12")
-	if city, fund := r.status("city"), r.status("fund"); city.State != pipeline.Late || fund.State != pipeline.Late {
+	if city, fund := r.status("city"), r.status("fund"); city.State != plan.Late || fund.State != plan.Late {
 		t.Errorf("%+v\n%+v", city, fund)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	gov "lintel/internal/governance"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
 )
 
 func TestNoFaultOfALiveDefinitionStopsOrChangesARelease(t *testing.T) {
@@ -97,7 +97,7 @@ func TestUnderApprovalAClosedDayTakesASecondPerson(t *testing.T) {
 
 	r.define(fundYAML + approval + unchecked)
 	r.fails("checks.all was unset and is off")
-	if s := r.status("fund"); s.State == pipeline.Failed {
+	if s := r.status("fund"); s.State == plan.Failed {
 		t.Errorf("%+v", s)
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"lintel/internal/demo/simulate"
 	"lintel/internal/market"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
 )
 
 func edited(records *market.Records, edit func(*market.Sale)) *market.Records {
@@ -146,7 +146,7 @@ func TestALateDividendCountsOnceOnTheNextDate(t *testing.T) {
 func TestAfterFiveImputedNAVsTheIndexWaitsForTheNext(t *testing.T) {
 	r := liveFund(t)
 	r.at("2018-02-15 12:00").releases("2018-02-06", "2018-02-07", "2018-02-08", "2018-02-09", "2018-02-12")
-	if s := r.status("fund"); s.State != pipeline.Late || !strings.Contains(s.WaitsFor, "after 5 imputed in a row") {
+	if s := r.status("fund"); s.State != plan.Late || !strings.Contains(s.WaitsFor, "after 5 imputed in a row") {
 		t.Errorf("%+v", s)
 	}
 	r.at("2018-02-15 18:00").submit(prices("2018-02-15", "2018-02-15"))

@@ -13,8 +13,9 @@ import (
 	"lintel/internal/calendar"
 	gov "lintel/internal/governance"
 	"lintel/internal/market"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
+	"lintel/internal/release/status"
 	"lintel/internal/testenv"
 )
 
@@ -42,7 +43,7 @@ func (r *rig) decide(id string, c gov.Decision) gov.Decision {
 }
 
 // clear lets an index's next release out despite the findings that stand, and returns those.
-func (r *rig) clear(id string) pipeline.Findings {
+func (r *rig) clear(id string) status.Findings {
 	r.Helper()
 	findings := r.status(id).Findings
 	r.decide(id, gov.Decision{Kind: gov.Clear, Findings: findings.IDs()})
@@ -177,7 +178,7 @@ func TestAWithdrawnSubmissionLeavesItsPeriodWaiting(t *testing.T) {
 	r.refuses("city", gov.Decision{Kind: gov.Withdraw, Uploads: []string{"file.parquet"}}, "one accepted upload")
 	r.decide("city", gov.Decision{Kind: gov.Withdraw, Uploads: []string{wrong.Upload[:8]}})
 	r.at("2018-02-16 17:30").releases()
-	if s := r.status("city"); s.State != pipeline.Late || fmt.Sprint(s.LateContributors) != "[notary]" {
+	if s := r.status("city"); s.State != plan.Late || fmt.Sprint(s.LateContributors) != "[notary]" {
 		t.Errorf("%+v", s)
 	}
 	right := sales("2017-12-23", "2018-01-03")

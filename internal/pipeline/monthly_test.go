@@ -12,11 +12,13 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
 	"lintel/internal/testenv"
 )
 
@@ -62,12 +64,12 @@ func (r *rig) embargo(id string, release int) time.Time {
 func liveMetros(t *testing.T) *rig {
 	r := newRig(t, northYAML, southYAML, bothYAML)
 	r.at("2018-01-20 09:00").submit(deeds("n", "2012-01", "2017-11"))
-	if s := r.status("both"); s.State != pipeline.Dormant || s.WaitsFor != "a first release of the components north, south" {
+	if s := r.status("both"); s.State != plan.Dormant || s.WaitsFor != "a first release of the components north, south" {
 		t.Errorf("%+v", s)
 	}
 	r.submit(deeds("s", "2012-01", "2017-11"))
 	r.at("2018-01-30 14:59:59").goesOut()
-	if s := r.status("both"); s.State != pipeline.Sealed || len(r.tree("feed")) > 0 {
+	if s := r.status("both"); s.State != plan.Sealed || len(r.tree("feed")) > 0 {
 		t.Errorf("%+v", s)
 	}
 	r.at("2018-01-30 15:00").goesOut("north 2017-11", "south 2017-11", "both 2017-11")
@@ -97,7 +99,7 @@ func TestACompositeNeitherRunsAheadNorCriesLate(t *testing.T) {
 		return s
 	}
 	r.at("2018-02-26 23:01")
-	if s := alone().Indices[0]; s.State != pipeline.Waiting { // Its components have not been looked at yet.
+	if s := alone().Indices[0]; s.State != plan.Waiting { // Its components have not been looked at yet.
 		t.Errorf("%+v", s)
 	}
 	r.goesOut()
@@ -166,7 +168,7 @@ func TestAHistoryThatStopsShortLaunchesTogetherAndCatchesUp(t *testing.T) {
 func TestOneUploadFeedsEveryIndexWhoseAreaItTouches(t *testing.T) {
 	r := newRig(t)
 	metro := simulate.Metro{Seed: 1, Start: methodtest.Month("1993-01"), Counties: []string{"53033", "32003"}, Homes: 3000, SalesPerMonth: 200}
-	file := pipeline.File{Name: "deeds", Body: fileOf(metro.Sales(metro.Start, methodtest.Month("2000-11")))}
+	file := ingest.File{Name: "deeds", Body: fileOf(metro.Sales(metro.Start, methodtest.Month("2000-11")))}
 	var fed []string
 	for _, f := range testenv.Must(r.at("2001-01-20 09:00").open().Submit(t.Context(), "corelogic", file))[0].Indices {
 		fed = append(fed, f.Index+" "+f.Delivers.String())
@@ -185,13 +187,13 @@ func TestNewYorkCityDoesNotGoOutWithoutManhattan(t *testing.T) {
 	r := newRig(t)
 	send := func(contributor, county, from, to string) {
 		metro := simulate.Metro{Seed: uint64(len(contributor)), Start: methodtest.Month("2016-01"), Counties: []string{county}, Homes: 2000, SalesPerMonth: 50}
-		testenv.Must(r.open().Submit(t.Context(), contributor, pipeline.File{Name: "f", Body: fileOf(metro.Sales(methodtest.Month(from), methodtest.Month(to)))}))
+		testenv.Must(r.open().Submit(t.Context(), contributor, ingest.File{Name: "f", Body: fileOf(metro.Sales(methodtest.Month(from), methodtest.Month(to)))}))
 	}
 	r.at("2018-01-05 09:00")
 	send("kings-county", "36047", "2016-01", "2017-11")
 	send("queens-county", "36081", "2016-01", "2017-11")
 	r.at("2018-01-12 15:00").goesOut("rezi-brooklyn 2017-11", "rezi-queens 2017-11")
-	if s := r.status("rezi-new-york-city"); s.State != pipeline.Waiting || s.WaitsFor != "the sales of the county 36061" {
+	if s := r.status("rezi-new-york-city"); s.State != plan.Waiting || s.WaitsFor != "the sales of the county 36061" {
 		t.Errorf("%+v", s)
 	}
 	r.at("2018-02-05 09:00")
@@ -200,7 +202,7 @@ func TestNewYorkCityDoesNotGoOutWithoutManhattan(t *testing.T) {
 	send("new-york-county", "36061", "2016-01", "2017-12")
 	r.at("2018-02-14 15:00").goesOut("rezi-brooklyn 2017-12", "rezi-manhattan 2017-12", "rezi-new-york-city 2017-12", "rezi-queens 2017-12")
 	r.at("2018-03-16 15:00").goesOut("rezi-brooklyn 2018-01", "rezi-queens 2018-01")
-	if s := r.status("rezi-new-york-city"); s.State != pipeline.Late || s.WaitsFor != "the sales of 2018-01 from the county 36061" {
+	if s := r.status("rezi-new-york-city"); s.State != plan.Late || s.WaitsFor != "the sales of 2018-01 from the county 36061" {
 		t.Errorf("%+v", s)
 	}
 }

@@ -1,59 +1,77 @@
-// Package pipeline takes a contributor's file to the public feed in four steps: [Pipeline.Validate],
-// [Pipeline.Compute], [Pipeline.Publish], and [Pipeline.Run], which keeps the schedule.
+// Package pipeline joins the steps that take a contributor's file to the public feed: ingest validates it, compute
+// stages and seals a release, and publish commits that and writes the feed. [Pipeline.Run] runs them in order.
 //
-// Each step looks at the ledger and the clock and does what is due, so any of them may be repeated,
-// run late, run at the same time as another, or die between two writes. The pipeline knows its
-// stores by their interfaces and no method by name.
+// Each step reads the ledger and the clock, and does whatever is due. So a step can run twice, late or beside
+// another, or be killed between two writes, without harm.
 package pipeline
 
 import (
 	"context"
-	"errors"
-	"math/rand/v2"
-	"time"
 
 	"lintel/internal/definition"
+	"lintel/internal/governance"
+	"lintel/internal/governance/decide"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
+	"lintel/internal/release"
+	"lintel/internal/release/compute"
+	"lintel/internal/release/publish"
+	"lintel/internal/release/recovery"
+	"lintel/internal/release/status"
 	"lintel/internal/store/blob"
-	"lintel/internal/store/ledger"
 )
 
-// Pipeline is the steps, and the places that they work on.
+// Pipeline has the methods of all the steps, on one set of stores.
 type Pipeline struct {
-	Catalog  *definition.Catalog
-	Inbox    inbox.Inbox
-	Ledger   ledger.Ledger
-	Archive  blob.Store // private, and never overwritten
-	Receipts blob.Store // a folder for each contributor
-	Feed     blob.Store // public
-	Now      func() time.Time
-	ClockSet bool // Now is not the real time
-	// Progress, if not nil, hears what share of a long task is done.
-	Progress func(task string, done float64)
+	*release.Env
+	validator
+	publisher
+	recoverer
+	status.Reader
+	decide.Committee
 }
 
-// format is the version of the receipts that this program writes.
-const format = 1
+// The steps are embedded under these names, since their types have one name.
+type (
+	validator = ingest.Step
+	publisher = publish.Step
+	recoverer = recovery.Step
+)
 
-func (p *Pipeline) progress(task string) func(float64) {
-	if p.Progress == nil {
-		return nil
+// New joins the steps.
+func New(env *release.Env, uploads inbox.Inbox, receipts blob.Store) *Pipeline {
+	return &Pipeline{
+		Env: env, validator: ingest.Step{Env: env, Inbox: uploads, Receipts: receipts}, publisher: publish.Step{Env: env},
+		recoverer: recovery.Step{Env: env}, Reader: status.Reader{Env: env}, Committee: decide.Committee{Env: env},
 	}
-	return func(done float64) { p.Progress(task, done) }
 }
 
-// contend repeats a step for as long as it loses races. Each loss is another writer's progress.
-func contend(ctx context.Context, step func() error) error {
-	const attempts = 100
-	for attempt := 1; ; attempt++ {
-		err := step()
-		if attempt == attempts || !errors.Is(err, ledger.ErrConflict) && !errors.Is(err, blob.ErrConflict) {
-			return err
-		}
-		select {
-		case <-time.After(rand.N(time.Duration(attempt) * 5 * time.Millisecond)):
-		case <-ctx.Done():
-			return ctx.Err()
+// Compute validates the uploads of an index's contributors, and then runs [compute.Compute]. The receipts are those uploads'.
+func (p *Pipeline) Compute(ctx context.Context, x *definition.Index) (status.Status, []ingest.Receipt, error) {
+	// The clock is read first, so whatever was uploaded by then is in the ledger once the inbox is empty.
+	now := p.Now()
+	receipts, err := p.validateFor(ctx, x)
+	if err != nil {
+		return status.Failure(x, err), receipts, err
+	}
+	s, err := compute.Compute(ctx, p.Env, x, now)
+	return s, receipts, err
+}
+
+// Decide is [decide.Committee.Decide] after the waiting uploads are validated, since the decision may name one.
+func (p *Pipeline) Decide(ctx context.Context, x *definition.Index, motion governance.Decision) (governance.Decision, error) {
+	if _, err := p.validateFor(ctx, x); err != nil {
+		return governance.Decision{}, err
+	}
+	return p.Committee.Decide(ctx, x, motion)
+}
+
+func (p *Pipeline) validateFor(ctx context.Context, x *definition.Index) (receipts []ingest.Receipt, err error) {
+	for _, contributor := range x.Contributors {
+		more, err := p.ValidateWaiting(ctx, contributor)
+		if receipts = append(receipts, more...); err != nil {
+			return receipts, err
 		}
 	}
+	return receipts, nil
 }

@@ -5,9 +5,10 @@ import (
 	"strings"
 	"testing"
 
+	"lintel/internal/ingest"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/compute"
 	"lintel/internal/testenv"
 )
 
@@ -47,7 +48,7 @@ func TestAReceiptWarnsOfWhatIsFarFromTheContributorsHistory(t *testing.T) {
 
 func TestAContributorsMappingAppliesToItsUploads(t *testing.T) {
 	r := newRig(t, cityYAML).at("2018-02-01 09:00")
-	file := pipeline.File{Name: "=a b.csv", Body: strings.NewReader("Jour;Prix\n01/02/2018;100\n02/01/2018;rien\n")}
+	file := ingest.File{Name: "=a b.csv", Body: strings.NewReader("Jour;Prix\n01/02/2018;100\n02/01/2018;rien\n")}
 	testenv.Must(r.open().Inbox.Put(t.Context(), "notary", file.Name, file.Body))
 	r.write("contributors/notary.yaml", []byte("colums: {}"))
 	r.fails(`notary.yaml: line 1: unknown key "colums"`)
@@ -85,7 +86,7 @@ func TestAReportWarnsOfAPeriodThatIsOnlyPartlyReported(t *testing.T) {
 		"homes": {true: months, false: between(months, 0, date("2017-11-05"))},
 	} {
 		for whole, file := range files {
-			result := testenv.Must(pipeline.Backtest(r.open().Catalog, r.index(id), []market.Delivery{{Records: file}}, false, nil))
+			result := testenv.Must(compute.Backtest(r.open().Catalog, r.index(id), []market.Delivery{{Records: file}}, false, nil))
 			if warns := strings.Contains(strings.Join(result.Notes, "\n"), "volume is far below normal"); warns == whole {
 				t.Errorf("%s, whole %t: %v", id, whole, result.Notes)
 			}

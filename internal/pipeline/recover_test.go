@@ -11,6 +11,8 @@ import (
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
+	"lintel/internal/release/recovery"
 	"lintel/internal/testenv"
 )
 
@@ -25,7 +27,7 @@ func (r *rig) goBackTo(old *rig) {
 	}
 }
 
-func (r *rig) recovers() pipeline.Recovery {
+func (r *rig) recovers() recovery.Recovery {
 	r.Helper()
 	done, err := r.open().Recover(r.Context(), gov.Person{Name: "chair"}, "A restore")
 	r.ok(err)
@@ -148,7 +150,7 @@ func TestOtherDataAfterARecoveryStopTheNextReleaseAndChangeNoValue(t *testing.T)
 	r.recovers()
 	r.at("2018-03-01 09:00").submit(sales("2017-12-23", "2018-01-17"))
 	r.at("2018-03-02 17:30").releases()
-	if s := r.status("city"); s.State != pipeline.Stopped || s.Findings[0].Check != "recovery" {
+	if s := r.status("city"); s.State != plan.Stopped || s.Findings[0].Check != "recovery" {
 		t.Fatalf("%+v", s)
 	}
 
@@ -203,7 +205,7 @@ func TestAClockThatWasAheadIsAnErrorUntilARecovery(t *testing.T) {
 			slip(r.at("2021-02-15 09:00"))
 			r.at("2018-02-15 09:00").submit(sales("2017-12-21", "2018-01-03"))
 			r.fails("the clock is behind the record: it says 2018-02-15T08:00:00Z, and " + name)
-			if s := r.status("city"); s.State != pipeline.Failed || !strings.Contains(s.Problem, "lintel recover") {
+			if s := r.status("city"); s.State != plan.Failed || !strings.Contains(s.Problem, "lintel recover") {
 				t.Errorf("%+v", s)
 			}
 			r.recovers()

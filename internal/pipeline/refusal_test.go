@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/pipeline"
+	"lintel/internal/ingest"
 	"lintel/internal/testenv"
 )
 
@@ -21,7 +21,7 @@ func TestARefusedSubmissionLeavesTheHomeAsItWas(t *testing.T) {
 		{"stranger", good, `unknown contributor "stranger"`},
 		{"other", good, `lyon.yaml: line 3: unknown key "bsae"`},
 	} {
-		files := []pipeline.File{{Name: "good", Body: strings.NewReader(good)}, {Name: "file", Body: strings.NewReader(c.file)}}
+		files := []ingest.File{{Name: "good", Body: strings.NewReader(good)}, {Name: "file", Body: strings.NewReader(c.file)}}
 		if _, err := r.open().Submit(t.Context(), c.contributor, files...); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}

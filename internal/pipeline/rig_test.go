@@ -20,11 +20,14 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/local"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/compute"
+	"lintel/internal/release/status"
 	"lintel/internal/testenv"
 )
 
@@ -119,9 +122,9 @@ func fileOf(records *market.Records) *bytes.Reader {
 	return bytes.NewReader(testenv.Must(parse.EncodeParquet(records)))
 }
 
-func (r *rig) submit(records *market.Records) pipeline.Receipt {
+func (r *rig) submit(records *market.Records) ingest.Receipt {
 	r.Helper()
-	receipts, err := r.open().Submit(r.Context(), senderOf(records), pipeline.File{Name: "file.parquet", Body: fileOf(records)})
+	receipts, err := r.open().Submit(r.Context(), senderOf(records), ingest.File{Name: "file.parquet", Body: fileOf(records)})
 	r.ok(err)
 	return receipts[0]
 }
@@ -169,7 +172,7 @@ func (r *rig) fails(want string) {
 	}
 }
 
-func (r *rig) status(id string) pipeline.Status { return r.open().Status(r.Context(), r.index(id)) }
+func (r *rig) status(id string) status.Status { return r.open().Status(r.Context(), r.index(id)) }
 
 // liveCity returns a rig whose city has had its first release, for the fortnight to 20 December 2017.
 func liveCity(t *testing.T, more ...string) *rig {
@@ -247,7 +250,7 @@ func (r *rig) calc(id string, files ...*market.Records) map[string]string {
 		deliveries = append(deliveries, market.Delivery{Records: records})
 	}
 	x := r.index(id)
-	return column(feed.Values(testenv.Must(pipeline.Backtest(r.open().Catalog, x, deliveries, false, nil)).Values, x.Method.Decimals()), 2)
+	return column(feed.Values(testenv.Must(compute.Backtest(r.open().Catalog, x, deliveries, false, nil)).Values, x.Method.Decimals()), 2)
 }
 
 func (r *rig) matchesCalc(id string, files ...*market.Records) {

@@ -9,20 +9,25 @@ import (
 	"time"
 
 	"lintel/internal/definition"
+	"lintel/internal/ingest"
+	"lintel/internal/release"
+	"lintel/internal/release/plan"
+	"lintel/internal/release/publish"
+	"lintel/internal/release/status"
 )
 
 // Summary is what a run did, and where it left each index.
 type Summary struct {
-	Receipts  []Receipt     `json:"receipts"`
-	Published []Publication `json:"published"`
-	Indices   []Status      `json:"indices"`
+	Receipts  []ingest.Receipt      `json:"receipts"`
+	Published []publish.Publication `json:"published"`
+	Indices   []status.Status       `json:"indices"`
 }
 
 // Wake returns the next time at which the clock alone makes something due, or zero.
 func (s Summary) Wake() (wake time.Time) {
-	for _, status := range s.Indices {
-		if !status.Wake.IsZero() && (wake.IsZero() || status.Wake.Before(wake)) {
-			wake = status.Wake
+	for _, last := range s.Indices {
+		if !last.Wake.IsZero() && (wake.IsZero() || last.Wake.Before(wake)) {
+			wake = last.Wake
 		}
 	}
 	return wake
@@ -32,7 +37,7 @@ func (s Summary) Wake() (wake time.Time) {
 // releases whose time has come, in order. Whatever fails, it goes on with the rest; the error joins
 // every failure, faulty definition and refused file.
 func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
-	s := Summary{Receipts: []Receipt{}, Published: []Publication{}, Indices: []Status{}}
+	s := Summary{Receipts: []ingest.Receipt{}, Published: []publish.Publication{}, Indices: []status.Status{}}
 	if err := p.CheckFeed(ctx); err != nil {
 		return s, err
 	}
@@ -80,34 +85,34 @@ func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Tim
 // Advance computes and publishes one index until nothing more is due, and adds what it did to s. A release
 // that is overdue after that is flagged in the feed.
 func (p *Pipeline) Advance(ctx context.Context, x *definition.Index, s *Summary) error {
-	status, err := p.advance(ctx, x, s)
-	if _, lasting := errors.AsType[Refusal](err); err != nil && !lasting && ctx.Err() == nil {
-		status, _ = p.advance(ctx, x, s) // A failure that passes should delay nothing. It is still reported.
+	last, err := p.advance(ctx, x, s)
+	if _, lasting := errors.AsType[release.Refusal](err); err != nil && !lasting && ctx.Err() == nil {
+		last, _ = p.advance(ctx, x, s) // A failure that passes should delay nothing. It is still reported.
 	}
-	s.Indices = append(s.Indices, status)
-	if status.State == Failed || status.Last != nil {
-		err = cmp.Or(err, p.flagOverdue(ctx, x, status))
+	s.Indices = append(s.Indices, last)
+	if last.State == plan.Failed || last.Last != nil {
+		err = cmp.Or(err, p.FlagOverdueAfter(ctx, x, last))
 	}
-	if status.Fault != "" && p.Catalog.Fault(x.ID) == nil {
-		err = errors.Join(err, Refusal(status.Fault))
+	if last.Fault != "" && p.Catalog.Fault(x.ID) == nil {
+		err = errors.Join(err, release.Refusal(last.Fault))
 	}
 	return err
 }
 
-func (p *Pipeline) advance(ctx context.Context, x *definition.Index, s *Summary) (Status, error) {
+func (p *Pipeline) advance(ctx context.Context, x *definition.Index, s *Summary) (status.Status, error) {
 	for again := false; ; again = true {
-		status, receipts, computing := p.Compute(ctx, x)
+		last, receipts, computing := p.Compute(ctx, x)
 		s.Receipts = append(s.Receipts, receipts...)
 		// Even an index that cannot be computed may have a sealed release, a notice or a feed to mend.
-		published, publishing := p.publish(ctx, x, again && !status.Appended)
+		published, publishing := p.Republish(ctx, x, again && !last.Appended)
 		if published != nil {
 			s.Published = append(s.Published, *published)
 		}
 		if computing == nil && publishing != nil {
-			status.State, status.Problem = Failed, publishing.Error()
+			last.State, last.Problem = plan.Failed, publishing.Error()
 		}
-		if published == nil || status.State == Failed {
-			return status, cmp.Or(computing, publishing)
+		if published == nil || last.State == plan.Failed {
+			return last, cmp.Or(computing, publishing)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"lintel/internal/audit"
 	"lintel/internal/calendar"
 	"lintel/internal/demo/simulate"
+	"lintel/internal/ingest"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/pipeline"
@@ -97,7 +98,7 @@ func TestAMonthlyReleaseReadsAtMostAHundredObjects(t *testing.T) {
 		for county := range counties {
 			file := simulate.Metro{Seed: uint64(county), Start: start, Counties: []string{fmt.Sprint(county)}, Homes: 100, SalesPerMonth: 8}.Sales(month, month)
 			all = append(all, file)
-			testenv.Must(p.Submit(t.Context(), "notary", pipeline.File{Name: "file", Body: fileOf(file)}))
+			testenv.Must(p.Submit(t.Context(), "notary", ingest.File{Name: "file", Body: fileOf(file)}))
 		}
 		if r.now = slot.Release; month == end {
 			r.countRelease("wide")

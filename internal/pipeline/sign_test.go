@@ -6,14 +6,15 @@ import (
 
 	gov "lintel/internal/governance"
 	"lintel/internal/method/methodtest"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
+	"lintel/internal/release/status"
 	"lintel/internal/testenv"
 )
 
 const signOff = "governance: {sign_off: true}\n"
 
-func (r *rig) preview(id string) pipeline.Preview {
+func (r *rig) preview(id string) status.Preview {
 	return testenv.Must(r.open().Preview(r.Context(), r.index(id)))
 }
 
@@ -78,7 +79,7 @@ func TestACompositeWaitsForItsComponentsSignature(t *testing.T) {
 	r := newRig(t, northYAML, southYAML+signOff, bothYAML)
 	r.at("2018-01-20 09:00").submit(deeds("ns", "2012-01", "2017-11"))
 	r.at("2018-01-30 15:00").goesOut("north 2017-11")
-	if s := r.status("both"); s.State != pipeline.Stopped || s.WaitsFor != "a signature of the component south" {
+	if s := r.status("both"); s.State != plan.Stopped || s.WaitsFor != "a signature of the component south" {
 		t.Errorf("%+v", s)
 	}
 	r.sign("south")

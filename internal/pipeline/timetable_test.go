@@ -6,7 +6,7 @@ import (
 
 	"lintel/internal/calendar"
 	gov "lintel/internal/governance"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
 )
 
 func TestAPostponedReleaseWaitsAndMayTakeLaterFiles(t *testing.T) {
@@ -70,7 +70,7 @@ func TestASuspendedIndexRaisesNoAlarmAndResumesWithOrWithoutItsBacklog(t *testin
 	r.at("2018-02-06 10:00").refuses("fund", gov.Decision{Kind: gov.Resume}, "not suspended")
 	r.decide("fund", gov.Decision{Kind: gov.Suspend})
 	r.at("2018-02-15 21:00").releases()
-	if s, latest := r.status("fund"), r.latest("fund"); s.State != pipeline.Suspended || latest.State != "suspended" || latest.Next.At != nil {
+	if s, latest := r.status("fund"), r.latest("fund"); s.State != plan.Suspended || latest.State != "suspended" || latest.Next.At != nil {
 		t.Errorf("%+v %+v", s, latest)
 	}
 	r.announces("is delayed", 0)
@@ -95,7 +95,7 @@ func TestACeasedIndexKeepsItsHistory(t *testing.T) {
 	r.reports(prices("2018-02-06", "2018-03-02"))
 	r.at("2018-03-02 21:00").run()
 	r.matchesCalc("fund", prices("2017-11-01", "2018-02-20"))
-	if s, latest := r.status("fund"), r.latest("fund"); s.State != pipeline.Ceased || latest.State != "ceased" || latest.Next.At != nil {
+	if s, latest := r.status("fund"), r.latest("fund"); s.State != plan.Ceased || latest.State != "ceased" || latest.Next.At != nil {
 		t.Errorf("%+v %+v", s, latest)
 	}
 	r.refuses("fund", gov.Decision{Kind: gov.Skip}, "has ceased")

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/plan"
 	"lintel/internal/testenv"
 )
 
@@ -19,10 +19,10 @@ func TestNothingIsPublicOneSecondBeforeTheEmbargo(t *testing.T) {
 	level := r.calc("city", history)["city 2017-12-20"]
 	for _, step := range []struct {
 		clock string
-		state pipeline.State
+		state plan.State
 	}{
-		{"2018-02-01 09:01", pipeline.Scheduled}, {"2018-02-02 12:00:00", pipeline.Scheduled},
-		{"2018-02-02 12:00:01", pipeline.Sealed}, {"2018-02-02 17:29:59", pipeline.Sealed},
+		{"2018-02-01 09:01", plan.Scheduled}, {"2018-02-02 12:00:00", plan.Scheduled},
+		{"2018-02-02 12:00:01", plan.Sealed}, {"2018-02-02 17:29:59", plan.Sealed},
 	} {
 		said := string(testenv.Must(json.Marshal(r.at(step.clock).run())))
 		if files := r.tree("feed"); len(files) > 0 || strings.Contains(said, level[:6]) {
@@ -48,7 +48,7 @@ func TestNothingIsPublicOneSecondBeforeTheEmbargo(t *testing.T) {
 func TestAFileReceivedFridayAtTwoGoesOutOnTuesday(t *testing.T) {
 	r := liveCity(t)
 	r.at("2018-02-16 12:00:01").releases()
-	if next := r.latest("city").Next; !next.Delayed || next.At != nil || r.status("city").State != pipeline.Late {
+	if next := r.latest("city").Next; !next.Delayed || next.At != nil || r.status("city").State != plan.Late {
 		t.Errorf("%+v", next)
 	}
 	r.at("2018-02-16 14:00").submit(sales("2017-12-21", "2018-01-03"))
@@ -133,7 +133,7 @@ func TestLaunchAndHoldPlaceTheFirstRelease(t *testing.T) {
 	r.define(cityYAML + "hold: true\n")
 	r.at("2018-02-16 17:30").releases()
 	r.at("2018-02-20 09:00").submit(sales("2018-01-06", "2018-01-20"))
-	if s := r.status("city"); s.State != pipeline.Held || !s.Next.Release.Equal(wallClock("2018-03-02 17:30")) {
+	if s := r.status("city"); s.State != plan.Held || !s.Next.Release.Equal(wallClock("2018-03-02 17:30")) {
 		t.Errorf("%+v", s)
 	}
 	r.define(cityYAML)
@@ -158,7 +158,7 @@ func TestAFirstReleaseOfOldDataStopsAtTheLastWholeFortnight(t *testing.T) {
 	r.at("2018-03-16 17:30").releases("2017-12-20")
 	r.at("2018-03-23 17:30").releases()
 	r.matchesCalc("city", old)
-	if s := r.status("city"); s.State != pipeline.Late || r.statuses("city")["city 2017-12-20"] != "backtest" {
+	if s := r.status("city"); s.State != plan.Late || r.statuses("city")["city 2017-12-20"] != "backtest" {
 		t.Errorf("%+v", s)
 	}
 	r.at("2018-03-26 09:00").submit(sales("2018-01-01", "2018-01-31"))

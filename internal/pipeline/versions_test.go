@@ -8,9 +8,9 @@ import (
 
 	"lintel/internal/definition"
 	gov "lintel/internal/governance"
+	"lintel/internal/ingest"
 	"lintel/internal/market"
 	"lintel/internal/method/methodtest"
-	"lintel/internal/pipeline"
 	"lintel/internal/testenv"
 )
 
@@ -31,7 +31,7 @@ func (r *rig) movesAsCalc(id, from, to string, files ...*market.Records) {
 }
 
 func (r *rig) submitAs(contributor string, records *market.Records) {
-	testenv.Must(r.open().Submit(r.Context(), contributor, pipeline.File{Name: "file", Body: fileOf(records)}))
+	testenv.Must(r.open().Submit(r.Context(), contributor, ingest.File{Name: "file", Body: fileOf(records)}))
 }
 
 func TestAFundChangesItsRulesAfterTwoWeeksWithoutAJump(t *testing.T) {

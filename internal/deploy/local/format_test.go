@@ -19,6 +19,7 @@ import (
 	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/local"
 	"lintel/internal/governance"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
@@ -57,11 +58,11 @@ func run(t *testing.T, h local.Home, now time.Time) {
 func goOn(t *testing.T, h local.Home) {
 	for _, path := range testenv.Must(filepath.Glob(h.Path("next", "*.parquet"))) {
 		data := testenv.Must(os.ReadFile(path))
-		testenv.Must(at(h, nextAt).Submit(t.Context(), strings.TrimSuffix(filepath.Base(path), ".parquet"), pipeline.File{Name: "next", Body: bytes.NewReader(data)}))
+		testenv.Must(at(h, nextAt).Submit(t.Context(), strings.TrimSuffix(filepath.Base(path), ".parquet"), ingest.File{Name: "next", Body: bytes.NewReader(data)}))
 	}
 	// The bank's file runs on past its receipt, so it is sent again each day.
 	for day, prices := nextAt, testenv.Must(os.ReadFile(h.Path("next", "bank.parquet"))); day.Before(endsAt); day = day.AddDate(0, 0, 1) {
-		testenv.Must(at(h, day).Submit(t.Context(), "bank", pipeline.File{Name: "next", Body: bytes.NewReader(prices)}))
+		testenv.Must(at(h, day).Submit(t.Context(), "bank", ingest.File{Name: "next", Body: bytes.NewReader(prices)}))
 	}
 	run(t, h, endsAt)
 }
@@ -132,7 +133,7 @@ func TestKeepAHome(t *testing.T) {
 	metro := simulate.Metro{Seed: 1, Start: day(2014, 9, 1).Month(), Counties: []string{"a"}, Homes: 400, SalesPerMonth: 60}
 	encode := func(records *market.Records) []byte { return testenv.Must(parse.EncodeParquet(records)) }
 	submit := func(date calendar.Date, contributor string, records *market.Records) {
-		testenv.Must(at(h, date.At(9*60, time.UTC)).Submit(t.Context(), contributor, pipeline.File{Name: "file", Body: bytes.NewReader(encode(records))}))
+		testenv.Must(at(h, date.At(9*60, time.UTC)).Submit(t.Context(), contributor, ingest.File{Name: "file", Body: bytes.NewReader(encode(records))}))
 	}
 	submit(day(2018, 1, 5), "deeds", metro.Sales(metro.Start, metro.Start+21))
 	for month := metro.Start + 22; month <= metro.Start+38; month++ {

@@ -12,6 +12,7 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/pipeline"
+	"lintel/internal/release"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/durable"
 	"lintel/internal/store/ledger"
@@ -36,16 +37,16 @@ func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
 		return nil, fmt.Errorf("reading %s: %w", h, err)
 	}
 	scratch, before, told := h.Path("tmp"), time.Now(), now()
-	p := &pipeline.Pipeline{
+	env := &release.Env{
 		Catalog:  definition.New(files...),
-		Inbox:    inbox.Folder{Dir: h.Path("inbox"), Scratch: scratch, Now: now, Settle: settle},
 		Ledger:   ledger.Ledger{Driver: h.ledger()},
 		Archive:  blob.Folder{Dir: h.Path("archive"), Scratch: scratch},
-		Receipts: blob.Folder{Dir: h.Path("receipts"), Scratch: scratch},
 		Feed:     blob.Folder{Dir: h.Path("feed"), Scratch: scratch},
 		Now:      now,
 		ClockSet: before.Sub(told) > time.Second || time.Until(told) > time.Second,
 	}
+	uploads := inbox.Folder{Dir: h.Path("inbox"), Scratch: scratch, Now: now, Settle: settle}
+	p := pipeline.New(env, uploads, blob.Folder{Dir: h.Path("receipts"), Scratch: scratch})
 	ctx := context.Background() // These are a few local reads.
 	public, err := p.PublicIndices(ctx)
 	p.Catalog.AddFault(errors.Join(err, p.Reinstate(ctx, public...)))

@@ -8,7 +8,7 @@ import (
 
 	"lintel/internal/audit"
 	"lintel/internal/deploy/local"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
 	"lintel/internal/testenv"
 )
 
@@ -29,7 +29,7 @@ func TestEachReleaseIsReplayedByItsOwnRevision(t *testing.T) {
 	verifies(1, 2)
 	run(t, h, now)
 	verifies(1, 7)
-	if p := at(h, now); p.Status(t.Context(), testenv.Must(p.Catalog.Get("fund"))).State != pipeline.Late {
+	if p := at(h, now); p.Status(t.Context(), testenv.Must(p.Catalog.Get("fund"))).State != plan.Late {
 		t.Error("the NAV of 2052 still keeps the fund going")
 	}
 }

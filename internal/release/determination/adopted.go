@@ -21,7 +21,7 @@ import (
 // adoptedValues are the values that those releases left standing.
 type adoptedValues map[key]method.Value
 
-func (a *Archive) adopted(ctx context.Context, manifests []string) (adoptedValues, error) {
+func (a *Store) adopted(ctx context.Context, manifests []string) (adoptedValues, error) {
 	adopted := adoptedValues{}
 	for _, hash := range manifests {
 		var m feed.Manifest
@@ -45,7 +45,7 @@ func (adopted adoptedValues) inOrder() []method.Value {
 
 // catchUp determines the adopted releases' periods, one after another, from the job's inputs. The outcome has
 // the values and the findings of them all.
-func (a *Archive) catchUp(ctx context.Context, job Job) (caught Outcome, adopted adoptedValues, err error) {
+func (a *Store) catchUp(ctx context.Context, job Job) (caught Outcome, adopted adoptedValues, err error) {
 	if adopted, err = a.adopted(ctx, job.Inputs.Adopted); err != nil {
 		return caught, nil, err
 	}
@@ -87,7 +87,7 @@ func (a *Archive) catchUp(ctx context.Context, job Job) (caught Outcome, adopted
 }
 
 // afterRecovery is the first determination after some releases were adopted.
-func (a *Archive) afterRecovery(ctx context.Context, job Job) (Outcome, error) {
+func (a *Store) afterRecovery(ctx context.Context, job Job) (Outcome, error) {
 	caught, adopted, err := a.catchUp(ctx, job)
 	if err != nil {
 		return Outcome{}, err

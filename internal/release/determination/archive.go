@@ -17,9 +17,9 @@ import (
 // Format is the version of the records that this program writes, and the highest that it reads.
 const Format = 2
 
-// Archive is a private store that is never overwritten. It remembers the rows that it has read, so it
+// Store is a private store that is never overwritten. It remembers the rows that it has read, so it
 // is for one task at a time.
-type Archive struct {
+type Store struct {
 	Originals, Rows, Records, Snapshots blob.ByHash
 	// Known are the snapshots in which rows are looked for first.
 	Known []ledger.Snapshot
@@ -30,16 +30,16 @@ type Archive struct {
 }
 
 // In returns the archive in a store.
-func In(store blob.Store) *Archive {
+func In(store blob.Store) *Store {
 	shelf := func(folder string) blob.ByHash { return blob.ByHash{Store: store, Folder: folder} }
-	return &Archive{
+	return &Store{
 		Originals: shelf("originals"), Rows: shelf("rows"), Records: shelf("records"), Snapshots: shelf("snapshots"),
 		decoded: map[string]*market.Records{}, small: map[string][]byte{}, opened: map[string]map[string][]byte{},
 	}
 }
 
 // Load reads a record. For an empty hash it leaves the record as it is.
-func (a *Archive) Load(ctx context.Context, hash string, record any) error {
+func (a *Store) Load(ctx context.Context, hash string, record any) error {
 	if hash == "" {
 		return nil
 	}
@@ -55,7 +55,7 @@ func (a *Archive) Load(ctx context.Context, hash string, record any) error {
 }
 
 // Save archives a record and returns its hash.
-func (a *Archive) Save(ctx context.Context, record any) (string, error) {
+func (a *Store) Save(ctx context.Context, record any) (string, error) {
 	data, err := json.Marshal(record)
 	if err != nil {
 		return "", err
@@ -69,20 +69,20 @@ type decisionsRecord struct {
 }
 
 // Decisions reads an index's decisions.
-func (a *Archive) Decisions(ctx context.Context, hash string) (governance.Decisions, error) {
+func (a *Store) Decisions(ctx context.Context, hash string) (governance.Decisions, error) {
 	var d decisionsRecord
 	err := a.Load(ctx, hash, &d)
 	return d.Decisions, err
 }
 
 // SaveDecisions archives an index's decisions.
-func (a *Archive) SaveDecisions(ctx context.Context, decisions governance.Decisions) (string, error) {
+func (a *Store) SaveDecisions(ctx context.Context, decisions governance.Decisions) (string, error) {
 	return a.Save(ctx, decisionsRecord{Format: Format, Decisions: decisions})
 }
 
 // Index reads a definition. It goes through this program's parser, so a key that the program has gained
 // since has its default.
-func (a *Archive) Index(ctx context.Context, hash string) (*definition.Index, error) {
+func (a *Store) Index(ctx context.Context, hash string) (*definition.Index, error) {
 	text, err := a.Records.Load(ctx, hash)
 	if err != nil {
 		return nil, err

@@ -41,7 +41,7 @@ type correction struct {
 
 // Since returns the determinations that have a period or any later one, back from the given hash, and
 // the one before them.
-func (a *Archive) Since(ctx context.Context, hash string, p calendar.Period) (latestFirst []Record, before Record, err error) {
+func (a *Store) Since(ctx context.Context, hash string, p calendar.Period) (latestFirst []Record, before Record, err error) {
 	for hash != "" {
 		record, err := a.Record(ctx, hash)
 		if err != nil || record.Last.Before(p) {
@@ -55,7 +55,7 @@ func (a *Archive) Since(ctx context.Context, hash string, p calendar.Period) (la
 // chain returns the determinations to replay, the latest first, and the corrections among them, after
 // the job's own. The states that an earlier correction passed through are not kept, so the chain reaches
 // back to its period too.
-func (a *Archive) chain(ctx context.Context, job Job) (chain []Record, start Record, mends []correction, err error) {
+func (a *Store) chain(ctx context.Context, job Job) (chain []Record, start Record, mends []correction, err error) {
 	mends = []correction{{from: job.Decisions[job.Basis.Correction-1].Period, docket: job.Decisions, inputs: job.Inputs}}
 	for hash, from, reached := job.Basis.Previous, mends[0].from, false; !reached; hash = chain[len(chain)-1].Basis.Previous {
 		var more []Record
@@ -109,7 +109,7 @@ func (job *Job) amend(record Record, after int, mends []correction) {
 	}
 }
 
-func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
+func (a *Store) correct(ctx context.Context, job Job) (Outcome, error) {
 	chain, start, mends, err := a.chain(ctx, job)
 	if err != nil {
 		return Outcome{}, err
@@ -178,7 +178,7 @@ func (a *Archive) correct(ctx context.Context, job Job) (Outcome, error) {
 }
 
 // replay is Determine, with the values of any adopted periods too, since a correction may change those.
-func (a *Archive) replay(ctx context.Context, step Job) (Outcome, error) {
+func (a *Store) replay(ctx context.Context, step Job) (Outcome, error) {
 	if len(step.Inputs.Adopted) == 0 || step.Basis.Review {
 		return a.Determine(ctx, step)
 	}
@@ -219,7 +219,7 @@ func keepEarlier(all method.Result, early map[key]bool, from calendar.Period) me
 
 // differing returns the right values that differ from the published ones. A value that the chain
 // restated and the replay did not goes back to what it was before, and the reverse.
-func (a *Archive) differing(ctx context.Context, right map[key]method.Value, chain []Record, start Record, decimals int) (changed []method.Value, err error) {
+func (a *Store) differing(ctx context.Context, right map[key]method.Value, chain []Record, start Record, decimals int) (changed []method.Value, err error) {
 	published := map[key]method.Value{}
 	for _, record := range slices.Backward(chain) {
 		given, err := a.Inputs(ctx, record.Basis)

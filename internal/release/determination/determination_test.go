@@ -26,7 +26,7 @@ func init() { testenv.Seed() }
 func day(n int) calendar.Period { return calendar.Ending(calendar.NewDate(2018, 2, n)) }
 
 // fund returns an archive, and the job for a day of February 2018 after an outcome.
-func fund(t *testing.T) (*determination.Archive, func(n int, previous determination.Outcome, decisions ...gov.Decision) determination.Job) {
+func fund(t *testing.T) (*determination.Store, func(n int, previous determination.Outcome, decisions ...gov.Decision) determination.Job) {
 	archive := determination.In(blob.Folder{Dir: t.TempDir(), Scratch: t.TempDir()})
 	x := testenv.Must(definition.Parse("test", []byte("{id: x, method: risk-control, base: 2018-01-02, contributors: [bank], params: {nav: SIM.nav, rate: SIM.rate}}")))
 	market := simulate.Fund{Seed: 1, Start: calendar.NewDate(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}

@@ -36,7 +36,7 @@ type Fault struct{ error }
 func (f Fault) Unwrap() error { return f.error }
 
 // Awaits says what a live index still needs for the job's period, or returns "".
-func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
+func (a *Store) Awaits(ctx context.Context, job Job) (string, error) {
 	if len(job.Inputs.Adopted) > 0 {
 		job.Checked = false
 		caught, _, err := a.catchUp(ctx, job)
@@ -62,7 +62,7 @@ func (a *Archive) Awaits(ctx context.Context, job Job) (string, error) {
 }
 
 // Determine runs a job.
-func (a *Archive) Determine(ctx context.Context, job Job) (Outcome, error) {
+func (a *Store) Determine(ctx context.Context, job Job) (Outcome, error) {
 	if job.Basis.Correction != 0 {
 		return a.correct(ctx, job)
 	}
@@ -136,7 +136,7 @@ type key struct {
 func keyOf(v method.Value) key { return key{v.Series, v.Period} }
 
 // input reads the job's data, as the decisions in force leave them.
-func (a *Archive) input(ctx context.Context, job Job) (method.Input, error) {
+func (a *Store) input(ctx context.Context, job Job) (method.Input, error) {
 	rulings := job.Decisions.InForce()
 	in := method.Input{
 		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,

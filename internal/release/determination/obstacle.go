@@ -17,6 +17,9 @@ const (
 	Embargoed Obstacle = "its embargo has not ended"
 )
 
+// ShortHash is how many characters of a determination's hash are enough to name it.
+const ShortHash = 12
+
 // Sealed is a determination whose inputs are final, with all that decides whether it may go out.
 type Sealed struct {
 	Hash string

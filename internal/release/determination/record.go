@@ -83,19 +83,19 @@ type headline struct {
 }
 
 // Record reads a determination's record. It is zero for an empty hash.
-func (a *Archive) Record(ctx context.Context, hash string) (r Record, err error) {
+func (a *Store) Record(ctx context.Context, hash string) (r Record, err error) {
 	err = a.Load(ctx, hash, &r)
 	return r, err
 }
 
 // Inputs reads a determination's inputs.
-func (a *Archive) Inputs(ctx context.Context, basis ledger.Basis) (in Inputs, err error) {
+func (a *Store) Inputs(ctx context.Context, basis ledger.Basis) (in Inputs, err error) {
 	err = a.Load(ctx, basis.Inputs, &in)
 	return in, err
 }
 
 // Levels reads the unrounded values that a determination added or changed.
-func (a *Archive) Levels(ctx context.Context, r Record) ([]method.Value, error) {
+func (a *Store) Levels(ctx context.Context, r Record) ([]method.Value, error) {
 	if r.Values == "" {
 		return nil, nil
 	}
@@ -107,14 +107,14 @@ func (a *Archive) Levels(ctx context.Context, r Record) ([]method.Value, error) 
 }
 
 // Headline reads a determination's whole first series.
-func (a *Archive) Headline(ctx context.Context, r Record) ([]method.Value, error) {
+func (a *Store) Headline(ctx context.Context, r Record) ([]method.Value, error) {
 	var series headline
 	err := a.Load(ctx, r.Headline, &series)
 	return series.Values, err
 }
 
 // Carried returns as much of a determination's outcome as the next one needs.
-func (a *Archive) Carried(ctx context.Context, r Record) (left Outcome, err error) {
+func (a *Store) Carried(ctx context.Context, r Record) (left Outcome, err error) {
 	if r.State == "" {
 		return left, nil
 	}
@@ -129,7 +129,7 @@ func (a *Archive) Carried(ctx context.Context, r Record) (left Outcome, err erro
 }
 
 // Job reads all that an archived determination was made from.
-func (a *Archive) Job(ctx context.Context, basis ledger.Basis) (Job, error) {
+func (a *Store) Job(ctx context.Context, basis ledger.Basis) (Job, error) {
 	job, err := a.JobAfter(ctx, basis, Outcome{})
 	if err != nil {
 		return job, err
@@ -141,8 +141,8 @@ func (a *Archive) Job(ctx context.Context, basis ledger.Basis) (Job, error) {
 	return job, err
 }
 
-// JobAfter is [Archive.Job] with a previous outcome that is not the archive's.
-func (a *Archive) JobAfter(ctx context.Context, basis ledger.Basis, previous Outcome) (job Job, err error) {
+// JobAfter is [Store.Job] with a previous outcome that is not the archive's.
+func (a *Store) JobAfter(ctx context.Context, basis ledger.Basis, previous Outcome) (job Job, err error) {
 	job = Job{Basis: basis, Previous: previous}
 	if job.Index, err = a.Index(ctx, basis.Definition); err == nil {
 		job.Index, err = job.Index.AtRevision(basis.Revision)
@@ -159,7 +159,7 @@ func (a *Archive) JobAfter(ctx context.Context, basis ledger.Basis, previous Out
 
 // SaveDetermination archives a determination with all that it was made from, and returns the hash of its record.
 // Release is the number that it will have.
-func (a *Archive) SaveDetermination(ctx context.Context, job Job, out Outcome, release int) (hash string, err error) {
+func (a *Store) SaveDetermination(ctx context.Context, job Job, out Outcome, release int) (hash string, err error) {
 	keep := func(data []byte, failure error) (hash string) {
 		if err == nil {
 			err = failure

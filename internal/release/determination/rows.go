@@ -16,7 +16,7 @@ import (
 )
 
 // read returns the file of each submission's rows, from a snapshot where one has it.
-func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (files [][]byte, err error) {
+func (a *Store) read(ctx context.Context, submissions []ledger.Submission) (files [][]byte, err error) {
 	const readers = 16
 	files = make([][]byte, len(submissions))
 	var missing []int
@@ -48,7 +48,7 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 }
 
 // Deliveries reads the rows of submissions.
-func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
+func (a *Store) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
 	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
 	files, err := a.read(ctx, unread)
 	if err != nil {
@@ -74,7 +74,7 @@ func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submissi
 }
 
 // Retain forgets the rows that are not among some inputs.
-func (a *Archive) Retain(in Inputs) {
+func (a *Store) Retain(in Inputs) {
 	kept := map[string]*market.Records{}
 	for _, s := range in.Submissions {
 		kept[s.Rows] = a.decoded[s.Rows]
@@ -83,7 +83,7 @@ func (a *Archive) Retain(in Inputs) {
 }
 
 // Preload makes a file of rows readable that may not be in the archive.
-func (a *Archive) Preload(hash string, rows io.Reader) (err error) {
+func (a *Store) Preload(hash string, rows io.Reader) (err error) {
 	if a.small[hash] == nil && a.decoded[hash] == nil {
 		a.small[hash], err = io.ReadAll(rows)
 	}
@@ -91,4 +91,4 @@ func (a *Archive) Preload(hash string, rows io.Reader) (err error) {
 }
 
 // ShareCache makes the archive use, and add to, the rows that another has read or been lent.
-func (a *Archive) ShareCache(other *Archive) { a.decoded, a.small = other.decoded, other.small }
+func (a *Store) ShareCache(other *Store) { a.decoded, a.small = other.decoded, other.small }

@@ -11,7 +11,8 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/pipeline"
+	"lintel/internal/release/plan"
+	"lintel/internal/release/status"
 )
 
 // commitTimeout is how long compute waits for publish to commit an overdue release.
@@ -44,7 +45,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	status, receipts, failure := s.Compute(ctx, x)
 	h.recordReceipts(ctx, receipts)
 	h.recordStatus(ctx, status)
-	if status.State == pipeline.Dormant {
+	if status.State == plan.Dormant {
 		return false, nil
 	}
 	if moved || status.Appended {
@@ -59,7 +60,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 		return false, err
 	}
 	deadline, limited := ctx.Deadline()
-	await := sealed && status.State != pipeline.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitTimeout)
+	await := sealed && status.State != plan.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitTimeout)
 	// Even an index that cannot be computed may have a notice to give, or a feed to mend.
 	if err := s.Send(ctx, s.PublishQueue, stack.Wake{Index: x.ID, Awaited: await}); err != nil {
 		return false, err
@@ -77,15 +78,15 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	return committed, err
 }
 
-func (h *Handlers) recordStatus(ctx context.Context, s pipeline.Status) {
+func (h *Handlers) recordStatus(ctx context.Context, s status.Status) {
 	level, m := slog.LevelInfo, metrics{Checks: 1}
-	if s.State == pipeline.Late && s.WaitsFor != "" {
+	if s.State == plan.Late && s.WaitsFor != "" {
 		level, m[LateContributors] = slog.LevelWarn, 1
 	}
-	if s.State == pipeline.Stopped {
+	if s.State == plan.Stopped {
 		level, m[StoppedReleases] = slog.LevelWarn, 1
 	}
-	if s.Due && h.stack.Now().Sub(s.Next.Release) > pipeline.Grace || s.State == pipeline.Held && s.Last != nil && h.stack.Now().After(s.Next.Release) {
+	if s.Due && h.stack.Now().Sub(s.Next.Release) > plan.Grace || s.State == plan.Held && s.Last != nil && h.stack.Now().After(s.Next.Release) {
 		level, m[MissedReleases] = slog.LevelWarn, 1
 	}
 	if s.Fault != "" {

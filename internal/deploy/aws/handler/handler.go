@@ -19,7 +19,7 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/pipeline"
+	"lintel/internal/release"
 )
 
 // Handlers holds what the functions share.
@@ -90,7 +90,7 @@ func (h *Handlers) eachIndex(
 			return err
 		}
 		err = handle(x, wake)
-		if blocked, ok := errors.AsType[pipeline.Refusal](err); ok { // Only a person can mend it.
+		if blocked, ok := errors.AsType[release.Refusal](err); ok { // Only a person can mend it.
 			h.record(ctx, slog.LevelError, "index failed", metrics{MissedReleases: 1}, "index", x.ID, "problem", blocked.Error())
 			return nil
 		}

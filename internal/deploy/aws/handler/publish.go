@@ -16,8 +16,8 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/deploy/aws/levels"
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release/publish"
 )
 
 // Lead is how long before an embargo ends that publish is woken, to wait for the second. A schedule
@@ -71,7 +71,7 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 				return err
 			}
 		}
-		return s.Relay(ctx, x, levels.Table{Client: s.DynamoDB, Name: s.LevelsTable}.Write, func(ctx context.Context, r pipeline.Release) error {
+		return s.Relay(ctx, x, levels.Table{Client: s.DynamoDB, Name: s.LevelsTable}.Write, func(ctx context.Context, r publish.Release) error {
 			if err := wakeCompute(); err != nil { // Whoever committed it may have died, or lost the reply.
 				return err
 			}
@@ -80,7 +80,7 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 	})
 }
 
-func (h *Handlers) recordPublication(ctx context.Context, p pipeline.Publication, embargo time.Time) {
+func (h *Handlers) recordPublication(ctx context.Context, p publish.Publication, embargo time.Time) {
 	if p.Release == 0 {
 		h.logger(ctx).Info("review published", "index", p.Index, "notices", p.Notices)
 		return
@@ -95,11 +95,11 @@ func (h *Handlers) recordPublication(ctx context.Context, p pipeline.Publication
 // Notification is the message on the release topic.
 type Notification struct {
 	Format int `json:"format"`
-	pipeline.Publication
+	publish.Publication
 	Manifest string `json:"manifest"` // a URL
 }
 
-func (h *Handlers) notify(ctx context.Context, r pipeline.Release) error {
+func (h *Handlers) notify(ctx context.Context, r publish.Release) error {
 	s := h.stack
 	message, err := json.Marshal(Notification{
 		Format: feed.Format, Publication: r.Publication(), Manifest: s.FeedAddress + "/" + feed.ReleasePath(r.Index, r.Release, feed.ManifestFile),

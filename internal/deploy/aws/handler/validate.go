@@ -11,8 +11,8 @@ import (
 	"github.com/aws/aws-lambda-go/events"
 
 	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
-	"lintel/internal/pipeline"
 )
 
 // burst is the gap between two files below which they count as sent together.
@@ -70,7 +70,7 @@ func (h *Handlers) arrived(ctx context.Context, key string) error {
 	return nil
 }
 
-func (h *Handlers) recordReceipts(ctx context.Context, receipts []pipeline.Receipt) {
+func (h *Handlers) recordReceipts(ctx context.Context, receipts []ingest.Receipt) {
 	for _, r := range receipts {
 		about := []any{"contributor", r.Contributor, "file", r.File, "upload", r.Upload, "received", r.Received}
 		if r.Refusal != "" {

@@ -16,7 +16,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb/types"
 	"golang.org/x/sync/errgroup"
 
-	"lintel/internal/pipeline"
+	"lintel/internal/release/publish"
 )
 
 // The table's keys. The partition is the index's id, and the sort key SERIES#PERIOD#RELEASE.
@@ -38,7 +38,7 @@ func text(s string) types.AttributeValue   { return &types.AttributeValueMemberS
 func number(s string) types.AttributeValue { return &types.AttributeValueMemberN{Value: s} }
 
 // Write copies a release into the table.
-func (t Table) Write(ctx context.Context, r pipeline.Release) error {
+func (t Table) Write(ctx context.Context, r publish.Release) error {
 	request := func(key string, attributes item) types.WriteRequest {
 		attributes[PartitionAttribute], attributes[KeyAttribute] = text(r.Index), text(fmt.Sprintf("%s%06d", key, r.Release))
 		attributes["release"], attributes["released_at"] = number(strconv.Itoa(r.Release)), text(r.ReleasedAt.UTC().Format(time.RFC3339))

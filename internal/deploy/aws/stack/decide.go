@@ -12,7 +12,8 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/governance"
-	"lintel/internal/pipeline"
+	"lintel/internal/release"
+	"lintel/internal/release/recovery"
 	"lintel/internal/store/ledger"
 )
 
@@ -38,7 +39,7 @@ func (r Remote) Sign(ctx context.Context, x *definition.Index, hash string, by g
 }
 
 // Recover is Decide for a recovery. It goes through any one index's turn in compute.
-func (r Remote) Recover(ctx context.Context, by governance.Person, why string) (done pipeline.Recovery, err error) {
+func (r Remote) Recover(ctx context.Context, by governance.Person, why string) (done recovery.Recovery, err error) {
 	answer, err := r.sendMotion(ctx, ledger.Motion{Index: r.Catalog.Indices()[0].ID, Decision: governance.Decision{ID: rand.Text(), By: by, Why: why}, Recovers: true})
 	if err == nil {
 		err = json.Unmarshal(answer.Recovery, &done)
@@ -63,7 +64,7 @@ func (r Remote) sendMotion(ctx context.Context, m ledger.Motion) (ledger.Answer,
 	case err != nil || !ok:
 		return ledger.Answer{}, errors.Join(err, errors.New("there has been no answer: see 'lintel status', 'lintel decisions' and the log of the compute function"))
 	case answer.Refusal != "":
-		return *answer, pipeline.Refusal(answer.Refusal)
+		return *answer, release.Refusal(answer.Refusal)
 	}
 	return *answer, nil
 }
@@ -84,7 +85,7 @@ func (s *Stack) AnswerMotion(ctx context.Context, x *definition.Index, signer, i
 	case s.Now().After(motion.Expires):
 		answer.Refusal = "the motion has expired"
 	case motion.Recovers:
-		var done pipeline.Recovery
+		var done recovery.Recovery
 		if done, err = s.Recover(ctx, motion.Decision.By, motion.Decision.Why); err == nil {
 			answer.Recovery, err = json.Marshal(done)
 		}
@@ -93,7 +94,7 @@ func (s *Stack) AnswerMotion(ctx context.Context, x *definition.Index, signer, i
 	default:
 		answer.Decision, err = s.Decide(ctx, x, motion.Decision)
 	}
-	if refusal, ok := errors.AsType[pipeline.Refusal](err); ok {
+	if refusal, ok := errors.AsType[release.Refusal](err); ok {
 		answer, err = ledger.Answer{Refusal: string(refusal)}, nil
 	}
 	if err != nil {

@@ -12,9 +12,12 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/cloudformation"
 
 	"lintel/internal/definition"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/pipeline"
+	"lintel/internal/release/publish"
+	"lintel/internal/release/status"
 )
 
 // commandTimeout is how long an operator's command waits for the functions: a little over one's time limit.
@@ -44,11 +47,11 @@ func Find(ctx context.Context, cfg aws.Config, name string, getenv func(string) 
 }
 
 // Submit checks and uploads files, and waits for each one's receipt.
-func (r Remote) Submit(ctx context.Context, contributor string, files ...pipeline.File) ([]pipeline.Receipt, error) {
+func (r Remote) Submit(ctx context.Context, contributor string, files ...ingest.File) ([]ingest.Receipt, error) {
 	return r.SubmitTo(ctx, r.awaitReceipt, contributor, files...)
 }
 
-func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt pipeline.Receipt, err error) {
+func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt ingest.Receipt, err error) {
 	ok, err := Poll(ctx, commandTimeout, func() (bool, error) {
 		recorded, err := r.Ledger.Receipt(ctx, u.ID())
 		if recorded == nil {
@@ -64,7 +67,7 @@ func (r Remote) awaitReceipt(ctx context.Context, u inbox.Upload) (receipt pipel
 
 // Run wakes every index in use, and waits until the functions have done what is due.
 func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
-	summary := pipeline.Summary{Receipts: []pipeline.Receipt{}, Published: []pipeline.Publication{}}
+	summary := pipeline.Summary{Receipts: []ingest.Receipt{}, Published: []publish.Publication{}}
 	inUse, err := r.InUse(ctx)
 	if err = errors.Join(err, r.CheckFeed(ctx)); err != nil {
 		return summary, err
@@ -84,7 +87,7 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 	for _, x := range r.Catalog.InOrder() {
 		status, err := r.awaitIdle(ctx, x)
 		if summary.Indices = append(summary.Indices, status); err == nil {
-			err = r.ReleasesAfter(ctx, x, before[x.ID], func(release pipeline.Release) error {
+			err = r.ReleasesAfter(ctx, x, before[x.ID], func(release publish.Release) error {
 				summary.Published = append(summary.Published, release.Publication())
 				return nil
 			})
@@ -100,7 +103,7 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 }
 
 // awaitIdle waits until an index has no upload waiting, no release due, and none on its way to the feed.
-func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status pipeline.Status, err error) {
+func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status status.Status, err error) {
 	ok, err := Poll(ctx, commandTimeout, func() (bool, error) {
 		for _, contributor := range x.Contributors {
 			waiting, err := r.Inbox.Waiting(ctx, contributor)

@@ -21,6 +21,7 @@ import (
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
+	"lintel/internal/release"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
@@ -70,16 +71,16 @@ func open(ctx context.Context, cfg aws.Config, output, getenv func(string) strin
 	if err != nil {
 		return nil, fmt.Errorf("the stack's definitions: %w", err)
 	}
-	s.Pipeline = &pipeline.Pipeline{
+	env := &release.Env{
 		Catalog:  indices,
-		Inbox:    inbox.S3{Client: files, Bucket: s.InboxBucket, Shift: shift},
 		Ledger:   ledger.Ledger{Driver: ledger.Dynamo{Client: s.DynamoDB, Table: s.LedgerTable}},
 		Archive:  blob.S3{Client: files, Bucket: s.ArchiveBucket},
-		Receipts: blob.S3{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders},
 		Feed:     blob.S3{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
 		Now:      func() time.Time { return time.Now().Add(shift).UTC() },
 		ClockSet: shift != 0,
 	}
+	uploads := inbox.S3{Client: files, Bucket: s.InboxBucket, Shift: shift}
+	s.Pipeline = pipeline.New(env, uploads, blob.S3{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders})
 	// One index's damaged record must not keep the functions from starting for the others.
 	s.Catalog.AddFault(s.Reinstate(ctx))
 	return s, nil

@@ -1,0 +1,100 @@
+// Package publish is the step that commits a sealed release at its embargo, and writes the feed from the ledger.
+package publish
+
+import (
+	"context"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/definition"
+	"lintel/internal/public/feed"
+	"lintel/internal/release"
+	"lintel/internal/store/ledger"
+)
+
+// Step publishes.
+type Step struct{ *release.Env }
+
+// index adds this package's writes to an open index.
+type index struct{ *release.Index }
+
+func open(ctx context.Context, env *release.Env, x *definition.Index, now time.Time) (index, error) {
+	opened, err := env.Open(ctx, x, now)
+	return index{opened}, err
+}
+
+// Publication is something that an index has made public: a release, or a review with its notices.
+type Publication struct {
+	Index      string          `json:"index"`
+	Simulated  bool            `json:"simulated,omitempty"`
+	Release    int             `json:"release,omitempty"` // 0 for a review
+	Period     calendar.Period `json:"period,omitzero"`   // the latest that it has values for
+	At         time.Time       `json:"at"`
+	Delayed    bool            `json:"delayed,omitempty"` // it missed its scheduled cut-off
+	Correction bool            `json:"correction,omitempty"`
+	Judgment   bool            `json:"expert_judgment,omitempty"`
+	Values     int             `json:"values,omitempty"`
+	Headline   *feed.Row       `json:"headline,omitempty"`
+	Notices    []string        `json:"notices,omitempty"`
+}
+
+// Publish commits an index's sealed determination if its embargo has ended, and then brings the feed
+// up to the ledger. The publication is nil if nothing was committed.
+func (p Step) Publish(ctx context.Context, x *definition.Index) (*Publication, error) {
+	return p.Republish(ctx, x, false)
+}
+
+// Republish is [Step.Publish] for a caller that knows whether the feed is up to date. If it is, and the journal gains
+// nothing, the feed is not read.
+func (p Step) Republish(ctx context.Context, x *definition.Index, upToDate bool) (published *Publication, err error) {
+	now := p.Now()
+	err = release.RetryOnConflict(ctx, func() error {
+		ix, err := open(ctx, p.Env, x, now)
+		if err != nil {
+			return err
+		}
+		entries := ix.Journal.Len()
+		if err := ix.CheckClock(); err != nil {
+			return err
+		}
+		if published == nil && ix.EmbargoEnded() {
+			if published, err = ix.commitOrDelay(ctx); err != nil {
+				return err
+			}
+		}
+		if ix.Journal.Committed.Seq > entries {
+			if ix, err = open(ctx, p.Env, x, now); err != nil {
+				return err
+			}
+		}
+		err = ix.AppendAll(ctx, ix.Announcement()...)
+		upToDate = upToDate && ix.Journal.Len() == entries
+		return err
+	})
+	if err != nil || upToDate && published == nil {
+		return published, err
+	}
+	return published, p.syncFeed(ctx, x, false)
+}
+
+// Pending returns the basis of the sealed determination that an index will publish next, if it has one.
+func (p Step) Pending(ctx context.Context, x *definition.Index) (seal ledger.Basis, ok bool, err error) {
+	ix, err := open(ctx, p.Env, x, p.Now())
+	if err != nil {
+		return seal, false, err
+	}
+	seal, ok = ix.PendingSeal()
+	return seal, ok, nil
+}
+
+// ComponentsDue returns the components that are about to be released, and must be before an index's sealed determination is.
+func (p Step) ComponentsDue(ctx context.Context, x *definition.Index) ([]string, error) {
+	if components, _ := p.Catalog.Components(x); len(components) == 0 {
+		return nil, nil
+	}
+	ix, err := open(ctx, p.Env, x, p.Now())
+	if err != nil || len(ix.Unsigned) > 0 {
+		return nil, err
+	}
+	return ix.Unreleased, nil
+}

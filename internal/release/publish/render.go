@@ -1,0 +1,115 @@
+package publish
+
+import (
+	"context"
+	"slices"
+
+	"lintel/internal/calendar"
+	"lintel/internal/definition"
+	"lintel/internal/governance"
+	"lintel/internal/public/feed"
+	"lintel/internal/public/site"
+	"lintel/internal/release"
+	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
+)
+
+// Public is what the feed should hold for an index, its releases' own files aside. It follows from the
+// ledger, the archive and the definition, and not from the clock.
+type Public struct {
+	Files map[string][]byte // by path
+	Entry feed.CatalogEntry
+	feed.History
+}
+
+// Public works out the public files of a live index.
+func (p Step) Public(ctx context.Context, x *definition.Index) (Public, error) {
+	ix, err := open(ctx, p.Env, x, p.Now())
+	if err != nil {
+		return Public{}, err
+	}
+	if !ix.Journal.Live() {
+		return Public{}, release.Refuse("%s has had no release", x.ID)
+	}
+	return ix.render(ctx, ix.FeedCopy(ctx))
+}
+
+func (ix index) render(ctx context.Context, copyInFeed func(name string) (blob.Object, error)) (public Public, err error) {
+	v := feed.View{Index: Describe(ix.Rules), ManifestHash: ix.Head.Manifest}
+	if v.History, err = ix.History(ctx, copyInFeed); err != nil {
+		return public, err
+	}
+	if v.Notices, err = ix.Ledger.Notices(ctx); err != nil {
+		return public, err
+	}
+	v.Notices = slices.DeleteFunc(v.Notices, func(n ledger.Notice) bool { return n.Index != v.ID })
+	v.Release, v.Period, v.ReleasedAt, v.Version = ix.Head.Release, ix.Head.Period, ix.Head.ReleasedAt, 1+len(ix.InForce.VersionsBy(ix.NextPeriod()))
+	if ix.Discontinued() != "" {
+		v.State = string(ix.Discontinued())
+	}
+	v.Next, v.Upcoming = ix.upcoming()
+
+	book := site.Book{Index: ix.Rules, Versions: []site.Version{{From: ix.Head.Launch.Period, Announced: ix.Head.Launch.At}}}
+	for _, r := range ix.InForce.Versions() {
+		book.Versions = append(book.Versions, site.Version{From: r.Period, Announced: r.Since, Title: r.Title(), Why: r.Why, Differences: r.Differences})
+	}
+	if review, ok := ix.InForce.Of(governance.Review).Last(); ok {
+		book.Reviewed = review.At
+	}
+	pages, err := site.Pages(v, book)
+	if err != nil {
+		return public, err
+	}
+	public.Files, err = v.Files(pages)
+	public.Entry, public.History = v.Entry(), v.History
+	return public, err
+}
+
+// Describe returns what the feed says of an index, whatever it has released.
+func Describe(x *definition.Index) feed.Index {
+	frequency := x.Definition.Schedule.Kind
+	if x.IsMonthly() {
+		frequency = calendar.KindMonthly
+	}
+	return feed.Index{
+		ID: x.ID, Name: x.Name, Description: x.Description, Administrator: x.Administrator, Simulated: x.Simulated,
+		Family: x.Family(), Frequency: frequency, Zone: x.Definition.Schedule.Zone, State: "live", Method: x.Definition.Method,
+		Unit: x.Unit, Currency: x.Currency, Tickers: x.Tickers, Decimals: x.Method.Decimals(), Series: x.Method.Series(),
+	}
+}
+
+// upcoming returns the next release, and those of the coming year that have a time.
+func (ix index) upcoming() (next feed.Next, year []feed.Upcoming) {
+	next.Period = ix.NextPeriod()
+	stop, suspended := ix.InForce.Suspension()
+	end, ceases := ix.InForce.Of(governance.Cease).Last()
+	limit := ix.Head.Period.Last().AddMonths(12)
+	for p := next.Period; p == next.Period || p.Last() <= limit; p = ix.InForce.Next(ix.Rules.Schedule, p) {
+		if suspended && !p.Before(stop.Period) || ceases && end.Period.Before(p) {
+			break
+		}
+		if ix.Rules.Hold {
+			next.Delayed = ix.Journal.Delayed.Basis.Period == p
+			break
+		}
+		slot := ix.InForce.Slot(ix.Versions[len(ix.InForce.VersionsBy(p))].Schedule, p)
+		if len(ix.InForce.VersionsBy(p)) == len(ix.InForce.VersionsBy(next.Period)) { // It has the latest closures.
+			slot = ix.InForce.Slot(ix.Rules.Schedule, p)
+		}
+		overdue := slot.Release.Before(ix.Head.Slot.Release)
+		if delay := ix.Journal.Delayed.Basis; p == next.Period && delay.Period == p {
+			next.Delayed = true
+			slot, overdue = delay.Slot.NotBefore(slot), delay.Slot.Release.IsZero()
+		}
+		if ix.Journal.Announced.Period == p {
+			slot = ix.Journal.Announced.Slot
+		}
+		if next.Delayed = next.Delayed || overdue && p == next.Period; overdue {
+			continue
+		}
+		if year = append(year, feed.Upcoming{Period: p, At: slot.Release}); p == next.Period {
+			next.At = &slot.Release
+		}
+	}
+	return next, year
+}
