@@ -13,7 +13,7 @@ import (
 	"github.com/aws/jsii-runtime-go"
 
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/inbox/s3inbox"
 	"lintel/internal/store/ledger"
 )
 
@@ -49,7 +49,7 @@ func (l *lintel) addAccess() {
 	validating := statements{
 		definitions, readLedger, appendTo(l.ledger, "upload/*", "contributor/*", "refusals"),
 		allow(l.inbox.BucketArn(), "s3:ListBucket", "s3:ListBucketVersions"),
-		objects(l.inbox, inbox.Prefix, "s3:GetObjectVersion", "s3:DeleteObjectVersion"),
+		objects(l.inbox, s3inbox.Prefix, "s3:GetObjectVersion", "s3:DeleteObjectVersion"),
 		objects(l.inbox, stack.ReceiptPrefix, "s3:PutObject"),
 		objects(l.archive, "originals/", "s3:PutObject"), objects(l.archive, "rows/", "s3:PutObject"),
 	}
@@ -79,7 +79,7 @@ func (l *lintel) addAccess() {
 	operating := func() statements {
 		return statements{
 			allow(l.StackId(), "cloudformation:DescribeStacks"), definitions, readLedger, allow(l.levels.TableArn(), "dynamodb:Query"),
-			allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), objects(l.inbox, inbox.Prefix, "s3:PutObject"),
+			allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), objects(l.inbox, s3inbox.Prefix, "s3:PutObject"),
 			objects(l.archive, "", "s3:GetObject"), listFeed, objects(l.feed, "", "s3:GetObject"), wake(l.computes),
 		}
 	}
@@ -123,7 +123,7 @@ func (l *lintel) addContributor(name string) {
 	list := allow(l.inbox.BucketArn(), "s3:ListBucket")
 	list.AddCondition(new("StringLike"), map[string]any{"s3:prefix": receipts + "*"})
 	for _, s := range (statements{
-		objects(l.inbox, inbox.Prefix+name+"/", "s3:PutObject", "s3:AbortMultipartUpload"), objects(l.inbox, receipts, "s3:GetObject"), list,
+		objects(l.inbox, s3inbox.Prefix+name+"/", "s3:PutObject", "s3:AbortMultipartUpload"), objects(l.inbox, receipts, "s3:GetObject"), list,
 	}) {
 		role.AddToPolicy(s)
 	}

@@ -17,7 +17,7 @@ import (
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/governance"
 	"lintel/internal/public/feed"
-	"lintel/internal/store/blob"
+	"lintel/internal/store/blob/s3blob"
 	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
@@ -25,7 +25,7 @@ import (
 // redeploy edits the definition of an index, or removes it if the edit gives no text. The functions start anew
 // when the clock is next set.
 func (s *story) redeploy(id string, edit func(text string) string) {
-	store := blob.S3{Client: stack.S3Client(s.Config("test")), Bucket: s.stack.DefinitionsBucket}
+	store := s3blob.Store{Client: stack.S3Client(s.Config("test")), Bucket: s.stack.DefinitionsBucket}
 	object := testenv.Must(store.Get(s.Context(), s.stack.DefinitionsKey))
 	var files []definition.File
 	if err := json.Unmarshal(object.Data, &files); err != nil {

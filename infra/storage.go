@@ -8,8 +8,8 @@ import (
 	"github.com/aws/jsii-runtime-go"
 
 	"lintel/internal/deploy/aws/levels"
-	"lintel/internal/ingest/inbox"
-	"lintel/internal/store/ledger"
+	"lintel/internal/ingest/inbox/s3inbox"
+	"lintel/internal/store/ledger/dynamo"
 )
 
 func days(n int) awscdk.Duration { return awscdk.Duration_Days(new(float64(n))) }
@@ -36,7 +36,7 @@ func (l *lintel) addStorage() {
 	})
 	l.notifyOfUploads()
 
-	l.ledger = l.table("Ledger", ledger.PartitionAttribute, ledger.KeyAttribute)
+	l.ledger = l.table("Ledger", dynamo.PartitionAttribute, dynamo.KeyAttribute)
 	l.levels = l.table("Levels", levels.PartitionAttribute, levels.KeyAttribute)
 }
 
@@ -68,7 +68,7 @@ func (l *lintel) notifyOfUploads() {
 		QueueConfigurations: []any{&awss3.CfnBucket_QueueConfigurationProperty{
 			Event: new("s3:ObjectCreated:*"), Queue: l.uploads.QueueArn(),
 			Filter: &awss3.CfnBucket_NotificationFilterProperty{S3Key: &awss3.CfnBucket_S3KeyFilterProperty{
-				Rules: []any{&awss3.CfnBucket_FilterRuleProperty{Name: new("prefix"), Value: new(inbox.Prefix)}},
+				Rules: []any{&awss3.CfnBucket_FilterRuleProperty{Name: new("prefix"), Value: new(s3inbox.Prefix)}},
 			}},
 		}},
 	})

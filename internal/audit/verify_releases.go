@@ -62,7 +62,7 @@ func (v *verifier) commit(ctx context.Context, e ledger.Entry, journal *ledger.J
 	if err != nil {
 		return out, err
 	}
-	v.archive.Retain(job.Inputs)
+	v.archive.Retain(job.Inputs.Submissions)
 	if out, err = v.archive.Determine(ctx, job); err == nil {
 		err = v.values.compare(archived.Values, out.Values, job.Index.Method.Decimals(), e.Basis.Platform)
 	}

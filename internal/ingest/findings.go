@@ -74,7 +74,7 @@ func (p Step) findingsOf(ctx context.Context, x *definition.Index, rows *determi
 	if err != nil || ix.Discontinued() != "" || !ix.Journal.Live() && ix.Rules.Hold || !slices.Contains(ix.Rules.Contributors, s.Contributor) {
 		return nil, err
 	}
-	ix.Store.ShareCache(rows)
+	ix.Store.ShareCache(rows.Archive)
 	if err := ix.ReadInputs(ctx); err != nil {
 		return nil, err
 	}

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"lintel/internal/store/ledger"
+	"lintel/internal/store/ledger/dynamo"
 )
 
 // Call is one request to AWS.
@@ -113,7 +113,7 @@ func (c *Call) parseDynamoDB() {
 	}
 	_ = json.Unmarshal(c.Body, &in)
 	needPut := func(p put) {
-		c.need("PutItem", tableARN(p.TableName), map[string]string{"dynamodb:LeadingKeys": p.Item[ledger.PartitionAttribute].S})
+		c.need("PutItem", tableARN(p.TableName), map[string]string{"dynamodb:LeadingKeys": p.Item[dynamo.PartitionAttribute].S})
 	}
 	switch c.Operation {
 	case "PutItem":

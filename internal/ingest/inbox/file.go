@@ -25,5 +25,8 @@ func OpenFile(path string) (File, error) {
 	if err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	return localFile{io.NewSectionReader(f, 0, info.Size()), f}, nil
+	return FileOf(f, info.Size()), nil
 }
+
+// FileOf returns an open file of a known size as a [File].
+func FileOf(f *os.File, size int64) File { return localFile{io.NewSectionReader(f, 0, size), f} }

@@ -69,7 +69,7 @@ func (f Folder) Put(ctx context.Context, contributor, name string, body blob.Bod
 
 // Contributors implements [Inbox].
 func (f Folder) Contributors(context.Context) ([]string, error) {
-	dropped, err := files(f.Dir, unfinished)
+	dropped, err := files(f.Dir, IsUnfinished)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ func (f Folder) Waiting(ctx context.Context, contributor string) ([]Upload, erro
 			uploads = append(uploads, u)
 		}
 	}
-	slices.SortStableFunc(uploads, byArrival)
+	slices.SortStableFunc(uploads, ByArrival)
 	return uploads, err
 }
 

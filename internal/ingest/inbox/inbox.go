@@ -31,12 +31,13 @@ func (u Upload) ID() string {
 	return blob.Hash([]byte(u.Contributor + "\x00" + u.Name + "\x00" + u.Version))[:32]
 }
 
-func byArrival(a, b Upload) int {
+// ByArrival orders uploads by their time of receipt.
+func ByArrival(a, b Upload) int {
 	return cmp.Or(a.Received.Compare(b.Received), cmp.Compare(a.Name, b.Name))
 }
 
-// unfinished reports whether a name is hidden, or of the kind that a file has while it is written.
-func unfinished(name string) bool {
+// IsUnfinished reports whether a name is hidden, or of the kind that a file has while it is written.
+func IsUnfinished(name string) bool {
 	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") ||
 		slices.Contains([]string{".tmp", ".part", ".partial", ".filepart", ".crdownload"}, path.Ext(name))
 }

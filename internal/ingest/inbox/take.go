@@ -36,7 +36,7 @@ func (f Folder) take(ctx context.Context, contributor string) error {
 		return err
 	}
 	dir := filepath.Join(f.Dir, contributor)
-	names, err := files(dir, unfinished)
+	names, err := files(dir, IsUnfinished)
 	if err != nil {
 		return err
 	}

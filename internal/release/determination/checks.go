@@ -10,6 +10,7 @@ import (
 	"lintel/internal/method"
 	"lintel/internal/public/feed"
 	"lintel/internal/release/check"
+	"lintel/internal/store/archive"
 )
 
 // CheckHistory is the archive's record of what the checks know of an index, as of one determination.
@@ -55,7 +56,7 @@ func withChecks(job Job, rulings governance.InForce, deliveries []market.Deliver
 			in.Files = append(in.Files, check.File{Upload: s.Upload, Contributor: s.Contributor, Read: s.Read, Faulty: s.Faulty})
 		}
 	}
-	out.CheckHistory = CheckHistory{Format: Format, Cutoff: job.Basis.Slot.Cutoff}
+	out.CheckHistory = CheckHistory{Format: archive.Format, Cutoff: job.Basis.Slot.Cutoff}
 	out.Checks, out.CheckHistory.Figures = check.Run(in)
 	out.Notes = append(out.Notes, check.Notes(out.Checks.Earlier)...)
 	return out

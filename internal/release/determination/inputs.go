@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lintel/internal/calendar"
+	"lintel/internal/store/archive"
 	"lintel/internal/store/ledger"
 )
 
@@ -55,7 +56,7 @@ func (in Inputs) From(horizon calendar.Date) Inputs {
 	for len(kept) > 0 && kept[0].Last < horizon {
 		kept = kept[1:]
 	}
-	next := Inputs{Format: Format, Submissions: slices.Clone(kept), Taken: map[string]Cursor{}}
+	next := Inputs{Format: archive.Format, Submissions: slices.Clone(kept), Taken: map[string]Cursor{}}
 	maps.Copy(next.Taken, in.Taken)
 	return next
 }

@@ -11,6 +11,7 @@ import (
 	"lintel/internal/method"
 	"lintel/internal/public/feed"
 	"lintel/internal/release/check"
+	"lintel/internal/store/archive"
 	"lintel/internal/store/ledger"
 )
 
@@ -172,7 +173,7 @@ func (a *Store) SaveDetermination(ctx context.Context, job Job, out Outcome, rel
 	x := job.Index
 	keep(json.Marshal(x.Definition))
 	keep(json.Marshal(job.Inputs))
-	record := Record{Format: Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, State: keep(out.State, nil), Horizon: out.Horizon}
+	record := Record{Format: archive.Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, State: keep(out.State, nil), Horizon: out.Horizon}
 	if record.Checks = out.Checks; out.CheckHistory.Format != 0 {
 		record.CheckHistory = keep(json.Marshal(out.CheckHistory))
 	}
@@ -195,7 +196,7 @@ func (a *Store) SaveDetermination(ctx context.Context, job Job, out Outcome, rel
 		}
 	}
 	if out.Headline != nil {
-		record.Headline = keep(json.Marshal(headline{Format: Format, Values: out.Headline}))
+		record.Headline = keep(json.Marshal(headline{Format: archive.Format, Values: out.Headline}))
 	}
 	hash = keep(json.Marshal(record))
 	return hash, err

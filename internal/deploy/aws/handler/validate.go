@@ -12,7 +12,7 @@ import (
 
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/ingest"
-	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/inbox/s3inbox"
 )
 
 // burst is the gap between two files below which they count as sent together.
@@ -42,7 +42,7 @@ func (h *Handlers) Validate(ctx context.Context, batch events.SQSEvent) (events.
 }
 
 func (h *Handlers) arrived(ctx context.Context, key string) error {
-	contributor, _, isUpload := inbox.Split(key)
+	contributor, _, isUpload := s3inbox.Split(key)
 	if !isUpload {
 		h.logger(ctx).Info("not an upload", "key", key)
 		return nil

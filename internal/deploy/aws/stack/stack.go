@@ -18,12 +18,14 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/sqs"
 
 	"lintel/internal/definition"
-	"lintel/internal/ingest/inbox"
+	"lintel/internal/ingest/inbox/s3inbox"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
 	"lintel/internal/release"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/blob/s3blob"
 	"lintel/internal/store/ledger"
+	"lintel/internal/store/ledger/dynamo"
 )
 
 // Stack is an open deployment.
@@ -67,20 +69,20 @@ func open(ctx context.Context, cfg aws.Config, output, getenv func(string) strin
 	}
 	files := S3Client(cfg)
 	s := &Stack{Settings: settings, AWS: cfg, DynamoDB: dynamodb.NewFromConfig(cfg), SQS: sqs.NewFromConfig(cfg)}
-	indices, err := readCatalog(ctx, blob.S3{Client: files, Bucket: s.DefinitionsBucket}, s.DefinitionsKey)
+	indices, err := readCatalog(ctx, s3blob.Store{Client: files, Bucket: s.DefinitionsBucket}, s.DefinitionsKey)
 	if err != nil {
 		return nil, fmt.Errorf("the stack's definitions: %w", err)
 	}
 	env := &release.Env{
 		Catalog:  indices,
-		Ledger:   ledger.Ledger{Driver: ledger.Dynamo{Client: s.DynamoDB, Table: s.LedgerTable}},
-		Archive:  blob.S3{Client: files, Bucket: s.ArchiveBucket},
-		Feed:     blob.S3{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
+		Ledger:   ledger.Ledger{Driver: dynamo.Driver{Client: s.DynamoDB, Table: s.LedgerTable}},
+		Archive:  s3blob.Store{Client: files, Bucket: s.ArchiveBucket},
+		Feed:     s3blob.Store{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
 		Now:      func() time.Time { return time.Now().Add(shift).UTC() },
 		ClockSet: shift != 0,
 	}
-	uploads := inbox.S3{Client: files, Bucket: s.InboxBucket, Shift: shift}
-	s.Pipeline = pipeline.New(env, uploads, blob.S3{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders})
+	uploads := s3inbox.Inbox{Client: files, Bucket: s.InboxBucket, Shift: shift}
+	s.Pipeline = pipeline.New(env, uploads, s3blob.Store{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders})
 	// One index's damaged record must not keep the functions from starting for the others.
 	s.Catalog.AddFault(s.Reinstate(ctx))
 	return s, nil

@@ -1,4 +1,5 @@
-package blob
+// Package s3blob is a [blob.Store] on S3.
+package s3blob
 
 import (
 	"context"
@@ -11,11 +12,13 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 	"github.com/aws/smithy-go"
+
+	"lintel/internal/store/blob"
 )
 
-// S3 is a Store in a bucket. S3 tells a missing key from a forbidden one only to those who may list
+// Store keeps its objects in a bucket. S3 tells a missing key from a forbidden one only to those who may list
 // the bucket.
-type S3 struct {
+type Store struct {
 	Client *s3.Client
 	Bucket string
 	Prefix string
@@ -23,10 +26,10 @@ type S3 struct {
 	Headers func(key string) (contentType, cacheControl string)
 }
 
-func (s S3) get(ctx context.Context, key string) (*s3.GetObjectOutput, error) {
+func (s Store) get(ctx context.Context, key string) (*s3.GetObjectOutput, error) {
 	out, err := s.Client.GetObject(ctx, &s3.GetObjectInput{Bucket: &s.Bucket, Key: new(s.Prefix + key)})
 	if _, missing := errors.AsType[*types.NoSuchKey](err); missing {
-		return nil, ErrNotFound
+		return nil, blob.ErrNotFound
 	}
 	if err != nil {
 		return nil, fmt.Errorf("reading s3://%s/%s: %w", s.Bucket, s.Prefix+key, err)
@@ -34,8 +37,8 @@ func (s S3) get(ctx context.Context, key string) (*s3.GetObjectOutput, error) {
 	return out, nil
 }
 
-// Open implements [Store].
-func (s S3) Open(ctx context.Context, key string) (io.ReadCloser, error) {
+// Open implements [blob.Store].
+func (s Store) Open(ctx context.Context, key string) (io.ReadCloser, error) {
 	out, err := s.get(ctx, key)
 	if err != nil {
 		return nil, err
@@ -43,20 +46,20 @@ func (s S3) Open(ctx context.Context, key string) (io.ReadCloser, error) {
 	return out.Body, nil
 }
 
-// Get implements [Store].
-func (s S3) Get(ctx context.Context, key string) (Object, error) {
+// Get implements [blob.Store].
+func (s Store) Get(ctx context.Context, key string) (blob.Object, error) {
 	out, err := s.get(ctx, key)
 	if err != nil {
-		return Object{}, err
+		return blob.Object{}, err
 	}
 	defer out.Body.Close()
 	data, err := io.ReadAll(out.Body)
-	return Object{Data: data, Tag: aws.ToString(out.ETag)}, err
+	return blob.Object{Data: data, Tag: aws.ToString(out.ETag)}, err
 }
 
-// Put implements [Store]. A write whose reply was lost is retried, and then conflicts with itself;
+// Put implements [blob.Store]. A write whose reply was lost is retried, and then conflicts with itself;
 // callers go by the content that they find.
-func (s S3) Put(ctx context.Context, key string, body Body, tag string) error {
+func (s Store) Put(ctx context.Context, key string, body blob.Body, tag string) error {
 	in := &s3.PutObjectInput{Bucket: &s.Bucket, Key: new(s.Prefix + key), Body: io.NewSectionReader(body, 0, body.Size()), IfNoneMatch: new("*")}
 	if tag != "" {
 		in.IfNoneMatch, in.IfMatch = nil, &tag
@@ -73,7 +76,7 @@ func (s S3) Put(ctx context.Context, key string, body Body, tag string) error {
 		return nil
 	}
 	if refusal, ok := errors.AsType[smithy.APIError](err); ok && (refusal.ErrorCode() == "PreconditionFailed" || refusal.ErrorCode() == "NoSuchKey") {
-		return ErrConflict
+		return blob.ErrConflict
 	}
 	return fmt.Errorf("writing s3://%s/%s: %w", s.Bucket, s.Prefix+key, err)
 }

@@ -1,4 +1,5 @@
-package inbox
+// Package s3inbox is an [inbox.Inbox] on S3.
+package s3inbox
 
 import (
 	"context"
@@ -14,15 +15,16 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/smithy-go"
 
+	"lintel/internal/ingest/inbox"
 	"lintel/internal/store/blob"
 )
 
 // Prefix starts the key of every upload in a bucket.
 const Prefix = "inbox/"
 
-// S3 is an Inbox in a versioned bucket. Each version of Prefix+CONTRIBUTOR/NAME is an upload, so a
+// Inbox is a versioned bucket. Each version of Prefix+CONTRIBUTOR/NAME is an upload, so a
 // file that is overwritten before it is validated is not lost.
-type S3 struct {
+type Inbox struct {
 	Client *s3.Client
 	Bucket string
 	// Shift is added to S3's times, to match a clock that has been shifted.
@@ -33,7 +35,7 @@ type S3 struct {
 // key is in nobody's folder, and ok is false if it is no upload.
 func Split(key string) (contributor, name string, ok bool) {
 	key, ok = strings.CutPrefix(key, Prefix)
-	if !ok || key == "" || strings.HasSuffix(key, "/") || slices.ContainsFunc(strings.Split(key, "/"), unfinished) {
+	if !ok || key == "" || strings.HasSuffix(key, "/") || slices.ContainsFunc(strings.Split(key, "/"), inbox.IsUnfinished) {
 		return "", "", false
 	}
 	if contributor, name, ok = strings.Cut(key, "/"); !ok {
@@ -42,16 +44,16 @@ func Split(key string) (contributor, name string, ok bool) {
 	return contributor, name, true
 }
 
-func keyOf(u Upload) *string { return new(Prefix + u.Contributor + "/" + u.Name) }
+func keyOf(u inbox.Upload) *string { return new(Prefix + u.Contributor + "/" + u.Name) }
 
 // received is in whole seconds, which is all that S3 keeps.
-func (s S3) received(modified *time.Time) time.Time {
+func (s Inbox) received(modified *time.Time) time.Time {
 	return aws.ToTime(modified).Truncate(time.Second).Add(s.Shift).UTC()
 }
 
-// Put implements [Inbox]. The time of receipt is zero if the upload was validated before it was read.
-func (s S3) Put(ctx context.Context, contributor, name string, body blob.Body) (Upload, error) {
-	u := Upload{Contributor: contributor, Name: name, Size: body.Size()}
+// Put implements [inbox.Inbox]. The time of receipt is zero if the upload was validated before it was read.
+func (s Inbox) Put(ctx context.Context, contributor, name string, body blob.Body) (inbox.Upload, error) {
+	u := inbox.Upload{Contributor: contributor, Name: name, Size: body.Size()}
 	if _, _, ok := Split(*keyOf(u)); !ok {
 		return u, fmt.Errorf("%q is the name of a hidden or unfinished file: rename it", name)
 	}
@@ -61,14 +63,14 @@ func (s S3) Put(ctx context.Context, contributor, name string, body blob.Body) (
 	}
 	u.Version = aws.ToString(put.VersionId)
 	listed, err := s.list(ctx, *keyOf(u))
-	if at := slices.IndexFunc(listed, func(l Upload) bool { return l.ID() == u.ID() }); at >= 0 {
+	if at := slices.IndexFunc(listed, func(l inbox.Upload) bool { return l.ID() == u.ID() }); at >= 0 {
 		u = listed[at]
 	}
 	return u, err
 }
 
-// Contributors implements [Inbox].
-func (s S3) Contributors(ctx context.Context) (senders []string, err error) {
+// Contributors implements [inbox.Inbox].
+func (s Inbox) Contributors(ctx context.Context) (senders []string, err error) {
 	uploads, err := s.list(ctx, Prefix)
 	for _, u := range uploads {
 		senders = append(senders, u.Contributor)
@@ -77,12 +79,12 @@ func (s S3) Contributors(ctx context.Context) (senders []string, err error) {
 	return slices.Compact(senders), err
 }
 
-// Waiting implements [Inbox].
-func (s S3) Waiting(ctx context.Context, contributor string) ([]Upload, error) {
+// Waiting implements [inbox.Inbox].
+func (s Inbox) Waiting(ctx context.Context, contributor string) ([]inbox.Upload, error) {
 	return s.list(ctx, Prefix+contributor+"/")
 }
 
-func (s S3) list(ctx context.Context, prefix string) (uploads []Upload, err error) {
+func (s Inbox) list(ctx context.Context, prefix string) (uploads []inbox.Upload, err error) {
 	for pages := s3.NewListObjectVersionsPaginator(s.Client, &s3.ListObjectVersionsInput{Bucket: &s.Bucket, Prefix: &prefix}); pages.HasMorePages(); {
 		page, err := pages.NextPage(ctx)
 		if err != nil {
@@ -90,22 +92,22 @@ func (s S3) list(ctx context.Context, prefix string) (uploads []Upload, err erro
 		}
 		for _, v := range page.Versions {
 			if contributor, name, ok := Split(aws.ToString(v.Key)); ok {
-				uploads = append(uploads, Upload{
+				uploads = append(uploads, inbox.Upload{
 					Contributor: contributor, Name: name, Version: aws.ToString(v.VersionId), Received: s.received(v.LastModified), Size: aws.ToInt64(v.Size),
 				})
 			}
 		}
 	}
 	slices.Reverse(uploads) // S3 lists the latest version of a key first, and that breaks ties.
-	slices.SortStableFunc(uploads, byArrival)
+	slices.SortStableFunc(uploads, inbox.ByArrival)
 	return uploads, nil
 }
 
-// Open implements [Inbox]. It downloads the upload to a temporary file.
-func (s S3) Open(ctx context.Context, u Upload) (File, error) {
+// Open implements [inbox.Inbox]. It downloads the upload to a temporary file.
+func (s Inbox) Open(ctx context.Context, u inbox.Upload) (inbox.File, error) {
 	out, err := s.Client.GetObject(ctx, &s3.GetObjectInput{Bucket: &s.Bucket, Key: keyOf(u), VersionId: &u.Version})
 	if gone(err) {
-		return nil, ErrGone
+		return nil, inbox.ErrGone
 	}
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", *keyOf(u), err)
@@ -121,11 +123,11 @@ func (s S3) Open(ctx context.Context, u Upload) (File, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("downloading %s: %w", *keyOf(u), err), f.Close())
 	}
-	return localFile{io.NewSectionReader(f, 0, size), f}, nil
+	return inbox.FileOf(f, size), nil
 }
 
-// Remove implements [Inbox].
-func (s S3) Remove(ctx context.Context, u Upload) error {
+// Remove implements [inbox.Inbox].
+func (s Inbox) Remove(ctx context.Context, u inbox.Upload) error {
 	_, err := s.Client.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &s.Bucket, Key: keyOf(u), VersionId: &u.Version})
 	if err != nil && !gone(err) {
 		return fmt.Errorf("clearing %s from the inbox: %w", *keyOf(u), err)

@@ -1,4 +1,4 @@
-package determination
+package archive
 
 import (
 	"archive/zip"
@@ -21,7 +21,7 @@ const (
 )
 
 // members returns the rows in a snapshot, by hash.
-func (a *Store) members(ctx context.Context, s ledger.Snapshot) (map[string][]byte, error) {
+func (a *Archive) members(ctx context.Context, s ledger.Snapshot) (map[string][]byte, error) {
 	if known, ok := a.opened[s.Hash]; ok {
 		return known, nil
 	}
@@ -43,7 +43,7 @@ func (a *Store) members(ctx context.Context, s ledger.Snapshot) (map[string][]by
 }
 
 // packed returns a submission's rows if a snapshot has them, and otherwise nil.
-func (a *Store) packed(ctx context.Context, s ledger.Submission) ([]byte, error) {
+func (a *Archive) packed(ctx context.Context, s ledger.Submission) ([]byte, error) {
 	for _, snapshot := range a.Known {
 		if !s.Received.Before(snapshot.From) && !s.Received.After(snapshot.To) {
 			if members, err := a.members(ctx, snapshot); err != nil || members[s.Rows] != nil {
@@ -57,7 +57,7 @@ func (a *Store) packed(ctx context.Context, s ledger.Submission) ([]byte, error)
 // SaveSnapshots returns snapshots that hold nearly all the small files among some submissions, which are in
 // order of receipt. It joins a new snapshot with those before it that are not much larger, so there are
 // few of them, and a file is copied only a few times.
-func (a *Store) SaveSnapshots(ctx context.Context, submissions []ledger.Submission) ([]ledger.Snapshot, error) {
+func (a *Archive) SaveSnapshots(ctx context.Context, submissions []ledger.Submission) ([]ledger.Snapshot, error) {
 	if len(submissions) <= maxUnpacked {
 		return nil, nil
 	}
@@ -101,7 +101,7 @@ func (a *Store) SaveSnapshots(ctx context.Context, submissions []ledger.Submissi
 	return snapshots, nil
 }
 
-func (a *Store) saveSnapshot(ctx context.Context, members map[string][]byte) (string, error) {
+func (a *Archive) saveSnapshot(ctx context.Context, members map[string][]byte) (string, error) {
 	var file bytes.Buffer
 	w := zip.NewWriter(&file)
 	for _, hash := range slices.Sorted(maps.Keys(members)) {
@@ -120,7 +120,7 @@ func (a *Store) saveSnapshot(ctx context.Context, members map[string][]byte) (st
 }
 
 // CheckSnapshot sees that each file in a snapshot is the one that it is named after.
-func (a *Store) CheckSnapshot(ctx context.Context, s ledger.Snapshot) error {
+func (a *Archive) CheckSnapshot(ctx context.Context, s ledger.Snapshot) error {
 	members, err := a.members(ctx, s)
 	delete(a.opened, s.Hash)
 	for hash, data := range members {

@@ -1,4 +1,4 @@
-package determination
+package archive
 
 import (
 	"context"
@@ -16,7 +16,7 @@ import (
 )
 
 // read returns the file of each submission's rows, from a snapshot where one has it.
-func (a *Store) read(ctx context.Context, submissions []ledger.Submission) (files [][]byte, err error) {
+func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (files [][]byte, err error) {
 	const readers = 16
 	files = make([][]byte, len(submissions))
 	var missing []int
@@ -48,7 +48,7 @@ func (a *Store) read(ctx context.Context, submissions []ledger.Submission) (file
 }
 
 // Deliveries reads the rows of submissions.
-func (a *Store) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
+func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
 	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
 	files, err := a.read(ctx, unread)
 	if err != nil {
@@ -73,17 +73,17 @@ func (a *Store) Deliveries(ctx context.Context, submissions ...ledger.Submission
 	return deliveries, nil
 }
 
-// Retain forgets the rows that are not among some inputs.
-func (a *Store) Retain(in Inputs) {
+// Retain forgets the rows that are not those of some submissions.
+func (a *Archive) Retain(submissions []ledger.Submission) {
 	kept := map[string]*market.Records{}
-	for _, s := range in.Submissions {
+	for _, s := range submissions {
 		kept[s.Rows] = a.decoded[s.Rows]
 	}
 	a.decoded, a.small = kept, map[string][]byte{}
 }
 
 // Preload makes a file of rows readable that may not be in the archive.
-func (a *Store) Preload(hash string, rows io.Reader) (err error) {
+func (a *Archive) Preload(hash string, rows io.Reader) (err error) {
 	if a.small[hash] == nil && a.decoded[hash] == nil {
 		a.small[hash], err = io.ReadAll(rows)
 	}
@@ -91,4 +91,4 @@ func (a *Store) Preload(hash string, rows io.Reader) (err error) {
 }
 
 // ShareCache makes the archive use, and add to, the rows that another has read or been lent.
-func (a *Store) ShareCache(other *Store) { a.decoded, a.small = other.decoded, other.small }
+func (a *Archive) ShareCache(other *Archive) { a.decoded, a.small = other.decoded, other.small }

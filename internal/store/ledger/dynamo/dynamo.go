@@ -1,4 +1,5 @@
-package ledger
+// Package dynamo is a [ledger.Driver] on DynamoDB.
+package dynamo
 
 import (
 	"context"
@@ -9,6 +10,8 @@ import (
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb"
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb/types"
+
+	"lintel/internal/store/ledger"
 )
 
 // The attributes of an item in DynamoDB. All are strings.
@@ -18,17 +21,17 @@ const (
 	dataAttribute      = "doc"
 )
 
-// Dynamo is a Driver on a DynamoDB table.
-type Dynamo struct {
+// Driver keeps the ledger in a table.
+type Driver struct {
 	Client *dynamodb.Client
 	Table  string
 }
 
 func text(s string) types.AttributeValue { return &types.AttributeValueMemberS{Value: s} }
 
-// Create implements [Driver]. A write whose reply was lost may be retried and conflict with itself,
+// Create implements [ledger.Driver]. A write whose reply was lost may be retried and conflict with itself,
 // which is harmless: the caller reads again and finds its work done.
-func (d Dynamo) Create(ctx context.Context, items ...Item) (err error) {
+func (d Driver) Create(ctx context.Context, items ...ledger.Item) (err error) {
 	absent := new("attribute_not_exists(" + PartitionAttribute + ")")
 	puts := make([]types.TransactWriteItem, len(items))
 	for i, item := range items {
@@ -45,7 +48,7 @@ func (d Dynamo) Create(ctx context.Context, items ...Item) (err error) {
 	case err == nil:
 		return nil
 	case lostRace(err):
-		return ErrConflict
+		return ledger.ErrConflict
 	}
 	return fmt.Errorf("writing to the ledger: %w", err)
 }
@@ -63,9 +66,9 @@ func lostRace(err error) bool {
 	return exists || busy
 }
 
-// Scan implements [Driver].
-func (d Dynamo) Scan(ctx context.Context, r Range) iter.Seq2[Item, error] {
-	return func(yield func(Item, error) bool) {
+// Scan implements [ledger.Driver].
+func (d Driver) Scan(ctx context.Context, r ledger.Range) iter.Seq2[ledger.Item, error] {
+	return func(yield func(ledger.Item, error) bool) {
 		query := &dynamodb.QueryInput{
 			TableName: &d.Table, ConsistentRead: new(true), ScanIndexForward: new(!r.Backward),
 			KeyConditionExpression:    new(PartitionAttribute + " = :partition"),
@@ -80,7 +83,7 @@ func (d Dynamo) Scan(ctx context.Context, r Range) iter.Seq2[Item, error] {
 			query.Limit = &limit
 			page, err := d.Client.Query(ctx, query)
 			if err != nil {
-				yield(Item{}, fmt.Errorf("reading the ledger: %w", err))
+				yield(ledger.Item{}, fmt.Errorf("reading the ledger: %w", err))
 				return
 			}
 			for _, attributes := range page.Items {
@@ -97,11 +100,11 @@ func (d Dynamo) Scan(ctx context.Context, r Range) iter.Seq2[Item, error] {
 	}
 }
 
-func itemOf(partition string, attributes map[string]types.AttributeValue) (Item, error) {
+func itemOf(partition string, attributes map[string]types.AttributeValue) (ledger.Item, error) {
 	key, hasKey := attributes[KeyAttribute].(*types.AttributeValueMemberS)
 	data, hasData := attributes[dataAttribute].(*types.AttributeValueMemberS)
 	if !hasKey || !hasData {
-		return Item{}, fmt.Errorf("an item of the ledger's partition %s was not written by Lintel", partition)
+		return ledger.Item{}, fmt.Errorf("an item of the ledger's partition %s was not written by Lintel", partition)
 	}
-	return Item{Partition: partition, Key: key.Value, Data: []byte(data.Value)}, nil
+	return ledger.Item{Partition: partition, Key: key.Value, Data: []byte(data.Value)}, nil
 }

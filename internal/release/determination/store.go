@@ -1,0 +1,45 @@
+// Package determination is the pure function from an index's definition, inputs and decisions to its next values,
+// and the record of each run of it. The pipeline and the audit call the same code.
+package determination
+
+import (
+	"context"
+
+	"lintel/internal/definition"
+	"lintel/internal/governance"
+	"lintel/internal/store/archive"
+	"lintel/internal/store/blob"
+)
+
+// Store is the archive, with the records of determinations.
+type Store struct{ *archive.Archive }
+
+// In returns the determinations in a blob store.
+func In(store blob.Store) *Store { return &Store{archive.In(store)} }
+
+type decisionsRecord struct {
+	Format    int                  `json:"format"`
+	Decisions governance.Decisions `json:"decisions"`
+}
+
+// Decisions reads an index's decisions.
+func (a *Store) Decisions(ctx context.Context, hash string) (governance.Decisions, error) {
+	var d decisionsRecord
+	err := a.Load(ctx, hash, &d)
+	return d.Decisions, err
+}
+
+// SaveDecisions archives an index's decisions.
+func (a *Store) SaveDecisions(ctx context.Context, decisions governance.Decisions) (string, error) {
+	return a.Save(ctx, decisionsRecord{Format: archive.Format, Decisions: decisions})
+}
+
+// Index reads a definition. It goes through this program's parser, so a key that the program has gained
+// since has its default.
+func (a *Store) Index(ctx context.Context, hash string) (*definition.Index, error) {
+	text, err := a.Records.Load(ctx, hash)
+	if err != nil {
+		return nil, err
+	}
+	return definition.Parse("the archived definition", text)
+}
