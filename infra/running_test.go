@@ -16,10 +16,10 @@ import (
 	"lintel/internal/cli"
 	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/public/feed"
 	"lintel/internal/release/determination"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -90,7 +90,7 @@ func TestABurstOfUploadsIsComputedOnceOrTwice(t *testing.T) {
 	}
 	s.SetClock(wallClock("2018-02-01 09:00"))
 	for range uploads { // Each is worked off before the next comes, which is the worst case.
-		s.put("pns", "sales.parquet", testenv.Must(parse.EncodeParquet(sales("2017-09-28", "2017-12-20"))))
+		s.put("pns", "sales.parquet", testenv.Must(canonical.EncodeParquet(sales("2017-09-28", "2017-12-20"))))
 		s.settle(nil)
 	}
 	s.fire("2018-02-01 10:00", "Sweep")
@@ -266,7 +266,7 @@ func TestTheCommandLineOnAStack(t *testing.T) {
 	s := newStory(t)
 	lintel := s.commandLine(new("Operator"))
 	file := filepath.Join(t.TempDir(), "sales.parquet")
-	if err := os.WriteFile(file, testenv.Must(parse.EncodeParquet(sales("2017-09-28", "2017-12-20"))), 0o666); err != nil {
+	if err := os.WriteFile(file, testenv.Must(canonical.EncodeParquet(sales("2017-09-28", "2017-12-20"))), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	lintel("2018-02-01 09:00", 0, "indices/old-fund.yaml", "list")

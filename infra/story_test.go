@@ -23,11 +23,11 @@ import (
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/deploy/local"
 	"lintel/internal/ingest"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -95,7 +95,7 @@ func (s *story) put(contributor, name string, file []byte) {
 
 // send uploads records so that they are received at the given time, to the stack and to the home.
 func (s *story) send(clock, contributor string, records *market.Records) {
-	file := testenv.Must(parse.EncodeParquet(records))
+	file := testenv.Must(canonical.EncodeParquet(records))
 	s.put(contributor, "ventes d'été.parquet", file)
 	s.SetClock(wallClock(clock))
 	testenv.Must(s.home(wallClock(clock)).Submit(s.Context(), contributor, ingest.File{Name: "file", Body: bytes.NewReader(file)}))

@@ -11,7 +11,8 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
+	"lintel/internal/market"
+	"lintel/internal/store/canonical"
 )
 
 func main() {
@@ -32,9 +33,9 @@ func write(number, path string) error {
 	if err != nil {
 		return err
 	}
-	encoder := parse.Encoder{Out: file}
+	encoder := canonical.Encoder{Out: file}
 	for _, records := range (simulate.Nation{Start: calendar.NewDate(1990, 1, 1).Month(), Months: 420, Homes: n / 100 * 33, Sales: n}).ByMonth() {
-		if err := encoder.Append(records, []string{"property_id", "sale_date", "price", "property_type", "county"}); err != nil {
+		if err := encoder.Append(records, market.Schema.Named([]string{"property_id", "sale_date", "price", "property_type", "county"})); err != nil {
 			return err
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -37,9 +37,9 @@ func TestAnAuditorOnAnotherProcessorAcceptsAnHonestHome(t *testing.T) {
 		}
 		return name
 	}
-	city := write(filepath.Join(dir, "city"), testenv.Must(parse.EncodeParquet(simulate.City{Seed: 1, Start: first, Districts: 9, SalesPerDay: 12}.Sales(first, last))))
+	city := write(filepath.Join(dir, "city"), testenv.Must(canonical.EncodeParquet(simulate.City{Seed: 1, Start: first, Districts: 9, SalesPerDay: 12}.Sales(first, last))))
 	metro := simulate.Metro{Seed: 1, Start: first.Month() - 24, Counties: []string{"a"}, Homes: 2000, SalesPerMonth: 150}
-	deeds := write(filepath.Join(dir, "deeds"), testenv.Must(parse.EncodeParquet(metro.Sales(metro.Start, last.Month()))))
+	deeds := write(filepath.Join(dir, "deeds"), testenv.Must(canonical.EncodeParquet(metro.Sales(metro.Start, last.Month()))))
 	const fortnights = "method: smoothed-median, base: 2021-03-10"
 	for name, c := range map[string]struct{ keys, file string }{
 		"fortnights": {fortnights, city}, "Paris": {fortnights, ""},

@@ -14,12 +14,12 @@ import (
 	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/local"
 	"lintel/internal/ingest"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
 	"lintel/internal/public/site"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
@@ -54,7 +54,7 @@ func sealedFund(t *testing.T) *fund {
 	f.ok(os.WriteFile(f.Path("indices", "x.yaml"), []byte("{id: x, method: risk-control, base: 2018-01-02, contributors: [bank], params: {nav: SIM.nav, rate: SIM.rate}}"), 0o666))
 	market := simulate.Fund{Seed: 1, Start: calendar.NewDate(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
 	send := func(day int) {
-		file := testenv.Must(parse.EncodeParquet(market.Observations(market.Start, calendar.NewDate(2018, 2, day))))
+		file := testenv.Must(canonical.EncodeParquet(market.Observations(market.Start, calendar.NewDate(2018, 2, day))))
 		testenv.Must(f.at(day, 17, 0).Submit(t.Context(), "bank", ingest.File{Name: "file", Body: bytes.NewReader(file)}))
 	}
 	send(5)

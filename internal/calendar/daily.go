@@ -5,6 +5,9 @@ import "time"
 // Daily has one period for each business day, released on that day.
 type Daily struct{ hours }
 
+// Frequency implements [Schedule].
+func (Daily) Frequency() Frequency { return BusinessDays }
+
 // Containing returns the first business day on or after d.
 func (s Daily) Containing(d Date) Period { return Ending(s.days.NextOrSame(d)) }
 

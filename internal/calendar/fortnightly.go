@@ -12,6 +12,9 @@ type Fortnightly struct {
 	lag    int
 }
 
+// Frequency implements [Schedule].
+func (Fortnightly) Frequency() Frequency { return Fortnights }
+
 // Containing returns the fortnight in which d falls.
 func (f Fortnightly) Containing(d Date) Period {
 	ahead := int(f.anchor.Add(-f.lag)-d) % fortnight

@@ -57,7 +57,7 @@ func (m Month) Period() Period {
 	if m == 0 {
 		return Period{}
 	}
-	return Period{last: m.Last(), month: true}
+	return Period{last: m.Last(), months: 1}
 }
 
 // String returns YYYY-MM, or nothing for the zero Month.

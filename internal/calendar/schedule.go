@@ -27,6 +27,8 @@ func (s Slot) NotBefore(other Slot) Slot {
 
 // Schedule divides time into periods and says when each is released.
 type Schedule interface {
+	// Frequency returns the length of its periods.
+	Frequency() Frequency
 	// Containing returns the first period that ends on or after d.
 	Containing(d Date) Period
 	// Previous returns the period before p.
@@ -84,6 +86,11 @@ type Spec struct {
 	LagDays int       `json:"lag_days,omitzero" yaml:"lag_days"` // fortnightly and monthly: from a period's end to its nominal day
 }
 
+// Frequency returns that of the schedule's kind, or "" if the kind is unknown.
+func (s Spec) Frequency() Frequency {
+	return map[string]Frequency{KindDaily: BusinessDays, KindFortnightly: Fortnights, KindMonthly: Months, KindLastTuesday: Months}[s.Kind]
+}
+
 // On returns the schedule that s describes, on the given business days.
 func (s Spec) On(days Business) (Schedule, error) {
 	zone, err := time.LoadLocation(s.Zone)
@@ -109,9 +116,9 @@ func (s Spec) On(days Business) (Schedule, error) {
 	case KindFortnightly:
 		return Fortnightly{hours: h, anchor: s.Anchor, lag: s.LagDays}, nil
 	case KindMonthly:
-		return Monthly{hours: h, nominal: afterDays(s.LagDays)}, nil
+		return ByCalendar{hours: h, frequency: s.Frequency(), nominal: afterDays(s.LagDays)}, nil
 	case KindLastTuesday:
-		return Monthly{hours: h, nominal: lastTuesday}, nil
+		return ByCalendar{hours: h, frequency: s.Frequency(), nominal: lastTuesday}, nil
 	}
 	return nil, fmt.Errorf("unknown schedule %q", s.Kind)
 }

@@ -11,8 +11,8 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/ingest"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
+	"lintel/internal/store/canonical"
 )
 
 func (a *app) check() *cobra.Command {
@@ -57,7 +57,8 @@ func (a *app) checkFiles(ctx context.Context, contributor string, paths []string
 	if err != nil {
 		return err
 	}
-	mapping, err := a.mapping(ctx, contributor)
+	indices, _ := p.Catalog.IndicesOf(contributor) // Check reports an unknown one.
+	mapping, err := a.mapping(ctx, contributor, indices)
 	if err != nil {
 		return err
 	}
@@ -103,12 +104,12 @@ func (a *app) printRows(ctx context.Context, contributor string, paths []string)
 			return fmt.Errorf("%s holds %s and %s holds %s: give files of one kind", paths[0], deliveries[0].Kind, paths[i], d.Kind)
 		}
 	}
-	standing := market.Records{Kind: deliveries[0].Kind, Sales: *market.ReconciledSales(deliveries)}
+	current := market.Records{Kind: deliveries[0].Kind, Sales: *market.ReconciledSales(deliveries)}
 	series := market.ReconciledSeries(deliveries...)
 	for _, name := range series.Names() {
 		for _, p := range series.Get(name) {
-			standing.Observations = append(standing.Observations, market.Observation{Series: name, Date: p.Date, Value: p.Value})
+			current.Observations = append(current.Observations, market.Observation{Series: name, Date: p.Date, Value: p.Value})
 		}
 	}
-	return parse.WriteCSV(a.out, &standing)
+	return canonical.WriteCSV(a.out, &current)
 }

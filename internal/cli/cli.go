@@ -14,7 +14,7 @@ import (
 	"lintel/internal/build"
 	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
-	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 )
 
 // The exit codes.
@@ -87,7 +87,7 @@ func (a *app) noteStart(parent *cobra.Command) {
 
 func (a *app) printError(err error) {
 	for line := range strings.Lines(advise(err).Error()) {
-		a.err.printf("lintel: %s\n", parse.Printable(strings.TrimRight(line, "\n")))
+		a.err.printf("lintel: %s\n", tabular.Printable(strings.TrimRight(line, "\n")))
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/cli"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -29,7 +29,7 @@ func TestMain(m *testing.M) {
 
 func simulated(from, to string) []byte {
 	first, last := testenv.Must(calendar.ParseDate(from)), testenv.Must(calendar.ParseDate(to))
-	return testenv.Must(parse.EncodeParquet(simulate.City{Seed: 1, Start: first, Districts: 6, SalesPerDay: 12}.Sales(first, last)))
+	return testenv.Must(canonical.EncodeParquet(simulate.City{Seed: 1, Start: first, Districts: 6, SalesPerDay: 12}.Sales(first, last)))
 }
 
 func TestScripts(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lintel/internal/audit"
-	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/method"
 )
 
@@ -98,9 +98,9 @@ func account(e audit.Explanation, sale string) (s method.Steps) {
 
 func (s *stream) steps(steps method.Steps) {
 	for _, step := range steps {
-		s.printf("\n%s\n", parse.Printable(step.Title))
+		s.printf("\n%s\n", tabular.Printable(step.Title))
 		for _, line := range step.Lines {
-			s.printf("  %s\n", parse.Printable(line))
+			s.printf("  %s\n", tabular.Printable(line))
 		}
 	}
 }

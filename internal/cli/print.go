@@ -9,6 +9,7 @@ import (
 
 	"lintel/internal/ingest"
 	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/release/publish"
 	"lintel/internal/release/status"
 )
@@ -17,10 +18,10 @@ func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
 func (s *stream) receipt(r ingest.Receipt) {
 	if r.Refusal != "" {
-		s.printf("%s: refused\n", parse.Printable(r.File))
+		s.printf("%s: refused\n", tabular.Printable(r.File))
 		return
 	}
-	s.printf("%s: accepted, %s in %s\n", parse.Printable(r.File), r.Kind, r.Receipt.Format)
+	s.printf("%s: accepted, %s in %s\n", tabular.Printable(r.File), r.Kind, r.Receipt.Format)
 	var rows [][]string
 	line := func(label, format string, args ...any) {
 		rows = append(rows, []string{"", label, fmt.Sprintf(format, args...)})
@@ -182,7 +183,7 @@ func (s *stream) obstacles(status status.Status) {
 		s.printf("  and %d more, which 'lintel status --json' lists\n", more)
 	}
 	for _, r := range status.Remedies {
-		s.printf("  If %s:\n      %s\n", parse.Printable(r.If), r.Command)
+		s.printf("  If %s:\n      %s\n", tabular.Printable(r.If), r.Command)
 	}
 }
 
@@ -191,5 +192,5 @@ func (s *stream) finding(f status.Finding) {
 	if len(f.Files) > 0 {
 		text += " (" + strings.Join(f.Files, ", ") + ")"
 	}
-	s.printf("  %s\n", parse.Printable(text))
+	s.printf("  %s\n", tabular.Printable(text))
 }

@@ -21,14 +21,15 @@ func (a *app) mappingFlags(c *cobra.Command) {
 	c.Flags().StringArrayVar(&a.settings, "read", nil, "one `SETTING=VALUE` of a mapping, such as dates=day-first or columns.price=Amount")
 }
 
-// mapping returns the one in the file that the flags name, or else the contributor's, with the flags' settings.
-func (a *app) mapping(ctx context.Context, contributor string) (parse.Mapping, error) {
+// mapping returns the one in the file that the flags name, or else the contributor's, with the flags' settings. It
+// reads the further columns of some indices.
+func (a *app) mapping(ctx context.Context, contributor string, indices []*definition.Index) (parse.Mapping, error) {
 	if a.mappingFile == "" && contributor != "" {
 		s, err := a.open(ctx)
 		if err != nil {
 			return parse.Mapping{}, err
 		}
-		return s.Catalog.Mapping(contributor, a.settings...)
+		return s.Catalog.MappingFor(indices, contributor, a.settings...)
 	}
 	var text []byte
 	if a.mappingFile != "" {
@@ -37,7 +38,7 @@ func (a *app) mapping(ctx context.Context, contributor string) (parse.Mapping, e
 			return parse.Mapping{}, err
 		}
 	}
-	return definition.ParseMapping(cmp.Or(a.mappingFile, "--read"), text, a.settings...)
+	return definition.ParseMappingFor(indices, cmp.Or(a.mappingFile, "--read"), text, a.settings...)
 }
 
 // advise adds to a refusal that names a setting how to give one.
@@ -66,7 +67,7 @@ func (a *app) readNamed(ctx context.Context, x *definition.Index, args []string)
 
 // read takes files as one contributor's deliveries for some indices, and remarks on their excluded rows.
 func (a *app) read(ctx context.Context, contributor string, indices []*definition.Index, paths ...string) (deliveries []market.Delivery, err error) {
-	mapping, err := a.mapping(ctx, contributor)
+	mapping, err := a.mapping(ctx, contributor, indices)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"lintel/internal/calendar"
 	"lintel/internal/method"
 )
 
@@ -70,8 +69,10 @@ func (c *Catalog) rank(id string, path []string) int {
 	components, _ := c.Components(x)
 	for _, component := range components {
 		depth = max(depth, 1+c.rank(component, append(path, id)))
-		if part := c.indices[component]; part != nil && !part.IsMonthly() {
-			c.broken[id] = fmt.Errorf("%s: the component %s is not a monthly index", x.Source, component)
+		if part := c.indices[component]; part != nil {
+			if err := x.CheckComponent(part); err != nil {
+				c.broken[id] = fmt.Errorf("%s: the component %w", x.Source, err)
+			}
 		}
 	}
 	c.depth[id] = depth
@@ -81,8 +82,10 @@ func (c *Catalog) rank(id string, path []string) int {
 // Family returns the heading under which a site lists the index.
 func (x *Index) Family() string { return x.book.Family }
 
-// IsMonthly reports whether the index's periods are calendar months.
-func (x *Index) IsMonthly() bool {
-	_, ok := x.Schedule.(calendar.Monthly)
-	return ok
+// CheckComponent refuses a component whose periods are not the composite's.
+func (x *Index) CheckComponent(part *Index) error {
+	if own := x.Schedule.Frequency(); part.Schedule.Frequency() != own {
+		return fmt.Errorf("%s is not a %s index", part.ID, own)
+	}
+	return nil
 }

@@ -98,6 +98,9 @@ func fieldFor(v reflect.Value, key *yaml.Node, path string) (reflect.Value, erro
 	var known []string
 	for i := range v.NumField() {
 		name := v.Type().Field(i).Tag.Get("yaml")
+		if name == "" {
+			continue
+		}
 		if name == key.Value {
 			return v.Field(i), nil
 		}

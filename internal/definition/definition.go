@@ -29,6 +29,7 @@ type Definition struct {
 	Launch        calendar.Period   `json:"launch,omitzero"        yaml:"launch"`
 	Method        string            `json:"method"                 yaml:"method"`
 	Base          calendar.Period   `json:"base,omitzero"          yaml:"base"`
+	Columns       market.Columns    `json:"columns,omitempty" yaml:"columns"`
 	Select        market.Selection  `json:"select,omitempty"       yaml:"select"`
 	Calendar      Calendar          `json:"calendar"               yaml:"calendar"`
 	Schedule      calendar.Spec     `json:"schedule"               yaml:"schedule"`
@@ -85,8 +86,7 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if err != nil {
 		return nil, &keyError{"calendar", err}
 	}
-	monthly := func(kind string) bool { return kind == calendar.KindMonthly || kind == calendar.KindLastTuesday }
-	if d.Schedule.Kind != book.Schedule.Kind && (!monthly(d.Schedule.Kind) || !monthly(book.Schedule.Kind)) {
+	if d.Schedule.Frequency() != book.Schedule.Frequency() {
 		return nil, faultIn("schedule", "%s is %s, not %q", book.Name, book.Schedule.Kind, d.Schedule.Kind)
 	}
 	schedule, err := d.Schedule.On(days)
@@ -99,10 +99,13 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if err := cmp.Or(checkPeriod(schedule, "base", d.Base), checkPeriod(schedule, "launch", d.Launch)); err != nil {
 		return nil, err
 	}
+	if err := d.Columns.Check(); err != nil {
+		return nil, &keyError{"columns", err}
+	}
 	selection := market.Selection{}
 	maps.Copy(selection, book.Select)
 	maps.Copy(selection, d.Select)
-	if d.Select, err = selection.Canonical(); err != nil {
+	if d.Select, err = selection.Canonical(d.Columns.Fields()...); err != nil {
 		return nil, &keyError{"select", err}
 	}
 	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params, Revision: book.Revision})
@@ -140,7 +143,7 @@ func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {
 	if p.IsZero() {
 		return nil
 	}
-	if _, monthly := s.(calendar.Monthly); monthly != (p == p.Month().Period()) {
+	if !s.Frequency().Fits(p) {
 		return faultIn(key, "write a period of this schedule as %s, not %s", s.Containing(p.Last()), p)
 	}
 	if year := p.Last().Year(); year < 1900 || year > 2199 {

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"lintel/internal/ingest/parse"
+	"lintel/internal/market"
 )
 
 // Folder reads an operator's files: definitions in indices/, and in contributors/ a mapping for each
@@ -27,7 +28,22 @@ func Folder(fsys fs.FS, prefix string) ([]File, error) {
 }
 
 // ParseMapping reads a mapping, whose text may be empty. Overrides are as for [Parse].
-func ParseMapping(source string, text []byte, overrides ...string) (m parse.Mapping, err error) {
+func ParseMapping(source string, text []byte, overrides ...string) (parse.Mapping, error) {
+	return ParseMappingFor(nil, source, text, overrides...)
+}
+
+// ParseMappingFor is [ParseMapping] for the files of some indices. It also reads the further columns that they name.
+func ParseMappingFor(indices []*Index, source string, text []byte, overrides ...string) (m parse.Mapping, err error) {
+	further, namedBy := market.Columns{}, map[string]string{}
+	for _, x := range indices {
+		for name, kind := range x.Columns {
+			if other, named := further[name]; named && other != kind {
+				return m, fmt.Errorf("%s has the column %s as a %s and %s as a %s, and they read the same files", namedBy[name], name, other, x.ID, kind)
+			}
+			further[name], namedBy[name] = kind, x.ID
+		}
+	}
+	m = m.WithColumns(further.Fields())
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	if len(text) > 0 {
 		root, err = document(text)
@@ -47,17 +63,23 @@ func ParseMapping(source string, text []byte, overrides ...string) (m parse.Mapp
 	return m, nil
 }
 
-// Mapping returns a contributor's mapping, which is zero if it has none.
+// Mapping returns a contributor's mapping, with the further columns of its indices.
 func (c *Catalog) Mapping(contributor string, overrides ...string) (parse.Mapping, error) {
-	files := c.mappings[contributor]
+	return c.MappingFor(nil, contributor, overrides...)
+}
+
+// MappingFor is [Catalog.Mapping] with the further columns of more indices.
+func (c *Catalog) MappingFor(more []*Index, contributor string, overrides ...string) (parse.Mapping, error) {
+	indices, _ := c.IndicesOf(contributor) // A contributor without an index has no further columns.
+	files, indices := c.mappings[contributor], append(indices, more...)
 	switch len(files) {
 	case 0:
-		return ParseMapping("the mapping", nil, overrides...)
+		return ParseMappingFor(indices, "the mapping", nil, overrides...)
 	case 1:
 		if files[0].Unreadable != "" {
 			return parse.Mapping{}, fmt.Errorf("%s: %s", files[0].Source, files[0].Unreadable)
 		}
-		return ParseMapping(files[0].Source, files[0].Text, overrides...)
+		return ParseMappingFor(indices, files[0].Source, files[0].Text, overrides...)
 	}
 	return parse.Mapping{}, fmt.Errorf("%s and %s both map the files of %s", files[0].Source, files[1].Source, contributor)
 }

@@ -52,7 +52,7 @@ func (d Definition) Rules() map[string]string {
 		"method": d.Method, "base": d.Base.String(), "calendar": d.Calendar.Name,
 		"contributors": strings.Join(slices.Sorted(slices.Values(d.Contributors)), ", "),
 	}
-	sections := map[string]any{"select": d.Select, "schedule": d.Schedule, "params": d.Params, "governance": d.Governance}
+	sections := map[string]any{"columns": d.Columns, "select": d.Select, "schedule": d.Schedule, "params": d.Params, "governance": d.Governance}
 	if d.Governance.Approval { // Or one person could let out what a check has stopped, or drop a day.
 		sections["checks"] = d.Checks
 		if closed := d.Calendar.Closures(); closed != "" {

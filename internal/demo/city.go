@@ -7,8 +7,8 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/method/smoothedmedian"
+	"lintel/internal/store/canonical"
 )
 
 const cityID, notaries = prefix + "city", prefix + "notaries"
@@ -58,7 +58,7 @@ func cityUploads(x *definition.Index, until time.Time) (uploads []upload) {
 		}
 		uploads = append(uploads, upload{
 			at: at, name: fmt.Sprintf("simulated-sales-%s.parquet", p),
-			content: func() ([]byte, error) { return parse.EncodeParquet(market.Sales(from, p.Last())) },
+			content: func() ([]byte, error) { return canonical.EncodeParquet(market.Sales(from, p.Last())) },
 		})
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/method/riskcontrol"
+	"lintel/internal/store/canonical"
 )
 
 const fundID, administrator = prefix + "fund", prefix + "fund-administrator"
@@ -58,7 +58,7 @@ func fundUploads(x *definition.Index, until time.Time) (uploads []upload) {
 			at: at, name: fmt.Sprintf("simulated-prices-%s.csv", p),
 			content: func() ([]byte, error) {
 				var file bytes.Buffer
-				err := parse.WriteCSV(&file, market.Observations(from, p.Last()))
+				err := canonical.WriteCSV(&file, market.Observations(from, p.Last()))
 				return file.Bytes(), err
 			},
 		})

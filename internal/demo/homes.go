@@ -7,8 +7,8 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
+	"lintel/internal/store/canonical"
 )
 
 const (
@@ -73,7 +73,7 @@ func metroUploads(x *definition.Index, until time.Time) (uploads []upload) {
 						records.Sales.Append(sale)
 					}
 				}
-				return parse.EncodeParquet(records)
+				return canonical.EncodeParquet(records)
 			}})
 		}
 	}
@@ -95,7 +95,7 @@ func medianUploads(x *definition.Index, until time.Time) (uploads []upload) {
 		}
 		uploads = append(uploads, upload{
 			at: at, name: fmt.Sprintf("simulated-sales-%s.parquet", month),
-			content: func() ([]byte, error) { return parse.EncodeParquet(area.Sales(from, month)) },
+			content: func() ([]byte, error) { return canonical.EncodeParquet(area.Sales(from, month)) },
 		})
 	}
 }

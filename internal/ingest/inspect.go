@@ -15,6 +15,7 @@ import (
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/canonical"
 )
 
 // File is a file to check or submit.
@@ -49,7 +50,7 @@ type inspection struct {
 	Receipt
 	mapping   parse.Mapping
 	indices   []*definition.Index
-	rows      *parse.Encoder // nil, unless the accepted rows are kept
+	rows      *canonical.Encoder // nil, unless the accepted rows are kept
 	excluded  io.Writer
 	survey    market.Survey
 	unchecked bool // its receipt is to say nothing of the checks
@@ -62,7 +63,7 @@ func (p Step) inspect(ctx context.Context, in *inspection, body blob.Body) error
 	var failure error
 	rows, refusal := in.mapping.Stream(source, parse.Sink{
 		Arrival: definition.Arrival(in.Received, in.indices...), Excluded: in.excluded, Progress: p.ProgressOf("reading " + in.File),
-		Records: func(batch *market.Records, columns []string) error {
+		Records: func(batch *market.Records, columns market.Fields) error {
 			in.survey.Add(batch)
 			if in.countUse(batch); in.rows != nil {
 				failure = in.rows.Append(batch, columns)

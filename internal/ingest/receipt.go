@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/method"
 )
 
@@ -44,7 +45,7 @@ func (r Receipt) Err() error {
 	if r.Refusal == "" {
 		return nil
 	}
-	return fmt.Errorf("%s is refused: %s", parse.Printable(path.Join(r.Contributor, r.File)), r.Refusal)
+	return fmt.Errorf("%s is refused: %s", tabular.Printable(path.Join(r.Contributor, r.File)), r.Refusal)
 }
 
 // name returns the name of a file in the contributor's folder of receipts.

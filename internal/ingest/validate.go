@@ -16,11 +16,11 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/ingest/inbox"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/release"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 )
 
@@ -82,7 +82,7 @@ func (p Step) recordUpload(ctx context.Context, u inbox.Upload, unchecked bool) 
 	if in.mapping, err = p.Catalog.Mapping(u.Contributor); err != nil {
 		return nil, release.Refusal(err.Error())
 	}
-	in.Mapping = in.mapping
+	in.Mapping = in.mapping.WithColumns(nil)
 	var submission *ledger.Submission
 	if refusal := tabular.CheckSize(u.Size); refusal != nil {
 		in.refuse(fmt.Errorf("%w; it stays in the inbox until the administrator removes it", refusal))
@@ -157,7 +157,7 @@ func (p Step) inspectAndCheck(ctx context.Context, in *inspection, file blob.Bod
 		return nil, err
 	}
 	defer io.Closer(rows).Close()
-	in.rows = &parse.Encoder{Out: rows}
+	in.rows = &canonical.Encoder{Out: rows}
 	if err := p.inspect(ctx, in, file); err != nil || in.Refusal != "" {
 		return nil, err
 	}

@@ -18,9 +18,26 @@ type column interface {
 	take(other column, rows []int32)
 	// reserve makes room for a multiple of what the column holds.
 	reserve(times float64)
+	// same reports whether two rows have the same value.
+	same(i, j int) bool
+	// newValue returns a pointer to a zero value, and putValue sets a new row from such a pointer.
+	newValue() any
+	putValue(i int, value any)
 	drop()
 	Empty() bool
 }
+
+func (c *Column[T]) same(i, j int) bool { return c.At(i) == c.At(j) }
+func (c *Text) same(i, j int) bool      { return c.At(i) == c.At(j) }
+func (c *Coded) same(i, j int) bool     { return c.At(i) == c.At(j) }
+
+func (*Column[T]) newValue() any { return new(T) }
+func (*Text) newValue() any      { return new(string) }
+func (*Coded) newValue() any     { return new(string) }
+
+func (c *Column[T]) putValue(i int, value any) { c.put(i, *value.(*T)) }
+func (c *Text) putValue(i int, value any)      { c.put(i, *value.(*string)) }
+func (c *Coded) putValue(i int, value any)     { c.put(i, *value.(*string)) }
 
 func (c *Column[T]) drop() { *c = Column[T]{} }
 func (c *Text) drop()      { *c = Text{} }

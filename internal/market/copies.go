@@ -1,7 +1,6 @@
 package market
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -9,72 +8,26 @@ import (
 	"lintel/internal/parallel"
 )
 
-// columnSet has a bit for each of a table's columns, in the order of [Sales.columns].
-type columnSet uint32
-
-// filled returns the columns in which any row has a value. Those are the ones that a file is said to have.
-func (s *Sales) filled() (set columnSet) {
-	for c, column := range s.columns() {
-		if !column.Empty() {
-			set |= 1 << c
-		}
-	}
-	return set
-}
-
-// setOf returns some of the table's columns, given as pointers to them.
-func (s *Sales) setOf(columns ...column) (set columnSet) {
-	for c, column := range s.columns() {
-		if slices.Contains(columns, column) {
-			set |= 1 << c
-		}
-	}
-	return set
-}
-
-// with returns the sale with another's values in some columns.
-func (s Sale) with(other Sale, set columnSet) Sale {
-	// These follow the order of Sales.columns.
-	copyIf(&s.ID, other.ID, &set)
-	copyIf(&s.PropertyID, other.PropertyID, &set)
-	copyIf(&s.Date, other.Date, &set)
-	copyIf(&s.Price, other.Price, &set)
-	copyIf(&s.Type, other.Type, &set)
-	copyIf(&s.County, other.County, &set)
-	copyIf(&s.District, other.District, &set)
-	copyIf(&s.Area, other.Area, &set)
-	copyIf(&s.PricePerSqm, other.PricePerSqm, &set)
-	copyIf(&s.YearBuilt, other.YearBuilt, &set)
-	copyIf(&s.Parcels, other.Parcels, &set)
-	copyIf(&s.Address, other.Address, &set)
-	copyIf(&s.Buyer, other.Buyer, &set)
-	copyIf(&s.Seller, other.Seller, &set)
-	copyIf(&s.ArmsLength, other.ArmsLength, &set)
-	copyIf(&s.LandOnly, other.LandOnly, &set)
-	copyIf(&s.Confirmed, other.Confirmed, &set)
-	copyIf(&s.Decided, other.Decided, &set)
-	copyIf(&s.Delete, other.Delete, &set)
-	return s
-}
-
-// copyIf takes the lowest bit out of a set, and copies a value if it was there.
-func copyIf[T any](field *T, value T, set *columnSet) {
-	if *set&1 != 0 {
-		*field = value
-	}
-	*set >>= 1
-}
-
-// knownSale is a sale as the files so far have it.
+// knownSale is a sale as the files so far have it. Its rows are those of a [Group].
 type knownSale struct {
-	Sale
-	row, file int // the row that stands for it, and the last file that had it
-	columns   columnSet
+	row  int // the row that stands for it
+	file int // the last file that had it
+	// source has, for each column, the row that gives the sale its value. It is -1 if none of its files has the column.
+	source []int32
+}
+
+// copyFinder finds the rows that repeat a sale of an earlier file.
+type copyFinder struct {
+	Reconciled
+	fields Fields
+	has    [][]bool // by file and column: whether any of the file's rows has a value
+	gone   []bool
 }
 
 // dropCopies marks the rows that repeat a sale of their contributor's earlier files, where either has no id.
-// A row that stands gains the columns that only its copies have: it returns those sales, by row.
-func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int]Sale {
+// The row that stays gains the columns that only its copies have. For each such row, dropCopies returns the row that
+// each of [Sales.allFields] comes from.
+func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int][]int32 {
 	anonymous := false
 	for i := 0; i < s.n && !anonymous; i++ {
 		anonymous = s.ID.At(i) == ""
@@ -82,63 +35,117 @@ func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int]Sale {
 	if !anonymous || len(s.Deliveries) < 2 {
 		return nil
 	}
-	columns, everywhere := make([]columnSet, len(s.Deliveries)), ^columnSet(0)
-	for file, d := range s.Deliveries {
-		if columns[file] = d.Sales.filled(); matching == WholeRows {
-			columns[file] = ^columnSet(0)
+	finder, lacking := copyFinder{Reconciled: s, fields: s.allFields(), gone: gone}, map[string]bool{}
+	for _, d := range s.Deliveries {
+		has := make([]bool, len(finder.fields))
+		for c, f := range finder.fields {
+			has[c] = matching == WholeRows || !d.Sales.Column(f).Empty()
+			if !has[c] && !d.Sales.Date.Empty() { // A file of deletions has nothing to compare.
+				lacking[f.Name] = true
+			}
 		}
-		if !d.Sales.Date.Empty() { // A file of deletions has nothing to compare.
-			everywhere &= columns[file]
-		}
+		finder.has = append(finder.has, has)
 	}
-	completed := make([]map[int]Sale, parallel.Workers())
-	for worker := range completed {
-		completed[worker] = map[int]Sale{}
+	workers := make([]copyWorker, parallel.Workers())
+	for n := range workers {
+		workers[n] = copyWorker{copyFinder: &finder, completed: map[int][]int32{}}
 	}
-	hash, ruling := s.contentHash(everywhere), s.setOf(&s.Decided)
+	hash := s.contentHash(lacking)
 	s.GroupByHash(func(_, i int) uint32 {
 		if s.Delete.At(i) {
 			return 0
 		}
 		return hash(i)
 	}, func(worker int, g Group) {
-		if s.Origin(g.Origin(g.Rows[0])) == s.Origin(g.Origin(g.Rows[len(g.Rows)-1])) {
-			return
-		}
-		var known []knownSale
-		for _, i := range g.Rows {
-			next := knownSale{Sale: g.Sales.At(i), row: g.Origin(i), file: s.Origin(g.Origin(i))}
-			next.columns = columns[next.file]
-			at := slices.IndexFunc(known, func(k knownSale) bool {
-				return k.file != next.file && (k.ID == "" || next.ID == "") && k.with(next.Sale, k.columns&next.columns&^ruling) == k.Sale &&
-					s.Deliveries[k.file].Contributor == s.Deliveries[next.file].Contributor
-			})
-			if at < 0 {
-				known = append(known, next)
-				continue
-			}
-			kept, dropped := known[at], next
-			if next.ID != "" { // Later changes will name it.
-				kept, dropped = next, known[at]
-			}
-			gone[dropped.row] = true
-			whole := kept.with(dropped.Sale, dropped.columns&^kept.columns)
-			if whole.Decided = cmp.Or(kept.Decided, dropped.Decided); whole != kept.Sale { // A decision may name only one of them.
-				kept.Sale, completed[worker][kept.row] = whole, whole
-			}
-			kept.file, kept.columns = next.file, kept.columns|dropped.columns
-			known[at] = kept
+		if s.Origin(g.Origin(g.Rows[0])) != s.Origin(g.Origin(g.Rows[len(g.Rows)-1])) {
+			workers[worker].match(g)
 		}
 	})
-	for _, more := range completed[1:] {
-		maps.Copy(completed[0], more)
+	for _, w := range workers[1:] {
+		maps.Copy(workers[0].completed, w.completed)
 	}
-	return completed[0]
+	return workers[0].completed
 }
 
-// contentHash returns a hash of a row's date and price, and of its home and area as far as a set has them.
-func (s *Sales) contentHash(set columnSet) func(i int) uint32 {
-	property, address, area := set&s.setOf(&s.PropertyID) != 0, set&s.setOf(&s.Address) != 0, set&s.setOf(&s.Area) != 0
+// copyWorker is one processor's share of the search.
+type copyWorker struct {
+	*copyFinder
+	completed map[int][]int32
+	columns   []column // of the table that its groups are in
+	known     []knownSale
+	sources   []int32 // the memory of those
+}
+
+// match compares each row of a group with the sales before it.
+func (w *copyWorker) match(g Group) {
+	if w.columns == nil {
+		w.columns = g.Sales.columns(w.fields)
+	}
+	w.known, w.sources = w.known[:0], w.sources[:0]
+	for _, i := range g.Rows {
+		next := knownSale{row: i, file: w.Origin(g.Origin(i))}
+		for _, has := range w.has[next.file] {
+			if w.sources = append(w.sources, -1); has {
+				w.sources[len(w.sources)-1] = int32(i)
+			}
+		}
+		next.source = w.sources[len(w.sources)-len(w.fields):]
+		at := slices.IndexFunc(w.known, func(k knownSale) bool { return w.repeats(g.Sales, k, next) })
+		if at < 0 {
+			w.known = append(w.known, next)
+			continue
+		}
+		kept, dropped := w.known[at], next
+		if g.Sales.ID.At(i) != "" { // Later changes will name it.
+			kept, dropped = next, w.known[at]
+		}
+		w.merge(g, kept, dropped)
+		kept.file = next.file
+		w.known[at] = kept
+	}
+}
+
+// repeats reports whether a new row is a known sale again: they agree in every column that both have.
+func (w *copyWorker) repeats(sales *Sales, k, next knownSale) bool {
+	if k.file == next.file || sales.ID.At(k.row) != "" && sales.ID.At(next.row) != "" || w.Deliveries[k.file].Contributor != w.Deliveries[next.file].Contributor {
+		return false
+	}
+	for c, column := range w.columns {
+		if c != decidedAt && k.source[c] >= 0 && next.source[c] >= 0 && !column.same(int(k.source[c]), next.row) {
+			return false
+		}
+	}
+	return true
+}
+
+// merge drops a copy, and gives the sale that stays the columns that it lacks.
+func (w *copyWorker) merge(g Group, kept, dropped knownSale) {
+	w.gone[g.Origin(dropped.row)] = true
+	gained := false
+	for c, from := range dropped.source {
+		lacks := kept.source[c] < 0
+		if c == decidedAt && !lacks && from >= 0 { // A decision may name only one of the two.
+			lacks = g.Sales.Decided.At(int(kept.source[c])) == Unsaid && g.Sales.Decided.At(int(from)) != Unsaid
+		}
+		if lacks && from >= 0 {
+			kept.source[c], gained = from, true
+		}
+	}
+	if !gained {
+		return
+	}
+	rows := make([]int32, len(kept.source))
+	for c, from := range kept.source {
+		if rows[c] = int32(g.Origin(kept.row)); from >= 0 {
+			rows[c] = int32(g.Origin(int(from)))
+		}
+	}
+	w.completed[g.Origin(kept.row)] = rows
+}
+
+// contentHash returns a hash of a row's date and price, and of its home and area unless some file lacks them.
+func (s *Sales) contentHash(lacking map[string]bool) func(i int) uint32 {
+	property, address, area := !lacking["property_id"], !lacking["address"], !lacking["area_sqm"]
 	return func(i int) (hash uint32) {
 		numbers := math.Float64bits(s.Price.At(i))>>20 + uint64(s.Date.At(i))<<32
 		if area {

@@ -56,11 +56,13 @@ func (r *Records) WithDecisions(ruling func(s *Sales, i int) Flag) *Records {
 // FilterByDate returns the records whose date passes a test, and all deletions. A sale has no series.
 func (r *Records) FilterByDate(test func(series string, date calendar.Date) bool) *Records {
 	part := &Records{Kind: r.Kind}
+	var rows []int32
 	for i := range r.Sales.Len() {
 		if r.Sales.Delete.At(i) || test("", r.Sales.Date.At(i)) {
-			part.Sales.Append(r.Sales.At(i))
+			rows = append(rows, int32(i))
 		}
 	}
+	part.Sales.take(&r.Sales, rows)
 	for _, o := range r.Observations {
 		if test(o.Series, o.Date) {
 			part.Observations = append(part.Observations, o)

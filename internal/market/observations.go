@@ -34,3 +34,6 @@ func (s Series) Last() Point {
 	}
 	return s[len(s)-1]
 }
+
+// ObservationColumns are the canonical columns of a file of observations.
+var ObservationColumns = []string{"series", "date", "value"}

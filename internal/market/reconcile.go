@@ -46,7 +46,7 @@ func Reconcile(deliveries []Delivery, matching Matching) Reconciled {
 	if !slices.Contains(gone, true) {
 		return all
 	}
-	standing := Reconciled{Sales: &Sales{}, Deliveries: deliveries}
+	remaining := Reconciled{Sales: &Sales{}, Deliveries: deliveries}
 	kept, row := make([]int32, 0, all.n), 0
 	for _, end := range all.ends {
 		for ; row < end; row++ {
@@ -54,24 +54,26 @@ func Reconcile(deliveries []Delivery, matching Matching) Reconciled {
 				continue
 			}
 			if reused[row] {
-				standing.Reused = append(standing.Reused, len(kept))
+				remaining.Reused = append(remaining.Reused, len(kept))
 			}
 			kept = append(kept, int32(row))
 		}
-		standing.ends = append(standing.ends, len(kept))
+		remaining.ends = append(remaining.ends, len(kept))
 	}
-	if len(completed) == 0 {
-		standing.take(all.Sales, kept)
-		return standing
-	}
-	for _, row := range kept {
-		sale, ok := completed[int(row)]
-		if !ok {
-			sale = all.At(int(row))
+	remaining.n = len(kept)
+	for c, f := range all.allFields() {
+		rows := kept
+		if len(completed) > 0 {
+			rows = slices.Clone(kept)
 		}
-		standing.Add(&sale)
+		for row, source := range completed {
+			if at, stays := slices.BinarySearch(kept, int32(row)); stays {
+				rows[at] = source[c]
+			}
+		}
+		remaining.add(f).take(all.find(f), rows)
 	}
-	return standing
+	return remaining
 }
 
 // replaceByID marks the deletions, and the rows that a later one replaces. It returns whether each row has

@@ -22,7 +22,7 @@ const (
 // PropertyTypes are the values that a sale's Type may have.
 var PropertyTypes = []string{"single_family", "multi_family", "condo", "coop", "other"}
 
-// Sale is one row of a sales file. A zero field is one that the contributor did not give.
+// Sale is one row of a sales file, without its further columns. A zero field is one that the contributor did not give.
 type Sale struct {
 	ID, PropertyID         string
 	Date                   calendar.Date
@@ -50,6 +50,7 @@ type Sales struct {
 	ArmsLength, LandOnly   Column[Flag]
 	Confirmed, Decided     Column[Flag]
 	Delete                 Column[bool]
+	further                []furtherColumn
 }
 
 // Len returns the number of rows.
@@ -88,16 +89,39 @@ func (s *Sales) Add(r *Sale) {
 // Lengthen counts in the rows that were Put in its columns.
 func (s *Sales) Lengthen(rows int) { s.n += rows }
 
-func (s *Sales) columns() []column {
-	return []column{
-		&s.ID, &s.PropertyID, &s.Date, &s.Price, &s.Type, &s.County, &s.District, &s.Area, &s.PricePerSqm, &s.YearBuilt, &s.Parcels,
-		&s.Address, &s.Buyer, &s.Seller, &s.ArmsLength, &s.LandOnly, &s.Confirmed, &s.Decided, &s.Delete,
+// decidedAt is the place of decided in [Sales.allFields].
+const decidedAt = 0
+
+// decided is the column of a committee's marks. No file has it.
+var decided = Field{Type: YesNo, inSales: func(s *Sales) column { return &s.Decided }}
+
+// allFields describes the columns that the table has, for work on all of them.
+func (s *Sales) allFields() Fields {
+	fields := append(make(Fields, 0, len(Schema)+len(s.further)+1), decided)
+	for _, f := range Schema {
+		if !f.IsFurther() {
+			fields = append(fields, f)
+		}
 	}
+	for _, c := range s.further {
+		fields = append(fields, c.Field)
+	}
+	return fields
+}
+
+// columns returns the column for each field, and adds any that the table lacks.
+func (s *Sales) columns(fields Fields) []column {
+	columns := make([]column, len(fields))
+	for c, f := range fields {
+		columns[c] = s.add(f)
+	}
+	return columns
 }
 
 // Extend adds another table's rows.
 func (s *Sales) Extend(more *Sales) {
-	own, theirs := s.columns(), more.columns()
+	fields := more.allFields()
+	own, theirs := s.columns(fields), more.columns(fields)
 	if more.n > blockRows {
 		parallel.Each(len(own), func(_, c int) { own[c].extend(s.n, theirs[c], more.n) })
 	} else {
@@ -110,18 +134,21 @@ func (s *Sales) Extend(more *Sales) {
 
 // Reserve makes room for the table to grow to about so many rows, like those that it has.
 func (s *Sales) Reserve(rows int) {
-	for _, c := range s.columns() {
+	for _, c := range s.columns(s.allFields()) {
 		c.reserve(1.02 * float64(max(rows, s.n)) / float64(max(s.n, 1)))
 	}
 }
 
 // Only returns a view of the table with some of its columns, given as pointers to them.
-func (s *Sales) Only(columns ...any) *Sales {
+func (s *Sales) Only(columns ...AnyColumn) *Sales {
 	view := *s
-	own := view.columns()
-	for c, column := range s.columns() {
-		if !slices.Contains(columns, any(column)) {
-			own[c].drop()
+	view.further = nil
+	for _, f := range s.allFields() {
+		switch c := s.find(f); {
+		case f.inSales == nil && slices.Contains(columns, AnyColumn(c)):
+			view.further = append(view.further, furtherColumn{f, c})
+		case f.inSales != nil && !slices.Contains(columns, AnyColumn(c)):
+			f.inSales(&view).drop()
 		}
 	}
 	return &view
@@ -129,9 +156,8 @@ func (s *Sales) Only(columns ...any) *Sales {
 
 // take makes the table some rows of another. No row may be added to it afterwards.
 func (s *Sales) take(from *Sales, rows []int32) {
-	theirs := from.columns()
-	for c, own := range s.columns() {
-		own.take(theirs[c], rows)
+	for _, f := range from.allFields() {
+		s.add(f).take(from.find(f), rows)
 	}
 	s.n = len(rows)
 }

@@ -11,28 +11,38 @@ import (
 // Selection limits an index to the sales that have, in every column named, one of the values listed.
 type Selection map[string][]string
 
-var selectable = map[string]func(*Sales) *Coded{
-	"property_type": func(s *Sales) *Coded { return &s.Type },
-	"county":        func(s *Sales) *Coded { return &s.County },
-	"district":      func(s *Sales) *Coded { return &s.District },
-	"state":         func(s *Sales) *Coded { return &s.County },
+// stateColumn is no column of its own. It selects by the first two digits of the county's FIPS code.
+const stateColumn = "state"
+
+// categoryOf returns the column that a selection by a name reads.
+func categoryOf(sales *Sales, name string) *Coded {
+	if name == stateColumn {
+		return &sales.County
+	}
+	f, inSchema := Schema.Find(name)
+	if !inSchema {
+		f = Field{Name: name, Type: Category}
+	}
+	return sales.Column(f).(*Coded)
 }
 
 // valueOf returns what a selection by the named column sees in a field.
 func valueOf(column, field string) string {
-	if column == "state" {
+	if column == stateColumn {
 		return State(field)
 	}
 	return field
 }
 
 // Canonical checks the selection, and returns it sorted and with its codes spelled as sales have them.
-func (sel Selection) Canonical() (Selection, error) {
+// It may name any category, of the schema or of the further columns.
+func (sel Selection) Canonical(further ...Field) (Selection, error) {
+	categories := slices.DeleteFunc(slices.Concat(Schema, further, Fields{{Name: stateColumn, Type: Category}}), func(f Field) bool { return f.Type != Category })
 	canonical := Selection{}
 	for _, column := range slices.Sorted(maps.Keys(sel)) {
-		if selectable[column] == nil {
-			known := strings.Join(slices.Sorted(maps.Keys(selectable)), ", ")
-			return nil, fmt.Errorf("cannot select by %q: the columns are %s", column, known)
+		f, ok := categories.Find(column)
+		if !ok {
+			return nil, fmt.Errorf("cannot select by %q: the columns are %s", column, strings.Join(slices.Sorted(slices.Values(categories.Names())), ", "))
 		}
 		if len(sel[column]) == 0 {
 			return nil, fmt.Errorf("%s lists no value, so nothing would be selected", column)
@@ -40,16 +50,14 @@ func (sel Selection) Canonical() (Selection, error) {
 		var values []string
 		for _, v := range sel[column] {
 			switch {
-			case column == "county":
-				v = County(v)
-			case column == "district":
-				v = District(v)
-			case column == "state":
+			case column == stateColumn:
 				if v = State(County(v + "000")); v == "" {
 					return nil, errors.New("a state is the first two digits of a county's FIPS code, such as 06")
 				}
-			case !slices.Contains(PropertyTypes, v):
-				return nil, fmt.Errorf("unknown property_type %q: the types are %s", v, strings.Join(PropertyTypes, ", "))
+			case f.Values == nil:
+				v = f.Spell(v)
+			case !slices.Contains(f.Values, v):
+				return nil, fmt.Errorf("unknown %s %q: the types are %s", column, v, strings.Join(f.Values, ", "))
 			}
 			values = append(values, v)
 		}
@@ -64,7 +72,7 @@ func (sel Selection) In(sales *Sales) func(i int) bool {
 	var columns []*Coded
 	var allowed [][]bool // by code
 	for name, values := range sel {
-		column := selectable[name](sales)
+		column := categoryOf(sales, name)
 		listed := make([]bool, column.Codes())
 		for code := range listed {
 			_, listed[code] = slices.BinarySearch(values, valueOf(name, column.Name(code)))
@@ -81,12 +89,20 @@ func (sel Selection) In(sales *Sales) func(i int) bool {
 	}
 }
 
+// Columns returns the columns of a table that the selection reads.
+func (sel Selection) Columns(sales *Sales) (columns []AnyColumn) {
+	for name := range sel {
+		columns = append(columns, categoryOf(sales, name))
+	}
+	return columns
+}
+
 // Mismatch sets the values that the selection wants beside those that the sales have.
 func (sel Selection) Mismatch(sales *Sales) string {
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(sel)) {
 		have := map[string]bool{}
-		for i, column := 0, selectable[name](sales); i < sales.Len(); i++ {
+		for i, column := 0, categoryOf(sales, name); i < sales.Len(); i++ {
 			have[valueOf(name, column.At(i))] = true
 		}
 		delete(have, "")

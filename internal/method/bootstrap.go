@@ -26,7 +26,7 @@ func Bootstrap(m Method, in Input, result *Result) {
 		series string
 		period calendar.Period
 	}
-	all, seed := make([]Result, replicates), seedOf(in.Deliveries)
+	all, seed := make([]Result, replicates), seedOf(in.Sales(market.Query{}).Sales)
 	var done atomic.Int32
 	parallel.Each(replicates, func(worker, n int) {
 		again := in
@@ -54,8 +54,7 @@ func Bootstrap(m Method, in Input, result *Result) {
 
 // seedOf depends on the prices, and not on their order. Sales are drawn in order of price, so one seed
 // for all would draw the same ranks in markets of one size, and give them all the same error.
-func seedOf(deliveries []market.Delivery) (seed uint64) {
-	sales := market.ReconciledSales(deliveries)
+func seedOf(sales *market.Sales) (seed uint64) {
 	for i := range sales.Len() {
 		seed += math.Float64bits(sales.Price.At(i))
 	}

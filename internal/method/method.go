@@ -50,12 +50,12 @@ type Config struct {
 	Revision int               // 0 for a release of format 1, which recorded none
 }
 
-// Matching returns the way in which the revision tells that a sale without an id was sent again.
-func (c Config) Matching() market.Matching {
+// Query returns the query for the definition's sales. Revision 0 matched sales without an id on all their columns.
+func (c Config) Query() market.Query {
 	if c.Revision == 0 {
-		return market.WholeRows
+		return market.Query{Select: c.Select, Matching: market.WholeRows}
 	}
-	return market.SharedColumns
+	return market.Query{Select: c.Select, Matching: market.SharedColumns}
 }
 
 // Method is a rule book applied to one index.
@@ -76,6 +76,12 @@ type Method interface {
 	Rules() Steps
 	// Explain tells, from the JSON of a result's Report, how a period's values came about.
 	Explain(report json.RawMessage, p calendar.Period) (Steps, error)
+}
+
+// OfSales is a Method that is made from sales.
+type OfSales interface {
+	// Query returns the widest query that the method passes to [Input.Sales].
+	Query() market.Query
 }
 
 // Splicer is a Method that joins a new contributor's data to the old with a divisor of its own.
@@ -154,6 +160,9 @@ type Input struct {
 	Progress func(done float64)
 	Trace    *Trace
 }
+
+// Sales is the one way in which a method gets its sales.
+func (in Input) Sales(q market.Query) market.Reconciled { return q.Run(in.Deliveries) }
 
 // Skips reports whether a period is skipped.
 func (in Input) Skips(p calendar.Period) bool { return in.Skipped != nil && in.Skipped(p) }

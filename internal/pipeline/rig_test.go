@@ -22,12 +22,12 @@ import (
 	"lintel/internal/deploy/local"
 	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
 	"lintel/internal/release/compute"
 	"lintel/internal/release/status"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -119,7 +119,7 @@ func senderOf(records *market.Records) string {
 }
 
 func fileOf(records *market.Records) *bytes.Reader {
-	return bytes.NewReader(testenv.Must(parse.EncodeParquet(records)))
+	return bytes.NewReader(testenv.Must(canonical.EncodeParquet(records)))
 }
 
 func (r *rig) submit(records *market.Records) ingest.Receipt {

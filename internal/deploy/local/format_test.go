@@ -20,9 +20,9 @@ import (
 	"lintel/internal/deploy/local"
 	"lintel/internal/governance"
 	"lintel/internal/ingest"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
 	"lintel/internal/pipeline"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -131,7 +131,7 @@ func TestKeepAHome(t *testing.T) {
 	city := simulate.City{Seed: 1, Start: day(2017, 10, 11), Districts: 6, SalesPerDay: 4}
 	fund := simulate.Fund{Seed: 1, Start: day(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
 	metro := simulate.Metro{Seed: 1, Start: day(2014, 9, 1).Month(), Counties: []string{"a"}, Homes: 400, SalesPerMonth: 60}
-	encode := func(records *market.Records) []byte { return testenv.Must(parse.EncodeParquet(records)) }
+	encode := func(records *market.Records) []byte { return testenv.Must(canonical.EncodeParquet(records)) }
 	submit := func(date calendar.Date, contributor string, records *market.Records) {
 		testenv.Must(at(h, date.At(9*60, time.UTC)).Submit(t.Context(), contributor, ingest.File{Name: "file", Body: bytes.NewReader(encode(records))}))
 	}

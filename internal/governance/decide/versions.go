@@ -56,7 +56,7 @@ func (ix index) draftVersion(c *governance.Decision) error {
 	if len(changes) == 0 {
 		return errors.New("the new version has the rules of the last one")
 	}
-	if !version.IsMonthly() && version.Schedule.Containing(c.Period.Last()) != c.Period {
+	if !version.Schedule.Frequency().IsCalendar() && version.Schedule.Containing(c.Period.Last()) != c.Period {
 		return fmt.Errorf("%s is no period of the new schedule", c.Period)
 	}
 	// The old history was made from them, and a link must find it again.

@@ -2,9 +2,9 @@ package parse
 
 import (
 	"errors"
-	"slices"
 
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/market"
 )
 
 // convention is the evidence of how a column is written: the readings that some cell allows alone.
@@ -47,11 +47,6 @@ func (h *convention) addDate(d readings) {
 	h.firstYears[d.yearFirst.Year()], h.lastYears[max(d.dayFirst, d.monthFirst).Year()] = true, true
 }
 
-var (
-	numberColumns = []string{"price", "area_sqm", "price_per_sqm", "value"}
-	dateColumns   = []string{"sale_date", "date"}
-)
-
 // conventionOf returns the habit of column c. The first call costs a pass over the file, which one without
 // ambiguous cells never pays.
 func (r *reader) conventionOf(c int) (convention, error) {
@@ -65,18 +60,30 @@ func (r *reader) conventionOf(c int) (convention, error) {
 }
 
 func (r *reader) isNumeric(c int) bool {
-	return r.layout.wide && c > 0 || slices.Contains(numberColumns, r.layout.names[c])
+	if r.layout.kind == market.KindSales {
+		return hasDecimals(r.layout.fields[c])
+	}
+	return r.layout.wide && c > 0 || r.layout.names[c] == "value"
+}
+
+func hasDecimals(f market.Field) bool { return f.Type == market.Amount || f.Type == market.AnyNumber }
+
+func (r *reader) isDate(c int) bool {
+	if r.layout.kind == market.KindSales {
+		return r.layout.fields[c].Type == market.Day
+	}
+	return r.layout.names[c] == "date"
 }
 
 func (r *reader) survey(row *tabular.Row) error {
 	for c, cell := range row.Cells {
-		h, name := &r.conventions[c], r.layout.names[c]
+		h := &r.conventions[c]
 		switch {
 		case cell.Kind != tabular.Text:
-		case slices.Contains(dateColumns, name):
-			h.addDate(readDate(text(cell)))
+		case r.isDate(c):
+			h.addDate(readDate(cell.Clean()))
 		case r.isNumeric(c):
-			h.add(text(cell))
+			h.add(cell.Clean())
 		}
 	}
 	return nil

@@ -20,7 +20,7 @@ func (r *reader) date(series string, c int, cell tabular.Cell) (date calendar.Da
 	if cell.Kind == tabular.Date {
 		date = cell.Date()
 	} else if date = isoDate(cell.Text); date == 0 {
-		if date, err = r.writtenDate(c, text(cell)); err != nil {
+		if date, err = r.writtenDate(c, cell.Clean()); err != nil {
 			return 0, err
 		}
 	}
@@ -181,7 +181,7 @@ func monthOf(s string) (found time.Month) {
 		n, _ := strconv.Atoi(s)
 		return time.Month(n)
 	}
-	s = fold(s)
+	s = tabular.Fold(s)
 	for m, names := range monthNames {
 		if len(s) >= 3 && strings.Contains(" "+names, " "+s) {
 			if found != 0 { // "jui"

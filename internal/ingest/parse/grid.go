@@ -25,8 +25,8 @@ func (r *reader) gridReader() func(*tabular.Grid) int {
 	}
 	sales := &r.records.Sales
 	var columns []gridColumn
-	for c, name := range r.layout.names {
-		columns = append(columns, r.gridColumn(c, saleFields[slices.Index(saleColumns, name)].in(sales)))
+	for c, f := range r.layout.fields {
+		columns = append(columns, r.gridColumn(c, sales.AddColumn(f)))
 	}
 	return func(g *tabular.Grid) int {
 		rows, at := g.Rows, sales.Len()
@@ -51,17 +51,17 @@ func (r *reader) gridReader() func(*tabular.Grid) int {
 }
 
 func (r *reader) gridColumn(c int, column any) gridColumn {
-	name, position := r.layout.names[c], r.layout.positions[c]
+	f, name, position := &r.layout.fields[c], r.layout.names[c], r.layout.positions[c]
 	switch column := column.(type) {
 	case *market.Text:
-		return gridColumnOf(position, column.Put, func(s string) (string, error) { return saleText(name, word(s)) })
+		return gridColumnOf(position, column.Put, func(s string) (string, error) { return saleText(f, word(s)) })
 	case *market.Coded:
 		var texts [256]string
 		var codes [256]uint32
 		return gridColumnOf(position, column.Put, func(s string) (uint32, error) {
 			at := market.QuickHash(s)
 			if texts[at] != s || s == "" {
-				value, err := saleText(name, word(s))
+				value, err := saleText(f, word(s))
 				if err != nil {
 					return 0, err
 				}
@@ -79,6 +79,8 @@ func (r *reader) gridColumn(c int, column any) gridColumn {
 			}
 			return r.amount(name, c, word(s))
 		})
+	case *market.Column[market.Number]:
+		return gridColumnOf(position, column.Put, func(s string) (market.Number, error) { return r.anyNumber(c, word(s)) })
 	case *market.Column[int32]:
 		return gridColumnOf(position, column.Put, func(s string) (int32, error) { return r.count(c, word(s)) })
 	}
@@ -112,3 +114,5 @@ func (c *gridCells[T]) read(g *tabular.Grid, rows int) int {
 }
 
 func (c *gridCells[T]) put(at, rows int) { c.store(at, c.values[:rows]) }
+
+func word(s string) tabular.Cell { return tabular.Cell{Kind: tabular.Text, Text: s} }

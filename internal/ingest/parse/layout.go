@@ -8,8 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 )
 
@@ -24,29 +23,20 @@ type layout struct {
 	// are at positions in the file, under titles; the rest are a mapping's constants.
 	names, titles []string
 	positions     []int
-	outputs       []string // the canonical columns that it can fill
+	fields        market.Fields // of sales: for each name, the column that it fills, or zero
+	outputs       market.Fields // the columns that it can fill
 	ignored       []string
 	// What a register writes, for a file that does not show it: its order of dates, and commas between thousands.
 	dates   string
 	grouped bool
 }
 
-var observationColumns = []string{"series", "date", "value"}
-
-// fold reduces a name to its lower-case letters and digits, without accents.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, norm.NFKD.String(name[:min(len(name), 200)]))
-}
+var saleColumns, observationColumns = market.Schema.Names(), market.ObservationColumns
 
 // among returns the position of the name that folds as s does, or -1.
 func among(names []string, s string) int {
-	s = fold(s)
-	return slices.IndexFunc(names, func(name string) bool { return fold(name) == s })
+	s = tabular.Fold(s)
+	return slices.IndexFunc(names, func(name string) bool { return tabular.Fold(name) == s })
 }
 
 // header is the cells of a row that may be a header.
@@ -55,12 +45,12 @@ type header struct{ titles, folded []string }
 func headerOf(row []string) header {
 	h := header{titles: row, folded: make([]string, len(row))}
 	for at, title := range row {
-		h.folded[at] = fold(title)
+		h.folded[at] = tabular.Fold(title)
 	}
 	return h
 }
 
-func (h header) has(title string) bool { return slices.Contains(h.folded, fold(title)) }
+func (h header) has(title string) bool { return slices.Contains(h.folded, tabular.Fold(title)) }
 
 // count returns how many of the canonical columns a header has.
 func (m Mapping) count(names []string, h header) (n int) {
@@ -78,7 +68,7 @@ func (m Mapping) headerScore(row []string) (score int, isData bool) {
 	const widest = 1 << 12
 	h := headerOf(row)
 	if reg := m.registerOf(h); reg != nil {
-		if reg.isData == nil {
+		if reg.IsData == nil {
 			return 101 * widest, false
 		}
 		return 100 * widest, true
@@ -109,11 +99,13 @@ func (m Mapping) recognise(row []string) (l layout, err error) {
 	long := given("series") && given("date") && given("value")
 	switch reg := m.registerOf(h); {
 	case reg != nil:
-		return reg.layoutOf(h), nil
+		return layoutOf(reg, h), nil
 	case m.count(saleColumns, h) > 0 && !long:
-		l, err = m.named(h, saleColumns, []string{"sale_date", "price"})
-		l.name, l.kind, l.read, l.outputs = "canonical", market.KindSales, (*reader).readSales, l.names
-		l.byRow = true
+		known := m.fields()
+		l, err = m.named(h, known.Names(), slices.DeleteFunc(slices.Clone(known), func(f market.Field) bool { return !f.Required }).Names())
+		l.name, l.kind, l.read, l.byRow = "canonical", market.KindSales, (*reader).readSales, true
+		l.fields = known.Named(l.names)
+		l.outputs = l.fields
 	case given("series") || given("value"):
 		l, err = m.named(h, observationColumns, observationColumns)
 		l.name, l.kind, l.read = "canonical", market.KindObservations, (*reader).readLong
@@ -137,7 +129,7 @@ func (l *layout) add(name string, h header, at int) {
 func (m Mapping) named(h header, known, required []string) (l layout, err error) {
 	var constants []string
 	for _, name := range known {
-		at := slices.Index(h.folded, fold(m.title(name)))
+		at := slices.Index(h.folded, tabular.Fold(m.title(name)))
 		_, constant := m.Constants[name]
 		switch {
 		case at < 0 && constant:
@@ -170,7 +162,7 @@ func (m Mapping) wide(h header) (layout, error) {
 	rename, seen := m.coder("series"), map[string]bool{}
 	for at, name := range h.titles {
 		// pandas writes its row numbers as a column with no name, or with one of the first two.
-		name = textOf(name)
+		name = tabular.Clean(name)
 		if at == l.positions[0] || name == "" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_") || strings.HasPrefix(name, "excluded_") {
 			continue
 		}

@@ -16,6 +16,7 @@ import (
 
 	"lintel/internal/ingest/parse"
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -82,7 +83,7 @@ func TestLimitsAndStreamingUnderAMemoryCap(t *testing.T) {
 	// Held whole, these rows would take more than the cap.
 	const rows = 1_500_000
 	scratch := testenv.Must(tabular.NewScratch())
-	parquet := &parse.Encoder{Out: scratch}
+	parquet := &canonical.Encoder{Out: scratch}
 	text := repeated{header, fmt.Sprintf("2021-01-04,100,%0200d\n", 0), rows}
 	fromText, err := parse.Mapping{}.Stream(text, parse.Sink{Records: parquet.Append})
 	if err != nil || parquet.Close() != nil {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/market"
 )
 
 // Mapping says how to read files that are not canonical, or that are ambiguous. The zero Mapping says nothing.
@@ -25,13 +26,24 @@ type Mapping struct {
 	Decimal  string `json:"decimal,omitempty"  yaml:"decimal"`
 	Encoding string `json:"encoding,omitempty" yaml:"encoding"` // of text that is not Unicode
 	Sheet    string `json:"sheet,omitempty"    yaml:"sheet"`    // or the file in a zip archive
+
+	further market.Fields
 }
+
+// WithColumns returns a mapping that also reads the further columns that definitions name.
+func (m Mapping) WithColumns(further market.Fields) Mapping {
+	m.further = further
+	return m
+}
+
+// fields returns the columns of sales that are read.
+func (m Mapping) fields() market.Fields { return slices.Concat(market.Schema, m.further) }
 
 const dayFirst, monthFirst, yearFirst, decimalPoint, decimalComma = "day-first", "month-first", "year-first", "point", "comma"
 
 // Check refuses a mapping that could never apply.
 func (m Mapping) Check() error {
-	canonical := slices.Concat(saleColumns, observationColumns)
+	canonical := slices.Concat(m.fields().Names(), observationColumns)
 	for _, name := range slices.Concat(keys(m.Columns), keys(m.Codes), keys(m.Constants)) {
 		if !slices.Contains(canonical, name) {
 			return fmt.Errorf("unknown column %q: the canonical ones are %s", name, strings.Join(canonical, ", "))
@@ -40,6 +52,7 @@ func (m Mapping) Check() error {
 			return fmt.Errorf("%s is both a column and a constant", name)
 		}
 	}
+	numberColumns := append(slices.DeleteFunc(m.fields(), func(f market.Field) bool { return !hasDecimals(f) }).Names(), "value")
 	for name, factor := range m.Scale {
 		if !slices.Contains(numberColumns, name) || !(factor > 0) || math.IsInf(factor, 0) {
 			return fmt.Errorf("scale takes a factor above zero for any of %s", strings.Join(numberColumns, ", "))

@@ -51,7 +51,7 @@ scale: {price: 1000, area_sqm: 0.1}`,
 		records, err := mapped(c.yaml, c.file)
 		if err != nil {
 			t.Errorf("%s: %v", c.yaml, err)
-		} else if got := canonical(t, records); got != c.want {
+		} else if got := asCSV(t, records); got != c.want {
 			t.Errorf("%s gave\n%s", c.yaml, got)
 		}
 	}
@@ -80,7 +80,7 @@ func TestExcludedRowsComeBackAsAFileThatCanBeMendedAndSent(t *testing.T) {
 		t.Fatal(&excluded)
 	}
 	records, _, err := parse.Read(strings.NewReader(strings.Replace(want, "soon", "2021-01-05", 1)), nil)
-	if err != nil || records.Sales.Address.At(0) != "=cmd|x [2J" || !strings.HasSuffix(canonical(t, records), ",200,'=cmd|x [2J\n") {
+	if err != nil || records.Sales.Address.At(0) != "=cmd|x [2J" || !strings.HasSuffix(asCSV(t, records), ",200,'=cmd|x [2J\n") {
 		t.Error(records, err)
 	}
 }

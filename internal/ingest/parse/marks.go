@@ -103,7 +103,7 @@ func (r *reader) checkMark(name string, c int, mark string) error {
 		err := r.rows(func(row *tabular.Row) error {
 			for c, cell := range row.Cells {
 				if cell.Kind == tabular.Text && r.isNumeric(c) {
-					r.firstMarks[c].add(text(cell))
+					r.firstMarks[c].add(cell.Clean())
 				}
 			}
 			if rows++; rows == sampled {

@@ -34,7 +34,7 @@ func TestOneTypoIsOneBadRow(t *testing.T) {
 func TestOnlyAnAnnouncedSeriesMayRunPastItsReceipt(t *testing.T) {
 	const file = "series,date,value\nNAV,2024-03-05,1\nNAV,2024-03-06,2\nDIV,2024-04-06,3\nDIV,2025-03-01,4\n"
 	records, receipt, err := parse.Mapping{}.Read(strings.NewReader(file), market.Arrival{Day: calendar.NewDate(2024, 3, 5), Announced: []string{"div"}}, nil)
-	if err != nil || receipt.Excluded["future_date"] != 2 || canonical(t, records) != "series,date,value\nNAV,2024-03-05,1\nDIV,2024-04-06,3\n" {
+	if err != nil || receipt.Excluded["future_date"] != 2 || asCSV(t, records) != "series,date,value\nNAV,2024-03-05,1\nDIV,2024-04-06,3\n" {
 		t.Error(receipt, err)
 	}
 }

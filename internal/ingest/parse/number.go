@@ -26,7 +26,7 @@ func (r *reader) number(name string, c int, cell tabular.Cell) (v float64, given
 			v = float64(n)
 			break
 		}
-		s := text(cell)
+		s := cell.Clean()
 		if s == "" {
 			return 0, false, nil
 		}

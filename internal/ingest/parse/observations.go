@@ -13,7 +13,7 @@ import (
 func (r *reader) readLong() error {
 	series, date, value := slices.Index(r.layout.names, "series"), slices.Index(r.layout.names, "date"), slices.Index(r.layout.names, "value")
 	return r.scan(func(row *tabular.Row) error {
-		name := strings.Clone(text(row.Cells[series]))
+		name := strings.Clone(row.Cells[series].Clean())
 		if name == "" {
 			return r.reject(row, series, bad("missing_series", "an observation needs the name of its series"))
 		}
@@ -25,7 +25,7 @@ func (r *reader) readLong() error {
 func (r *reader) readWide() error {
 	return r.scan(func(row *tabular.Row) error {
 		for c := 1; c < len(row.Cells); c++ {
-			if text(row.Cells[c]) == "" {
+			if row.Cells[c].Clean() == "" {
 				continue
 			}
 			if err := r.observe(row, r.layout.names[c], 0, c); err != nil {

@@ -43,7 +43,7 @@ func TestFilesFromOtherTools(t *testing.T) {
 		records, _, err := parse.Read(bytes.NewReader(file), nil)
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
-		} else if got := canonical(t, records); got != canonical(t, want) {
+		} else if got := asCSV(t, records); got != asCSV(t, want) {
 			t.Errorf("%s:\n%.300s", name, got)
 		}
 	}

@@ -1,5 +1,4 @@
-// Package parse turns a contributor's file into records and a receipt, and writes records in the
-// canonical form that the archive keeps.
+// Package parse turns the cells of a contributor's file into records and a receipt.
 package parse
 
 import (
@@ -22,7 +21,7 @@ func Read(f tabular.File, progress func(done float64)) (*market.Records, Receipt
 
 // Read reads a whole file of sales or observations into memory; see [Mapping.Stream].
 func (m Mapping) Read(f tabular.File, arrival market.Arrival, progress func(done float64)) (records *market.Records, receipt Receipt, err error) {
-	receipt, err = m.stream(f, math.MaxInt, Sink{Arrival: arrival, Progress: progress, Records: func(all *market.Records, _ []string) error {
+	receipt, err = m.stream(f, math.MaxInt, Sink{Arrival: arrival, Progress: progress, Records: func(all *market.Records, _ market.Fields) error {
 		records = all
 		return nil
 	}})
@@ -33,7 +32,7 @@ func (m Mapping) Read(f tabular.File, arrival market.Arrival, progress func(done
 type Sink struct {
 	Arrival market.Arrival // the rows that it does not admit are excluded
 	// Records gets the accepted rows batch by batch, with the canonical columns that the file can fill.
-	Records  func(batch *market.Records, columns []string) error
+	Records  func(batch *market.Records, columns market.Fields) error
 	Excluded io.Writer          // gets a CSV of the excluded rows, if there are any
 	Progress func(done float64) // is told now and then what share of the file is done
 }
@@ -186,7 +185,7 @@ func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
 		r.excluded = csv.NewWriter(r.sink.Excluded)
 		header := []string{"excluded_row", "excluded_reason", "excluded_column", "excluded_detail"}
 		for _, title := range r.layout.titles {
-			header = append(header, market.EscapeFormula(Printable(title)))
+			header = append(header, market.EscapeFormula(tabular.Printable(title)))
 		}
 		if err := r.excluded.Write(header); err != nil {
 			return err
@@ -194,7 +193,7 @@ func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
 	}
 	for c := range r.layout.titles {
 		if line = append(line, ""); c < len(row.Cells) {
-			line[len(line)-1] = market.EscapeFormula(Printable(row.Cells[c].String()))
+			line[len(line)-1] = market.EscapeFormula(tabular.Printable(row.Cells[c].String()))
 		}
 	}
 	return r.excluded.Write(line)

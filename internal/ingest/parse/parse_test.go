@@ -17,14 +17,15 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
 func init() { testenv.Seed() }
 
-func canonical(t interface{ Fatal(...any) }, records *market.Records) string {
+func asCSV(t interface{ Fatal(...any) }, records *market.Records) string {
 	var out strings.Builder
-	if err := parse.WriteCSV(&out, records); err != nil {
+	if err := canonical.WriteCSV(&out, records); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()
@@ -78,7 +79,7 @@ func TestOneTableInManySpellings(t *testing.T) {
 		records, receipt, err := parse.Read(strings.NewReader(file), nil)
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
-		} else if got := canonical(t, records); got != want || receipt.Read != 2 {
+		} else if got := asCSV(t, records); got != want || receipt.Read != 2 {
 			t.Errorf("%s: %+v\n%s", name, receipt, got)
 		}
 	}
@@ -94,7 +95,7 @@ func TestObservations(t *testing.T) {
 		records, _, err := parse.Read(strings.NewReader(file), nil)
 		if err != nil {
 			t.Errorf("%q: %v", file, err)
-		} else if got := canonical(t, records); got != want {
+		} else if got := asCSV(t, records); got != want {
 			t.Errorf("%q gave\n%s", file, got)
 		}
 	}
@@ -212,16 +213,16 @@ func TestCanonicalFormsLoseNothing(t *testing.T) {
 			})
 		}
 		records.Sales.Append(market.Sale{ID: "gone", Delete: true})
-		parquet := testenv.Must(parse.EncodeParquet(records))
+		parquet := testenv.Must(canonical.EncodeParquet(records))
 		fromParquet, _, err := parse.Read(bytes.NewReader(parquet), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		fromCSV, _, err := parse.Read(strings.NewReader(canonical(t, records)), nil)
+		fromCSV, _, err := parse.Read(strings.NewReader(asCSV(t, records)), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, got := range []*market.Records{testenv.Must(parse.DecodeParquet(parquet)), fromParquet, fromCSV} {
+		for _, got := range []*market.Records{testenv.Must(canonical.DecodeParquet(parquet)), fromParquet, fromCSV} {
 			for i := range max(got.Sales.Len(), records.Sales.Len()) {
 				if got.Sales.At(i) != records.Sales.At(i) {
 					t.Fatalf("got %+v, want %+v", got.Sales.At(i), records.Sales.At(i))

@@ -12,6 +12,7 @@ import (
 
 	"lintel/internal/ingest/parse"
 	"lintel/internal/market"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -30,9 +31,9 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 	plain := csv(`"1, High Street"`, "\n")
 	records, _, _ := parse.Read(bytes.NewReader(plain), nil)
 	var parquet bytes.Buffer
-	encoder := parse.Encoder{Out: &parquet}
+	encoder := canonical.Encoder{Out: &parquet}
 	for range 3 {
-		if err := encoder.Append(records, []string{"sale_id", "sale_date", "price", "district"}); err != nil {
+		if err := encoder.Append(records, market.Schema.Named([]string{"sale_id", "sale_date", "price", "district"})); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -44,12 +45,12 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 		"untidy": untidy(),
 	} {
 		whole := &market.Records{Kind: market.KindSales}
-		want := testenv.Must(parse.Mapping{}.Stream(bytes.NewReader(file), parse.Sink{Records: func(batch *market.Records, _ []string) error {
+		want := testenv.Must(parse.Mapping{}.Stream(bytes.NewReader(file), parse.Sink{Records: func(batch *market.Records, _ market.Fields) error {
 			whole.Sales.Extend(&batch.Sales)
 			return nil
 		}}))
 		got, receipt, err := parse.Read(bytes.NewReader(file), nil)
-		if diff := cmp.Diff(want, receipt); err != nil || diff != "" || want.Accepted < 69_000 || canonical(t, got) != canonical(t, whole) {
+		if diff := cmp.Diff(want, receipt); err != nil || diff != "" || want.Accepted < 69_000 || asCSV(t, got) != asCSV(t, whole) {
 			t.Errorf("%s: %v\n%s", name, err, diff)
 		}
 	}

@@ -114,5 +114,5 @@ func clip(s string) string {
 	if len(s) > most {
 		s = s[:most] + "…"
 	}
-	return strings.Clone(Printable(strings.ToValidUTF8(s, "")))
+	return strings.Clone(tabular.Printable(strings.ToValidUTF8(s, "")))
 }

@@ -2,76 +2,67 @@ package parse
 
 import (
 	"slices"
-	"strings"
 
+	"lintel/internal/ingest/registers"
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 )
 
-// register is a public register's file, as it is downloaded.
-type register struct {
-	name string
-	// titles are those of the columns that are read, and names what they are called here. Names that are
-	// canonical say how a column's dates or numbers are surveyed.
-	titles, names []string
-	// A file without a header is told by its rows, and has its columns at fixed positions.
-	isData    func(row []string) bool
-	positions []int
-
-	outputs []string
-	dates   string // their order, if the register itself writes them ambiguously
-	grouped bool
-	read    func(*reader) error
-}
-
-var registers = []register{geoDVF, rawDVF, newYork, pricePaidExport, pricePaidBulk, pricePaidBareExport}
-
 // registerOf returns the register that a header is from, or nil. A mapping of columns comes first.
-func (m Mapping) registerOf(h header) *register {
+func (m Mapping) registerOf(h header) *registers.Register {
 	if len(m.Columns)+len(m.Codes)+len(m.Constants)+len(m.Scale) > 0 {
 		return nil
 	}
-	for i, reg := range registers {
-		if reg.isData != nil && reg.isData(h.titles) || reg.isData == nil && !slices.ContainsFunc(reg.titles, func(title string) bool { return !h.has(title) }) {
-			return &registers[i]
+	for i, reg := range registers.All {
+		if reg.IsData != nil && reg.IsData(h.titles) || reg.IsData == nil && !slices.ContainsFunc(reg.Titles, func(title string) bool { return !h.has(title) }) {
+			return &registers.All[i]
 		}
 	}
 	return nil
 }
 
-func (reg *register) layoutOf(h header) layout {
+func layoutOf(reg *registers.Register, h header) layout {
 	l := layout{
-		name: reg.name, kind: market.KindSales, read: reg.read, names: reg.names, titles: reg.titles, positions: reg.positions,
-		outputs: reg.outputs, dates: reg.dates, grouped: reg.grouped,
+		name: reg.Name, kind: market.KindSales, names: reg.Names, titles: reg.Titles, positions: reg.Positions, grouped: reg.Grouped,
+		fields: market.Schema.Named(reg.Names), outputs: market.Schema.Named(reg.Outputs),
+		read: func(r *reader) error { return reg.Read(registerReader{r}) },
 	}
-	for _, title := range reg.titles[len(reg.positions):] {
-		l.positions = append(l.positions, slices.Index(h.folded, fold(title)))
+	if reg.DayFirst {
+		l.dates = dayFirst
+	}
+	for _, title := range reg.Titles[len(reg.Positions):] {
+		l.positions = append(l.positions, slices.Index(h.folded, tabular.Fold(title)))
 	}
 	return l
 }
 
-// fields reads the canonical columns at some positions of a row into a sale. It returns the column that fails.
-func (r *reader) fields(sale *market.Sale, row *tabular.Row, columns ...int) (int, error) {
+// registerReader implements [registers.Reader].
+type registerReader struct{ *reader }
+
+func (r registerReader) Survey(visit func(*tabular.Row) error) error { return r.rows(visit) }
+func (r registerReader) Scan(visit func(*tabular.Row) error) error   { return r.scan(visit) }
+func (r registerReader) Reject(row *tabular.Row, c int, err error) error {
+	return r.reject(row, c, err)
+}
+
+func (r registerReader) Accept(sale *market.Sale) error {
+	r.records.Sales.Add(sale)
+	return r.accepted(sale)
+}
+
+func (r registerReader) Exclude(row *tabular.Row, c int, reason, format string, args ...any) error {
+	return r.reject(row, c, bad(reason, format, args...))
+}
+
+func (r registerReader) Number(row *tabular.Row, c int) (float64, bool, error) {
+	return r.number(r.layout.names[c], c, row.Cells[c])
+}
+
+func (r registerReader) Fields(sale *market.Sale, row *tabular.Row, columns ...int) (int, error) {
 	for _, c := range columns {
-		if err := r.setField(saleFields[slices.Index(saleColumns, r.layout.names[c])].of(sale), c, row.Cells[c]); err != nil {
+		if err := r.setField(r.layout.fields[c].Of(sale), c, row.Cells[c]); err != nil {
 			return c, err
 		}
 	}
 	return 0, nil
-}
-
-// code reads a cell that holds a code, which a spreadsheet may have taken for a number.
-func code(cell tabular.Cell) string { return market.Code(text(cell)) }
-
-// padded gives a code of digits back its leading zeros.
-func padded(code string, width int) string {
-	if isDigits(code) && len(code) < width {
-		return strings.Repeat("0", width-len(code)) + code
-	}
-	return code
-}
-
-// joined leaves out the parts that are blank. The result shares no memory with them.
-func joined(separator string, parts ...string) string {
-	return strings.Clone(strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator))
 }

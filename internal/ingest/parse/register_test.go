@@ -92,7 +92,7 @@ P5,2021-01-07,300000,single_family,01,01053,90,3 RUE C
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, got, _ := strings.Cut(canonical(t, records), "\n"); got != c.want || fmt.Sprint(receipt.Excluded) != "map["+c.excluded+"]" {
+		if _, got, _ := strings.Cut(asCSV(t, records), "\n"); got != c.want || fmt.Sprint(receipt.Excluded) != "map["+c.excluded+"]" {
 			t.Errorf("%s excludes %v, and gives\n%s", receipt.Layout, receipt.Excluded, got)
 		}
 	}

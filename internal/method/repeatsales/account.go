@@ -38,7 +38,7 @@ func (x *index) Rules() (s method.Steps) {
 		s.Line("After %s the sales come from %s, and a divisor keeps the level.", source.Link, strings.Join(source.Contributors, ", "))
 	}
 	s.Add("Revisions", "Each release restates up to %d earlier months, as late deeds come in. A month's first value stays on record.", x.RevisionMonths)
-	s.Add("Missing data", "%s A month that no pair reaches repeats the one before, and is marked imputed.", x.gate.Rule())
+	s.Add("Missing data", "%s A month that no pair reaches repeats the one before, and is marked imputed.", x.readiness.Rule())
 	return s
 }
 

@@ -48,7 +48,7 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 	r, last := &run{index: x, in: in}, in.Period.Month()
 	sales := make([]market.Reconciled, len(x.Sources)+1)
 	for n := range sales {
-		sales[n] = x.salesOf(in.Deliveries, n)
+		sales[n] = x.salesOf(in, n)
 	}
 	var err error
 	if in.State == nil {
@@ -73,14 +73,14 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 		}
 	}
 	in.ReportProgress(0.8)
-	r.notes = append(r.notes, x.gate.VolumeNotes(sales[x.sourceOf(last)].Sales, last)...)
+	r.notes = append(r.notes, x.readiness.VolumeNotes(sales[x.sourceOf(last)].Sales, last)...)
 	return r.finish()
 }
 
 // start sets up the state of an index that has none, and returns the last month that the sales cover.
 func (r *run) start(sales []market.Reconciled, own calendar.Period) (last calendar.Month, err error) {
 	for n, source := range sales {
-		reach := r.gate.Reach(source.Sales, own)
+		reach := r.readiness.Reach(source.Sales, own)
 		if n < len(r.Sources) {
 			reach = min(reach, r.Sources[n].Link)
 		}
@@ -91,12 +91,12 @@ func (r *run) start(sales []market.Reconciled, own calendar.Period) (last calend
 		}
 	}
 	if last == 0 {
-		if r.gate.Reach(sales[0].Sales, calendar.Period{}) > 0 {
+		if r.readiness.Reach(sales[0].Sales, calendar.Period{}) > 0 {
 			return 0, fmt.Errorf("there are no selected sales before %s", own)
 		}
-		return 0, fmt.Errorf("no sale counts: %s", periodic.WhyNone(sales[0].Sales, r.selection, r.ineligible))
+		return 0, fmt.Errorf("no sale counts: %s", periodic.WhyNone(sales[0].Sales, r.query.Select, r.ineligible))
 	}
-	if absent := r.gate.Absent(sales[0].Sales, r.selection["county"]); len(absent) > 0 {
+	if absent := r.readiness.Absent(sales[0].Sales, r.query.Select["county"]); len(absent) > 0 {
 		r.note("there are no sales from the county %s", market.ListSome(absent))
 	}
 	r.state = state{Format: stateFormat, Published: periodic.NewPublished(own, last)}

@@ -83,17 +83,17 @@ type index struct {
 	Params
 	id        string
 	base      calendar.Month
-	selection market.Selection
-	matching  market.Matching
-	gate      periodic.Readiness
+	query     market.Query
+	readiness periodic.Readiness
 	parties   parties
 }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), selection: c.Select, matching: c.Matching()}
-	x.gate = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), query: c.Query()}
+	x.query.DefaultType = c.Select["property_type"][0] // The Book sees to it that there is one.
+	x.readiness = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
-	return x, errors.Join(x.check(), x.checkSources(), x.gate.Check(), x.X13.Check(x.SeasonalAdjustment))
+	return x, errors.Join(x.check(), x.checkSources(), x.readiness.Check(), x.X13.Check(x.SeasonalAdjustment))
 }
 
 func (p Params) check() error {
@@ -135,8 +135,9 @@ func (x *index) checkSources() error {
 	return nil
 }
 
-func (*index) Reads() market.Kind { return market.KindSales }
-func (*index) Decimals() int      { return periodic.Decimals }
+func (x *index) Query() market.Query { return x.query }
+func (*index) Reads() market.Kind    { return market.KindSales }
+func (*index) Decimals() int         { return periodic.Decimals }
 
 // unadjusted lists the headline, and the tiers from the lowest up.
 func (x *index) unadjusted() []method.Series {
@@ -157,41 +158,33 @@ func (x *index) Series() []method.Series {
 }
 
 func (x *index) counts(sales *market.Sales) func(int) bool {
-	selected := x.selection.In(sales)
+	selected := x.query.Select.In(sales)
 	return func(i int) bool { return selected(i) && x.ineligible(sales, i) == "" }
 }
 
 func (x *index) Use(d market.Delivery) method.Use {
-	sales := x.typed(d).Sales
-	use := x.gate.Use(&sales)
+	sales := x.query.Typed(d).Sales
+	use := x.readiness.Use(&sales)
 	switch {
 	case use.Records == 0:
-		use.Note = periodic.WhyNone(&sales, x.selection, x.ineligible)
+		use.Note = periodic.WhyNone(&sales, x.query.Select, x.ineligible)
 	case sales.PropertyID.Empty() && sales.Address.Empty():
 		use.Note = "without a property_id or an address no sale can be paired"
 	}
 	return use
 }
 
-func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }
+func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p.Month()) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
 	month := in.Period.Month()
-	return x.gate.Awaits(x.salesOf(in.Deliveries, x.sourceOf(month)).Sales, month), nil
+	return x.readiness.Awaits(x.salesOf(in, x.sourceOf(month)).Sales, month), nil
 }
 
 func (x *index) WithSource(from calendar.Period, contributor string) any {
 	p := x.Params
 	p.Sources = append(slices.Clone(p.Sources), Source{Link: from.Month() - 1, Contributors: []string{contributor}})
 	return &p
-}
-
-// typed takes a file that has no types as all of the selected type.
-func (x *index) typed(d market.Delivery) market.Delivery {
-	if d.Sales.Type.Empty() {
-		d.Records = &market.Records{Kind: d.Kind, Sales: d.Sales.AllOfType(x.selection["property_type"][0])}
-	}
-	return d
 }
 
 // sourceOf returns the number of the source that a month comes from.
@@ -203,13 +196,11 @@ func (x *index) sourceOf(month calendar.Month) (n int) {
 }
 
 // salesOf returns the sales of one source.
-func (x *index) salesOf(deliveries []market.Delivery, source int) market.Reconciled {
-	var own []market.Delivery
-	for _, d := range deliveries {
+func (x *index) salesOf(in method.Input, source int) market.Reconciled {
+	q := x.query
+	q.Files = func(d market.Delivery) bool {
 		lists := func(s Source) bool { return slices.Contains(s.Contributors, d.Contributor) }
-		if source == 0 && !slices.ContainsFunc(x.Sources, lists) || source > 0 && lists(x.Sources[source-1]) {
-			own = append(own, x.typed(d))
-		}
+		return source == 0 && !slices.ContainsFunc(x.Sources, lists) || source > 0 && lists(x.Sources[source-1])
 	}
-	return market.Reconcile(own, x.matching)
+	return in.Sales(q)
 }

@@ -91,7 +91,7 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch tracer) s
 	for n := range workers {
 		workers[n] = pairer{index: x, tally: newTally(), watch: watch, roles: s.roles}
 	}
-	selected, end, homes := x.selection.In(sales), last.Last(), identified(sales, watch.Trace != nil)
+	selected, end, homes := x.query.Select.In(sales), last.Last(), x.identified(sales, watch.Trace != nil)
 	concerned := mayBeSelected(homes, selected, watch.Trace != nil)
 	var collecting sync.Mutex
 	collect := func(w *pairer) {
@@ -163,7 +163,7 @@ func mayBeSelected(homes *market.Sales, selected func(int) bool, all bool) func(
 
 // identified returns a view of the sales with what pairing needs. Where a sale has no property_id its
 // address stands in, which is unique only within its area.
-func identified(sales *market.Sales, whole bool) *market.Sales {
+func (x *index) identified(sales *market.Sales, whole bool) *market.Sales {
 	view := *sales
 	if !sales.Address.Empty() {
 		var keys market.Sales
@@ -181,7 +181,7 @@ func identified(sales *market.Sales, whole bool) *market.Sales {
 	if whole {
 		return &view
 	}
-	return view.Only(&view.PropertyID, &view.Date, &view.Price, &view.Type, &view.County, &view.District, &view.Decided)
+	return view.Only(append(x.query.Select.Columns(&view), &view.PropertyID, &view.Date, &view.Price, &view.Type, &view.County, &view.District, &view.Decided)...)
 }
 
 func (w *pairer) exclude(sales *market.Sales, i int, selected bool, reason string) {
@@ -198,7 +198,7 @@ func (w *pairer) exclude(sales *market.Sales, i int, selected bool, reason strin
 func (w *pairer) group(g market.Group) {
 	sales := g.Sales
 	if w.selected == nil {
-		w.selected = w.selection.In(sales)
+		w.selected = w.query.Select.In(sales)
 	}
 	home, usual := sales.PropertyID.At(g.Rows[0]), true
 	for n, i := range g.Rows[1:] {

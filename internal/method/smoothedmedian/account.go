@@ -51,17 +51,17 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 }
 
 // trace tells what the determination did with the sales that are followed.
-func (r *run) trace(t *method.Trace, standing *market.Sales, sales sorted) {
-	selected := r.selection.In(standing)
-	for i := 0; t != nil && i < standing.Len(); i++ {
-		if !t.Has(standing, i) {
+func (r *run) trace(t *method.Trace, all *market.Sales, sales sorted) {
+	selected := r.query.Select.In(all)
+	for i := 0; t != nil && i < all.Len(); i++ {
+		if !t.Has(all, i) {
 			continue
 		}
-		p := r.schedule.Containing(standing.Date.At(i))
+		p := r.schedule.Containing(all.Date.At(i))
 		at := slices.IndexFunc(r.report.Fortnights, func(f fortnightReport) bool { return f.Period == p })
-		price, reason := pricePerSqm(standing, i)
+		price, reason := pricePerSqm(all, i)
 		floor, ceiling := r.centiles(sales.of(p).complete.all())
-		name := r.report.Strata[inForce(r.report.Strata, p)].Districts[standing.District.At(i)]
+		name := r.report.Strata[inForce(r.report.Strata, p)].Districts[all.District.At(i)]
 		switch {
 		case !selected(i):
 			reason = "not_selected"
@@ -77,9 +77,9 @@ func (r *run) trace(t *method.Trace, standing *market.Sales, sales sorted) {
 		case name == "":
 			reason = "no_stratum"
 		default:
-			t.Use(standing, i, fmt.Sprintf("in the %s stratum of the fortnight to %s, at %.2f a square metre", name, p, price))
+			t.Use(all, i, fmt.Sprintf("in the %s stratum of the fortnight to %s, at %.2f a square metre", name, p, price))
 			continue
 		}
-		t.Exclude(standing, i, reason)
+		t.Exclude(all, i, reason)
 	}
 }

@@ -22,7 +22,7 @@ type run struct {
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	standing := market.Reconcile(in.Deliveries, x.matching)
+	standing := in.Sales(x.query)
 	sales := x.sortSales(standing.Sales)
 	r := &run{index: x}
 	first, last := in.Period, in.Period
@@ -67,10 +67,10 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 // start sets up the state of an index that has none, and returns the last fortnight that the data cover.
 func (r *run) start(in method.Input, standing *market.Sales, sales sorted) (calendar.Period, error) {
 	if sales.last == 0 {
-		if len(r.selection) == 0 {
+		if len(r.query.Select) == 0 {
 			return calendar.Period{}, errors.New("there are no sales")
 		}
-		return calendar.Period{}, fmt.Errorf("no sale is selected: %s", r.selection.Mismatch(standing))
+		return calendar.Period{}, fmt.Errorf("no sale is selected: %s", r.query.Select.Mismatch(standing))
 	}
 	last, cutoff := r.schedule.Previous(r.schedule.Containing(sales.last+1)), in.Cutoff
 	if in.Period.IsZero() {
@@ -206,8 +206,9 @@ func (r *run) outside(in method.Input, sales sorted, first, last calendar.Period
 	early := "before_base"
 	if in.State != nil {
 		early = "fortnight_already_fixed"
-		fresh := slices.DeleteFunc(slices.Clone(in.Deliveries), func(d market.Delivery) bool { return !d.Received.After(r.state.Cutoff) })
-		sales = r.sortSales(market.Reconcile(fresh, r.matching).Sales)
+		fresh := r.query
+		fresh.Files = func(d market.Delivery) bool { return d.Received.After(r.state.Cutoff) }
+		sales = r.sortSales(in.Sales(fresh).Sales)
 	}
 	var outside tally
 	for p, t := range sales.fortnights {

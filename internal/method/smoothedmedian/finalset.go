@@ -57,7 +57,7 @@ func (t *tally) exclude(reason string, n int) {
 	t.excluded[reason] += n
 }
 
-// sorted is the standing sales, put into fortnights and into calendar years.
+// sorted is the all sales, put into fortnights and into calendar years.
 type sorted struct {
 	fortnights map[calendar.Period]*tally
 	years      map[int]prices
@@ -67,7 +67,7 @@ type sorted struct {
 // sortSales applies the filters of the rule book's section 3.2.1.
 func (x *index) sortSales(sales *market.Sales) sorted {
 	s := sorted{fortnights: map[calendar.Period]*tally{}, years: map[int]prices{}}
-	selected := x.selection.In(sales)
+	selected := x.query.Select.In(sales)
 	for i := range sales.Len() {
 		date, district := sales.Date.At(i), sales.District.At(i)
 		t := s.of(x.schedule.Containing(date))
@@ -141,7 +141,7 @@ func (x *index) trim(complete prices) (final prices, size, below, above int) {
 
 // addCheckData gives the checks the sales, from the first fortnight of which no file has been left out.
 func (r *run) addCheckData(sales market.Reconciled, first bool, last calendar.Period) {
-	selected := r.selection.In(sales.Sales)
+	selected := r.query.Select.In(sales.Sales)
 	sample := method.Sample{Reconciled: sales, To: last, Role: func(i int) method.Role {
 		if !selected(i) {
 			return method.NotSelected

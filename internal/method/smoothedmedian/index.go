@@ -43,11 +43,10 @@ var Book = method.Book{
 
 type index struct {
 	Params
-	id        string
-	base      calendar.Period
-	selection market.Selection
-	matching  market.Matching
-	schedule  calendar.Fortnightly
+	id       string
+	base     calendar.Period
+	query    market.Query
+	schedule calendar.Fortnightly
 }
 
 func newIndex(c method.Config) (method.Method, error) {
@@ -62,11 +61,12 @@ func newIndex(c method.Config) (method.Method, error) {
 	case p.ReviewMonth < time.January || p.ReviewMonth > time.December:
 		return nil, errors.New("review_month must be from 1 to 12")
 	}
-	return &index{Params: p, id: c.ID, base: c.Base, selection: c.Select, matching: c.Matching(), schedule: c.Schedule.(calendar.Fortnightly)}, nil
+	return &index{Params: p, id: c.ID, base: c.Base, query: c.Query(), schedule: c.Schedule.(calendar.Fortnightly)}, nil
 }
 
-func (*index) Reads() market.Kind { return market.KindSales }
-func (*index) Decimals() int      { return 2 }
+func (x *index) Query() market.Query { return x.query }
+func (*index) Reads() market.Kind    { return market.KindSales }
+func (*index) Decimals() int         { return 2 }
 
 func (x *index) Series() []method.Series {
 	series := []method.Series{{ID: x.id, Name: "All districts"}}
@@ -83,7 +83,7 @@ func (x *index) seriesOf(s stratum) string { return x.id + "." + string(s) }
 func (x *index) Use(d market.Delivery) method.Use {
 	var use method.Use
 	var latest calendar.Date
-	selected := x.selection.In(&d.Sales)
+	selected := x.query.Select.In(&d.Sales)
 	for i := range d.Sales.Len() {
 		if !d.Sales.Delete.At(i) && selected(i) {
 			use.Records++
@@ -91,7 +91,7 @@ func (x *index) Use(d market.Delivery) method.Use {
 		}
 	}
 	if use.Records == 0 {
-		use.Note = x.selection.Mismatch(&d.Sales)
+		use.Note = x.query.Select.Mismatch(&d.Sales)
 		return use
 	}
 	use.Delivers = x.schedule.Containing(latest)

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/stats"
 )
@@ -92,7 +91,7 @@ func (x *index) Review(in method.Input) (method.Result, error) {
 	if year < latest.Year { // The index started early in its first year, and has none before it to review.
 		return x.finish(st, method.Result{})
 	}
-	next := x.stratify(year, x.sortSales(market.Reconcile(in.Deliveries, x.matching).Sales).years[year], latest)
+	next := x.stratify(year, x.sortSales(in.Sales(x.query).Sales).years[year], latest)
 	st.Strata = append(st.Strata, next)
 	return x.finish(st, method.Result{Notices: []method.Notice{x.announce(next)}})
 }

@@ -21,7 +21,7 @@ func (x *index) Rules() (s method.Steps) {
 	}
 	s.Add("Filter", "A Kalman filter takes the noise out of each series, which is then set to 100 in the base month.")
 	s.Add("Composite", "Fisher's links over the categories' tiers, weighted by a year's sales, are chained and filtered likewise.")
-	s.Add("Missing data", "%s An empty cell repeats its median, and is marked imputed. No level is revised.", x.gate.Rule())
+	s.Add("Missing data", "%s An empty cell repeats its median, and is marked imputed. No level is revised.", x.readiness.Rule())
 	return s
 }
 

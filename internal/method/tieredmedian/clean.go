@@ -34,7 +34,7 @@ func byPrice(sales *market.Sales, a, b int) int {
 // others by reason.
 func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *method.Trace) (map[calendar.Month][]entry, map[string]int) {
 	months, dropped := map[calendar.Month][]entry{}, map[string]int{}
-	selected := x.selection.In(sales)
+	selected := x.query.Select.In(sales)
 	drop := func(i int, reason string) {
 		dropped[reason]++
 		trace.Exclude(sales, i, reason)
@@ -221,7 +221,7 @@ func medians(entries []entry) (found map[string]float64, sizes map[string]int) {
 
 // addCheckData gives the checks the sales. Those that are cut as outliers count as eligible, since their share hardly varies.
 func (r *run) addCheckData(sales market.Reconciled, last calendar.Month) {
-	selected := r.selection.In(sales.Sales)
+	selected := r.query.Select.In(sales.Sales)
 	r.result.CheckData.Samples = []method.Sample{{Reconciled: sales, From: (r.Base - 24).Period(), To: last.Period(), Role: func(i int) method.Role {
 		switch {
 		case !selected(i):

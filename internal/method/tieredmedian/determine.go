@@ -33,7 +33,7 @@ func (r *run) note(format string, args ...any) {
 // Determine takes the months through the launch together, and each later one alone, from what was
 // known by then. So a back-test gives the levels that a live index would have.
 func (x *index) Determine(in method.Input) (_ method.Result, err error) {
-	standing := market.Reconcile(in.Deliveries, x.matching)
+	standing := in.Sales(x.query)
 	r := &run{index: x, sales: standing.Sales, unadjusted: map[string][]string{}}
 	launch, last := calendar.Month(0), in.Period.Month()
 	if in.State == nil {
@@ -75,7 +75,7 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 		in.ReportProgress(float64(month-first+1) / float64(last-first+1))
 	}
 	r.remark()
-	r.result.Notes = append(r.result.Notes, x.gate.VolumeNotes(r.sales, last)...)
+	r.result.Notes = append(r.result.Notes, x.readiness.VolumeNotes(r.sales, last)...)
 	if !in.Period.IsZero() {
 		r.result.Files = map[string][]byte{salesFile: download(r.sales, months, first, last)}
 	}
@@ -89,19 +89,19 @@ func (x *index) Determine(in method.Input) (_ method.Result, err error) {
 // start sets up the state of an index that has none, and returns the last month that the sales cover.
 func (r *run) start(own calendar.Period) (calendar.Month, error) {
 	r.state = state{Format: stateFormat, Base: r.base, Cells: map[string]*history{}}
-	if r.gate.Reach(r.sales, calendar.Period{}) == 0 {
+	if r.readiness.Reach(r.sales, calendar.Period{}) == 0 {
 		return 0, fmt.Errorf("no sale counts: %s", r.unselected(r.sales))
 	}
 	// A history that lacks a county could never be mended, so a live index waits for it.
-	if absent := r.gate.Absent(r.sales, r.selection["county"]); len(absent) > 0 {
+	if absent := r.readiness.Absent(r.sales, r.query.Select["county"]); len(absent) > 0 {
 		if !own.IsZero() {
 			return 0, method.Awaiting("the sales of the county " + market.ListSome(absent))
 		}
 		r.note("there are no sales from the county %s", market.ListSome(absent))
 	}
-	last := r.gate.Reach(r.sales, own)
+	last := r.readiness.Reach(r.sales, own)
 	if last == 0 || last < r.base && own.Month() == r.base {
-		return 0, method.Awaiting(r.gate.Awaits(r.sales, own.Month()))
+		return 0, method.Awaiting(r.readiness.Awaits(r.sales, own.Month()))
 	}
 	if last < r.base {
 		return 0, fmt.Errorf("the sales end in %s, before the base month %s", last, r.base)

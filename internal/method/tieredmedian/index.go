@@ -64,9 +64,8 @@ type index struct {
 	Params
 	id           string
 	base, launch calendar.Month // either may be zero
-	selection    market.Selection
-	matching     market.Matching
-	gate         periodic.Readiness
+	query        market.Query
+	readiness    periodic.Readiness
 	cells        []cell
 }
 
@@ -77,8 +76,8 @@ type cell struct{ category, tier string }
 func (c cell) name() string { return strings.Trim(c.category+"."+c.tier, ".") }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), selection: c.Select, matching: c.Matching()}
-	x.gate = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), query: c.Query()}
+	x.readiness = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	for _, category := range append([]string{""}, categories...) {
 		for _, tier := range append([]string{""}, tiers...) {
 			if category == "" && tier != "" || category != "" && slices.Contains(x.Categories, category) {
@@ -86,7 +85,7 @@ func newIndex(c method.Config) (method.Method, error) {
 			}
 		}
 	}
-	return x, errors.Join(x.check(), x.gate.Check(), x.X13.Check(x.SeasonalAdjustment))
+	return x, errors.Join(x.check(), x.readiness.Check(), x.X13.Check(x.SeasonalAdjustment))
 }
 
 func (p Params) check() error {
@@ -107,8 +106,9 @@ func (p Params) check() error {
 	return nil
 }
 
-func (*index) Reads() market.Kind { return market.KindSales }
-func (*index) Decimals() int      { return periodic.Decimals }
+func (x *index) Query() market.Query { return x.query }
+func (*index) Reads() market.Kind    { return market.KindSales }
+func (*index) Decimals() int         { return periodic.Decimals }
 
 func (x *index) Series() []method.Series {
 	series := []method.Series{{ID: x.id, Name: "Composite"}}
@@ -136,12 +136,12 @@ func (x *index) ineligible(sales *market.Sales, i int) string {
 }
 
 func (x *index) counts(sales *market.Sales) func(int) bool {
-	selected := x.selection.In(sales)
+	selected := x.query.Select.In(sales)
 	return func(i int) bool { return selected(i) && x.ineligible(sales, i) == "" }
 }
 
 func (x *index) Use(d market.Delivery) method.Use {
-	use := x.gate.Use(&d.Sales)
+	use := x.readiness.Use(&d.Sales)
 	if use.Records == 0 {
 		use.Note = x.unselected(&d.Sales)
 	}
@@ -152,11 +152,11 @@ func (x *index) unselected(sales *market.Sales) string {
 	if sales.Type.Empty() {
 		return "the index needs each sale's property_type"
 	}
-	return periodic.WhyNone(sales, x.selection, x.ineligible)
+	return periodic.WhyNone(sales, x.query.Select, x.ineligible)
 }
 
-func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.gate.From(p.Month()) }
+func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p.Month()) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
-	return x.gate.Awaits(market.Reconcile(in.Deliveries, x.matching).Sales, in.Period.Month()), nil
+	return x.readiness.Awaits(in.Sales(x.query).Sales, in.Period.Month()), nil
 }

@@ -32,16 +32,16 @@ var sdmxHeader = []string{"STRUCTURE", "STRUCTURE_ID", "ACTION", "FREQ", "INDEX"
 // historySDMX writes SDMX-CSV 2.0. FREQ and OBS_STATUS have the codes of SDMX's own lists. A code may
 // hold no point, and _T is the usual one for a total.
 func historySDMX(index Index, history []Row) []byte {
-	frequency := map[string]string{calendar.KindDaily: "B", calendar.KindFortnightly: "W2", calendar.KindMonthly: "M"}[index.Frequency]
 	statuses := map[method.Status]string{method.Imputed: "I", method.Disrupted: "I", method.Judgment: "E", method.Unadjusted: "D"}
 	return encodeCSV(sdmxHeader, len(history), func(i int) []string {
 		row, period := history[i], history[i].Period
-		if index.Frequency == calendar.KindFortnightly {
-			period = row.End().Add(-13).String() + "/P14D"
+		var p calendar.Period
+		if p.UnmarshalText([]byte(period)) == nil {
+			period = index.Frequency.SDMXPeriod(p)
 		}
 		series := strings.ReplaceAll(strings.TrimPrefix(row.Series[min(len(index.ID), len(row.Series)):], "."), ".", "_")
 		return []string{
-			"dataflow", "LINTEL:INDICES(1.0)", "I", frequency, index.ID, cmp.Or(series, "_T"), period, string(row.Value),
+			"dataflow", "LINTEL:INDICES(1.0)", "I", index.Frequency.SDMX(), index.ID, cmp.Or(series, "_T"), period, string(row.Value),
 			cmp.Or(statuses[method.Status(row.Status)], "A"), row.Status,
 		}
 	})

@@ -16,26 +16,26 @@ import (
 
 // Index is what the feed says of a live index, apart from its values.
 type Index struct {
-	ID            string          `json:"id"`
-	Name          string          `json:"name,omitempty"`
-	Description   string          `json:"description,omitempty"`
-	Simulated     bool            `json:"simulated,omitempty"`
-	Administrator string          `json:"administrator,omitempty"`
-	Family        string          `json:"family"`
-	Frequency     string          `json:"frequency"` // daily, fortnightly or monthly
-	Zone          string          `json:"zone"`
-	State         string          `json:"state"`   // live, suspended or ceased
-	Version       int             `json:"version"` // of the definition, from 1, that the next release follows
-	Method        string          `json:"method"`
-	Unit          string          `json:"unit,omitempty"`
-	Currency      string          `json:"currency,omitempty"`
-	Tickers       []string        `json:"tickers,omitempty"`
-	Decimals      int             `json:"decimals"`
-	Series        []method.Series `json:"series"`
-	Release       int             `json:"release"`
-	Period        calendar.Period `json:"period"`
-	ReleasedAt    time.Time       `json:"released_at"`
-	Next          Next            `json:"next_release"`
+	ID            string             `json:"id"`
+	Name          string             `json:"name,omitempty"`
+	Description   string             `json:"description,omitempty"`
+	Simulated     bool               `json:"simulated,omitempty"`
+	Administrator string             `json:"administrator,omitempty"`
+	Family        string             `json:"family"`
+	Frequency     calendar.Frequency `json:"frequency"`
+	Zone          string             `json:"zone"`
+	State         string             `json:"state"`   // live, suspended or ceased
+	Version       int                `json:"version"` // of the definition, from 1, that the next release follows
+	Method        string             `json:"method"`
+	Unit          string             `json:"unit,omitempty"`
+	Currency      string             `json:"currency,omitempty"`
+	Tickers       []string           `json:"tickers,omitempty"`
+	Decimals      int                `json:"decimals"`
+	Series        []method.Series    `json:"series"`
+	Release       int                `json:"release"`
+	Period        calendar.Period    `json:"period"`
+	ReleasedAt    time.Time          `json:"released_at"`
+	Next          Next               `json:"next_release"`
 }
 
 // Next is an index's coming release.
@@ -104,14 +104,7 @@ func (v View) Quote(series []Row) Quote {
 	if len(series) > 1 {
 		q.ChangePeriod = change(series[len(series)-2], q.Row)
 	}
-	// A year ago is that month, 26 fortnights back, or the last business day by that date.
-	ago, slack := q.End().AddMonths(-12), calendar.Date(7)
-	switch v.Frequency {
-	case calendar.KindMonthly:
-		ago = ago.Month().Last()
-	case calendar.KindFortnightly:
-		ago = q.End().Add(-26 * 14)
-	}
+	ago, slack := v.Frequency.YearBefore(q.End()), calendar.Date(7) // That day may have been closed.
 	at, _ := slices.BinarySearchFunc(series, ago+1, func(r Row, d calendar.Date) int { return int(r.End() - d) })
 	if at > 0 && ago-series[at-1].End() <= slack {
 		q.ChangeYear = change(series[at-1], q.Row)

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"lintel/internal/calendar"
 	"lintel/internal/method"
 	"lintel/internal/stats"
 )
@@ -40,8 +39,7 @@ func (v View) Quality() (q Quality) {
 		}
 	}
 	if n := len(changes); n > 2 {
-		perYear := map[string]float64{calendar.KindDaily: 252, calendar.KindFortnightly: 365.25 / 14, calendar.KindMonthly: 12}[v.Frequency]
-		q.Volatility, q.Autocorrelation = rounded(stat.StdDev(changes, nil)*math.Sqrt(perYear)), rounded(stat.Correlation(changes[1:], changes[:n-1], nil))
+		q.Volatility, q.Autocorrelation = rounded(stat.StdDev(changes, nil)*math.Sqrt(v.Frequency.PerYear())), rounded(stat.Correlation(changes[1:], changes[:n-1], nil))
 	}
 	var revisions []float64
 	for _, first := range v.Vintages {

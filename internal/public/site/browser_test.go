@@ -21,9 +21,9 @@ import (
 
 	"lintel/internal/cli"
 	"lintel/internal/demo/simulate"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/public/feed"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
 )
 
@@ -188,7 +188,7 @@ func TestTheDemoInABrowser(t *testing.T) {
 	t.Log("a back-test as one file")
 	sales, report := filepath.Join(v.home, "sales.parquet"), filepath.Join(t.TempDir(), "report.html")
 	end := v.latest("demo-north").Period.Month()
-	v.write(sales, testenv.Must(parse.EncodeParquet(simulate.Metro{Seed: 1, Start: end - 150, Counties: []string{"north"}, Homes: 4000, SalesPerMonth: 100}.Sales(end-150, end))))
+	v.write(sales, testenv.Must(canonical.EncodeParquet(simulate.Metro{Seed: 1, Start: end - 150, Counties: []string{"north"}, Homes: 4000, SalesPerMonth: 100}.Sales(end-150, end))))
 	v.lintel("calc", "demo-north", sales, "--report", report)
 	page = v.open("file://"+report, 1280, true)
 	page.MustElement("select").MustSelect("The high price tier")

@@ -25,8 +25,8 @@ func Backtest(indices *definition.Catalog, x *definition.Index, files []market.D
 	var notes []string
 	for _, id := range slices.DeleteFunc(components, func(id string) bool { return len(observed.Get(id)) > 0 }) {
 		part, err := indices.Get(id)
-		if err == nil && !part.IsMonthly() {
-			err = fmt.Errorf("%s is not a monthly index", id)
+		if err == nil {
+			err = x.CheckComponent(part)
 		}
 		var result method.Result
 		if err == nil {

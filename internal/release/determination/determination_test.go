@@ -12,11 +12,11 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
 	gov "lintel/internal/governance"
-	"lintel/internal/ingest/parse"
 	"lintel/internal/method/methodtest"
 	"lintel/internal/release/check"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
 )
@@ -30,7 +30,7 @@ func fund(t *testing.T) (*determination.Store, func(n int, previous determinatio
 	archive := determination.In(blob.Folder{Dir: t.TempDir(), Scratch: t.TempDir()})
 	x := testenv.Must(definition.Parse("test", []byte("{id: x, method: risk-control, base: 2018-01-02, contributors: [bank], params: {nav: SIM.nav, rate: SIM.rate}}")))
 	market := simulate.Fund{Seed: 1, Start: calendar.NewDate(2017, 11, 1), Days: testenv.Must(calendar.NewBusiness("nasdaq-stockholm"))}
-	rows := testenv.Must(archive.Rows.Save(t.Context(), testenv.Must(parse.EncodeParquet(market.Observations(market.Start, day(9).Last())))))
+	rows := testenv.Must(archive.Rows.Save(t.Context(), testenv.Must(canonical.EncodeParquet(market.Observations(market.Start, day(9).Last())))))
 	return archive, func(n int, previous determination.Outcome, decisions ...gov.Decision) determination.Job {
 		given := determination.Inputs{Submissions: []ledger.Submission{{Contributor: "bank", Seq: 1, Upload: "u", Kind: x.Method.Reads(), Rows: rows, Read: 1}}}
 		basis := ledger.Basis{

@@ -9,6 +9,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/governance"
+	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/store/ledger"
 )
@@ -47,14 +48,14 @@ func (a *Store) Awaits(ctx context.Context, job Job) (string, error) {
 		}
 		job.Previous = caught
 	}
+	var from calendar.Date
 	if m, ok := job.Index.Method.(method.Recent); ok {
-		from := m.AwaitsFrom(job.Basis.Period)
+		from = m.AwaitsFrom(job.Basis.Period)
 		if start := job.Index.Schedule.Previous(job.Basis.Period).Last() + 1; len(job.Inputs.From(start).Submissions) == 0 {
 			from = start // So an index that waits for its next file reads none.
 		}
-		job.Inputs.Submissions = job.Inputs.From(from).Submissions
 	}
-	in, err := a.input(ctx, job)
+	in, err := a.input(ctx, job, from)
 	if err != nil {
 		return "", err
 	}
@@ -73,7 +74,7 @@ func (a *Store) Determine(ctx context.Context, job Job) (Outcome, error) {
 	if !job.Basis.Review && rulings.HoldsLevels(job.Basis.Period) {
 		return finish(job, rulings, repeatLevels(job.Previous, job.Basis.Period)), nil
 	}
-	in, err := a.input(ctx, job)
+	in, err := a.input(ctx, job, 0)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -135,20 +136,25 @@ type key struct {
 
 func keyOf(v method.Value) key { return key{v.Series, v.Period} }
 
-// input reads the job's data, as the decisions in force leave them.
-func (a *Store) input(ctx context.Context, job Job) (method.Input, error) {
+// input reads the job's data from a day on, as the decisions in force leave them.
+func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.Input, error) {
 	rulings := job.Decisions.InForce()
 	in := method.Input{
 		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,
 		Skipped:    func(p calendar.Period) bool { return rulings.Skips(p) || rulings.HoldsLevels(p) },
 		Components: map[string][]method.Value{},
 	}
-	standing := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return rulings.Withdraws(s.Upload) })
-	deliveries, err := a.Deliveries(ctx, standing...)
+	submissions := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return rulings.Withdraws(s.Upload) })
+	var query market.Query // Observations are read whole.
+	if m, ok := job.Index.Method.(method.OfSales); ok {
+		query = m.Query()
+	}
+	query.From = from
+	submissions, deliveries, err := a.Sales(ctx, query, submissions)
 	if err != nil {
 		return in, err
 	}
-	for i, s := range standing {
+	for i, s := range submissions {
 		deliveries[i].Released = !job.isNew(s.Received)
 		// Format 1 accepted rows that were dated after their receipt.
 		if arrival := definition.Arrival(s.Received, job.Index); job.Index.Revision > 0 && s.Read == 0 && !arrival.Admits("", s.Last) {

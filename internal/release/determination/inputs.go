@@ -49,14 +49,9 @@ func (in Inputs) Add(s ledger.Submission) {
 	in.Taken[s.Contributor] = c
 }
 
-// From returns the inputs that the next determination starts from. It drops only a leading run of
-// submissions that end before the horizon: a later one may change or delete a row of an earlier one.
+// From returns the inputs that the next determination starts from, which needs no record before the horizon.
 func (in Inputs) From(horizon calendar.Date) Inputs {
-	kept := in.Submissions
-	for len(kept) > 0 && kept[0].Last < horizon {
-		kept = kept[1:]
-	}
-	next := Inputs{Format: archive.Format, Submissions: slices.Clone(kept), Taken: map[string]Cursor{}}
+	next := Inputs{Format: archive.Format, Submissions: slices.Clone(archive.NeededFrom(horizon, in.Submissions)), Taken: map[string]Cursor{}}
 	maps.Copy(next.Taken, in.Taken)
 	return next
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/governance"
 	"lintel/internal/public/feed"
@@ -67,13 +66,9 @@ func (ix index) render(ctx context.Context, copyInFeed func(name string) (blob.O
 
 // Describe returns what the feed says of an index, whatever it has released.
 func Describe(x *definition.Index) feed.Index {
-	frequency := x.Definition.Schedule.Kind
-	if x.IsMonthly() {
-		frequency = calendar.KindMonthly
-	}
 	return feed.Index{
 		ID: x.ID, Name: x.Name, Description: x.Description, Administrator: x.Administrator, Simulated: x.Simulated,
-		Family: x.Family(), Frequency: frequency, Zone: x.Definition.Schedule.Zone, State: "live", Method: x.Definition.Method,
+		Family: x.Family(), Frequency: x.Schedule.Frequency(), Zone: x.Definition.Schedule.Zone, State: "live", Method: x.Definition.Method,
 		Unit: x.Unit, Currency: x.Currency, Tickers: x.Tickers, Decimals: x.Method.Decimals(), Series: x.Method.Series(),
 	}
 }

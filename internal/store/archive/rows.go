@@ -9,9 +9,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"lintel/internal/ingest/parse"
+	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/parallel"
+	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 )
 
@@ -47,7 +48,24 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 	return files, err
 }
 
-// Deliveries reads the rows of submissions.
+// Sales reads the rows that a query needs of some submissions, which are in order of receipt. It returns the
+// submissions that it read, and a delivery for each.
+func (a *Archive) Sales(ctx context.Context, q market.Query, submissions []ledger.Submission) ([]ledger.Submission, []market.Delivery, error) {
+	submissions = NeededFrom(q.From, submissions)
+	deliveries, err := a.Deliveries(ctx, submissions...)
+	return submissions, deliveries, err
+}
+
+// NeededFrom leaves out the submissions that cannot bear on the records from a day on. Those are only a leading run,
+// since a later file may change or delete a row of an earlier one, whatever its own dates.
+func NeededFrom(day calendar.Date, submissions []ledger.Submission) []ledger.Submission {
+	for len(submissions) > 0 && submissions[0].Last < day {
+		submissions = submissions[1:]
+	}
+	return submissions
+}
+
+// Deliveries reads all the rows of submissions.
 func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
 	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
 	files, err := a.read(ctx, unread)
@@ -56,7 +74,7 @@ func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submissi
 	}
 	records, failures := make([]*market.Records, len(files)), make([]error, len(files))
 	parallel.Each(len(files), func(_, i int) {
-		if records[i], failures[i] = parse.DecodeParquet(files[i]); failures[i] != nil {
+		if records[i], failures[i] = canonical.DecodeParquet(files[i]); failures[i] != nil {
 			failures[i] = fmt.Errorf("%s in the archive: %w", a.Rows.Key(unread[i].Rows), failures[i])
 		}
 	})

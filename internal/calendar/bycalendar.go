@@ -2,11 +2,12 @@ package calendar
 
 import "time"
 
-// Monthly has calendar months as its periods. Each is released on a day that a rule gives, or on the
+// ByCalendar has calendar periods, such as months. Each is released on a day that a rule gives, or on the
 // next business day, and its cut-off is on the business day before that.
-type Monthly struct {
+type ByCalendar struct {
 	hours
-	nominal func(month Period) Date
+	frequency Frequency
+	nominal   func(month Period) Date
 }
 
 // afterDays is the rule of a fixed number of days after the month's end. A weekend moves back to Friday.
@@ -26,16 +27,19 @@ func lastTuesday(month Period) Date {
 	return end.Add(-int(end.Weekday()+7-time.Tuesday) % 7)
 }
 
-// Containing returns the month in which d falls.
-func (Monthly) Containing(d Date) Period { return d.Month().Period() }
+// Frequency implements [Schedule].
+func (m ByCalendar) Frequency() Frequency { return m.frequency }
 
-// Previous returns the month before p.
-func (Monthly) Previous(p Period) Period { return (p.Month() - 1).Period() }
+// Containing returns the period in which d falls.
+func (m ByCalendar) Containing(d Date) Period { return m.frequency.Containing(d) }
+
+// Previous returns the period before p.
+func (m ByCalendar) Previous(p Period) Period { return m.Containing(p.Last()).Add(-1) }
 
 // Slot returns the scheduled slot of p.
-func (m Monthly) Slot(p Period) Slot {
+func (m ByCalendar) Slot(p Period) Slot {
 	return m.overnight(m.days.Previous(m.days.NextOrSame(m.nominal(p))))
 }
 
 // Late returns the first cut-off that t meets, and a release on the business day after it.
-func (m Monthly) Late(t time.Time) Slot { return m.overnight(m.dayMet(t)) }
+func (m ByCalendar) Late(t time.Time) Slot { return m.overnight(m.dayMet(t)) }

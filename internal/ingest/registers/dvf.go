@@ -1,4 +1,4 @@
-package parse
+package registers
 
 import (
 	"hash/maphash"
@@ -34,23 +34,23 @@ var (
 	dvfOutputs = []string{"property_id", "sale_date", "price", "property_type", "county", "district", "area_sqm", "address"}
 
 	// Etalab numbers the deeds anew in each edition, so its id is no sale_id.
-	geoDVF = register{
-		name: "French DVF, from Etalab",
-		titles: []string{
+	geoDVF = Register{
+		Name: "French DVF, from Etalab",
+		Titles: []string{
 			"date_mutation", "valeur_fonciere", "surface_reelle_bati", "nature_mutation", "type_local", "nombre_pieces_principales", "lot1_numero",
 			"adresse_numero", "adresse_suffixe", "adresse_nom_voie", "code_departement", "code_commune", "id_mutation", "id_parcelle",
 		},
-		names: slices.Concat(dvfNames, []string{"deed", "parcel"}), outputs: dvfOutputs,
-		read: func(r *reader) error { return r.readDVF(false) },
+		Names: slices.Concat(dvfNames, []string{"deed", "parcel"}), Outputs: dvfOutputs,
+		Read: func(r Reader) error { return readDVF(r, false) },
 	}
-	rawDVF = register{
-		name: "French DVF, from the tax office",
-		titles: []string{
+	rawDVF = Register{
+		Name: "French DVF, from the tax office",
+		Titles: []string{
 			"Date mutation", "Valeur fonciere", "Surface reelle bati", "Nature mutation", "Type local", "Nombre pieces principales", "1er lot",
 			"No voie", "B/T/Q", "Voie", "Code departement", "Code commune", "Type de voie", "Prefixe de section", "Section", "No plan",
 		},
-		names: slices.Concat(dvfNames, []string{"street_type", "prefix", "section", "plot"}), outputs: dvfOutputs, dates: dayFirst,
-		read: func(r *reader) error { return r.readDVF(true) },
+		Names: slices.Concat(dvfNames, []string{"street_type", "prefix", "section", "plot"}), Outputs: dvfOutputs, DayFirst: true,
+		Read: func(r Reader) error { return readDVF(r, true) },
 	}
 )
 
@@ -67,11 +67,11 @@ type deed struct {
 // a new deed starts where the date or the price changes.
 func deedNamer(raw bool) func(*tabular.Row) string {
 	if !raw {
-		return func(row *tabular.Row) string { return text(row.Cells[dvfOwn]) + text(row.Cells[dvfDate]) }
+		return func(row *tabular.Row) string { return row.Cells[dvfOwn].Clean() + row.Cells[dvfDate].Clean() }
 	}
 	var last, name string
 	return func(row *tabular.Row) string {
-		if this := text(row.Cells[dvfDate]) + "|" + text(row.Cells[dvfPrice]); this != last {
+		if this := row.Cells[dvfDate].Clean() + "|" + row.Cells[dvfPrice].Clean(); this != last {
 			last, name = this, strconv.Itoa(row.Number)
 		}
 		return name
@@ -81,27 +81,27 @@ func deedNamer(raw bool) func(*tabular.Row) string {
 // dvfPlace returns a row's commune, as INSEE codes it, and its parcel.
 func dvfPlace(cells []tabular.Cell, raw bool) (commune, parcel string) {
 	if !raw {
-		return padded(market.District(text(cells[dvfCommune])), 5), text(cells[dvfOwn+1])
+		return padded(market.District(cells[dvfCommune].Clean()), 5), cells[dvfOwn+1].Clean()
 	}
 	// An overseas department has three digits, of which the commune's code repeats the last.
 	commune = (padded(code(cells[dvfDepartment]), 2) + "  ")[:2] + padded(code(cells[dvfCommune]), 3)
-	section := "00" + text(cells[dvfOwn+2])
+	section := "00" + cells[dvfOwn+2].Clean()
 	return commune, commune + padded("0"+code(cells[dvfOwn+1]), 4)[1:] + section[len(section)-2:] + padded(code(cells[dvfOwn+3]), 4)
 }
 
 // readDVF takes a sale from each Vente of exactly one distinct house or flat, without commercial premises.
-func (r *reader) readDVF(raw bool) error {
+func readDVF(r Reader, raw bool) error {
 	deeds, deedOf, seed := map[string]deed{}, deedNamer(raw), maphash.MakeSeed()
-	err := r.rows(func(row *tabular.Row) error {
+	err := r.Survey(func(row *tabular.Row) error {
 		if row.Fault != "" {
 			return nil
 		}
-		name, premises := deedOf(row), fold(text(row.Cells[dvfPremises]))
+		name, premises := deedOf(row), tabular.Fold(row.Cells[dvfPremises].Clean())
 		d := deeds[name]
 		if d.commercial = d.commercial || strings.HasPrefix(premises, "local"); dvfTypes[premises] != "" {
 			// A house on land of two kinds has a row for each.
 			_, parcel := dvfPlace(row.Cells, raw)
-			dwelling := maphash.Comparable(seed, [...]string{premises, parcel, code(row.Cells[dvfLot]), text(row.Cells[dvfArea]), code(row.Cells[dvfRooms])})
+			dwelling := maphash.Comparable(seed, [...]string{premises, parcel, code(row.Cells[dvfLot]), row.Cells[dvfArea].Clean(), code(row.Cells[dvfRooms])})
 			if d.row == 0 {
 				d.dwelling, d.row = dwelling, row.Number
 			}
@@ -114,37 +114,37 @@ func (r *reader) readDVF(raw bool) error {
 		return err
 	}
 	deedOf = deedNamer(raw)
-	return r.scan(func(row *tabular.Row) error {
+	return r.Scan(func(row *tabular.Row) error {
 		switch d := deeds[deedOf(row)]; {
-		case fold(text(row.Cells[dvfNature])) != "vente":
-			return r.reject(row, dvfNature, bad("not_a_sale", "only a plain Vente counts"))
+		case tabular.Fold(row.Cells[dvfNature].Clean()) != "vente":
+			return r.Exclude(row, dvfNature, "not_a_sale", "only a plain Vente counts")
 		case d.row == 0:
-			return r.reject(row, dvfPremises, bad("not_residential", "the deed has no house or flat"))
+			return r.Exclude(row, dvfPremises, "not_residential", "the deed has no house or flat")
 		case d.several:
-			return r.reject(row, dvfPremises, bad("several_dwellings", "the deed's price is for more than one house or flat"))
+			return r.Exclude(row, dvfPremises, "several_dwellings", "the deed's price is for more than one house or flat")
 		case d.commercial:
-			return r.reject(row, dvfPremises, bad("commercial_premises", "the deed's price includes commercial premises"))
+			return r.Exclude(row, dvfPremises, "commercial_premises", "the deed's price includes commercial premises")
 		case d.row != row.Number:
-			return r.reject(row, dvfPremises, bad("part_of_sale", "the sale is counted on row %d", d.row))
+			return r.Exclude(row, dvfPremises, "part_of_sale", "the sale is counted on row %d", d.row)
 		}
-		return r.acceptDVF(row, raw)
+		return acceptDVF(r, row, raw)
 	})
 }
 
-func (r *reader) acceptDVF(row *tabular.Row, raw bool) error {
+func acceptDVF(r Reader, row *tabular.Row, raw bool) error {
 	cells, streetType := row.Cells, ""
 	commune, parcel := dvfPlace(cells, raw)
 	if raw {
-		streetType = text(cells[dvfOwn])
+		streetType = cells[dvfOwn].Clean()
 	}
-	sale := market.Sale{Type: dvfTypes[fold(text(cells[dvfPremises]))], County: padded(code(cells[dvfDepartment]), 2), District: commune}
-	if c, err := r.fields(&sale, row, dvfDate, dvfPrice, dvfArea); err != nil {
-		return r.reject(row, c, err)
+	sale := market.Sale{Type: dvfTypes[tabular.Fold(cells[dvfPremises].Clean())], County: padded(code(cells[dvfDepartment]), 2), District: commune}
+	if c, err := r.Fields(&sale, row, dvfDate, dvfPrice, dvfArea); err != nil {
+		return r.Reject(row, c, err)
 	}
 	// Without its lot a flat cannot be told from its neighbours, and its address would pair it with them.
 	if lot := code(cells[dvfLot]); parcel != "" && (lot != "" || sale.Type != "condo") {
 		sale.PropertyID = joined("-", parcel, lot)
-		sale.Address = joined(" ", code(cells[dvfNumber]), text(cells[dvfSuffix]), streetType, text(cells[dvfStreet]))
+		sale.Address = joined(" ", code(cells[dvfNumber]), cells[dvfSuffix].Clean(), streetType, cells[dvfStreet].Clean())
 	}
-	return r.accept(&sale)
+	return r.Accept(&sale)
 }

@@ -1,4 +1,4 @@
-package parse
+package registers
 
 import (
 	"regexp"
@@ -39,48 +39,48 @@ var (
 	pricePaidBulk       = pricePaid("bulk file", ppdStatus+1, func(last string) bool { return len(last) == 1 }, 0, 1, 2, 3, 4, 7, 8, 9, 11, 12, 13, 14, 15)
 )
 
-func pricePaid(form string, columns int, ends func(last string) bool, positions ...int) register {
-	reg := register{
-		name: "HM Land Registry Price Paid, " + form, titles: ppdTitles[:columns], names: ppdNames[:columns], positions: positions,
-		outputs: []string{"sale_id", "property_id", "sale_date", "price", "property_type", "county", "district", "address", "arms_length", "action"},
-		read:    func(r *reader) error { return r.scan(r.readPricePaid) },
+func pricePaid(form string, columns int, ends func(last string) bool, positions ...int) Register {
+	reg := Register{
+		Name: "HM Land Registry Price Paid, " + form, Titles: ppdTitles[:columns], Names: ppdNames[:columns], Positions: positions,
+		Outputs: []string{"sale_id", "property_id", "sale_date", "price", "property_type", "county", "district", "address", "arms_length", "action"},
+		Read:    func(r Reader) error { return r.Scan(func(row *tabular.Row) error { return readPricePaid(r, row) }) },
 	}
 	if ends != nil {
-		reg.isData = func(row []string) bool {
+		reg.IsData = func(row []string) bool {
 			return len(row) >= 16 && guid.MatchString(strings.TrimSpace(row[0])) && len(strings.TrimSpace(row[4])) == 1 && ends(strings.TrimSpace(row[15]))
 		}
 	}
 	return reg
 }
 
-func (r *reader) readPricePaid(row *tabular.Row) error {
-	at := func(c int) string { return strings.ToUpper(text(row.Cells[c])) }
+func readPricePaid(r Reader, row *tabular.Row) error {
+	at := func(c int) string { return strings.ToUpper(row.Cells[c].Clean()) }
 	sale := market.Sale{ID: strings.Clone(strings.Trim(at(ppdID), "{}"))}
 	if sale.ID == "" {
-		return r.reject(row, ppdID, bad("missing_sale_id", "each record has an identifier"))
+		return r.Exclude(row, ppdID, "missing_sale_id", "each record has an identifier")
 	}
 	if len(row.Cells) > ppdStatus {
 		switch at(ppdStatus) {
 		case "A", "C":
 		case "D":
 			sale.Delete = true
-			return r.accept(&sale)
+			return r.Accept(&sale)
 		default:
-			return r.reject(row, ppdStatus, bad("invalid_action", "the status must be A, C or D"))
+			return r.Exclude(row, ppdStatus, "invalid_action", "the status must be A, C or D")
 		}
 	}
 	sale.Type, sale.ArmsLength = ppdTypes[at(ppdType)], map[string]market.Flag{"A": market.Yes, "B": market.No}[at(ppdCategory)]
-	switch c, err := r.fields(&sale, row, ppdDate, ppdPrice, ppdDistrict, ppdCounty); {
+	switch c, err := r.Fields(&sale, row, ppdDate, ppdPrice, ppdDistrict, ppdCounty); {
 	case err != nil:
-		return r.reject(row, c, err)
+		return r.Reject(row, c, err)
 	case sale.Type == "":
-		return r.reject(row, ppdType, bad("invalid_property_type", "not one of D, S, T, F and O"))
+		return r.Exclude(row, ppdType, "invalid_property_type", "not one of D, S, T, F and O")
 	case sale.ArmsLength == market.Unsaid:
-		return r.reject(row, ppdCategory, bad("invalid_arms_length", "the category must be A or B"))
+		return r.Exclude(row, ppdCategory, "invalid_arms_length", "the category must be A or B")
 	}
 	if at(ppdPostcode) != "" {
 		sale.PropertyID = joined("|", at(ppdPostcode), at(ppdHouse), at(ppdFlat))
 	}
 	sale.Address = joined(", ", at(ppdFlat), joined(" ", at(ppdHouse), at(ppdStreet)), at(ppdTown))
-	return r.accept(&sale)
+	return r.Accept(&sale)
 }

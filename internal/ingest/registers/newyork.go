@@ -1,4 +1,4 @@
-package parse
+package registers
 
 import (
 	"cmp"
@@ -26,14 +26,14 @@ const (
 	nycApartment
 )
 
-var newYork = register{
-	name: "New York City Department of Finance",
-	titles: []string{
+var newYork = Register{
+	Name: "New York City Department of Finance",
+	Titles: []string{
 		"SALE DATE", "SALE PRICE", "YEAR BUILT", "GROSS SQUARE FEET", "BOROUGH", "NEIGHBORHOOD", "BUILDING CLASS CATEGORY", "BLOCK", "LOT", "ADDRESS", "APARTMENT NUMBER",
 	},
-	names:   []string{"sale_date", "price", "year_built", "area_sqm", "borough", "neighborhood", "category", "block", "lot", "street_address", "apartment"},
-	outputs: []string{"sale_id", "property_id", "sale_date", "price", "property_type", "county", "district", "area_sqm", "year_built", "address", "parcels"},
-	grouped: true, read: (*reader).readNewYork,
+	Names:   []string{"sale_date", "price", "year_built", "area_sqm", "borough", "neighborhood", "category", "block", "lot", "street_address", "apartment"},
+	Outputs: []string{"sale_id", "property_id", "sale_date", "price", "property_type", "county", "district", "area_sqm", "year_built", "address", "parcels"},
+	Grouped: true, Read: readNewYork,
 }
 
 var (
@@ -45,7 +45,9 @@ var (
 	nycBoroughs = map[string]string{"manhattan": "1", "bronx": "2", "brooklyn": "3", "queens": "4", "statenisland": "5"}
 )
 
-func boroughOf(cell tabular.Cell) string { return cmp.Or(nycBoroughs[fold(text(cell))], code(cell)) }
+func boroughOf(cell tabular.Cell) string {
+	return cmp.Or(nycBoroughs[tabular.Fold(cell.Clean())], code(cell))
+}
 
 // transfer is the lots of one block that have one date and price. They are one deed.
 type transfer struct {
@@ -58,18 +60,18 @@ func transferOf(sale market.Sale, cells []tabular.Cell) transfer {
 	return transfer{joined("-", boroughOf(cells[nycBorough]), code(cells[nycBlock])), sale.Date, sale.Price}
 }
 
-func (r *reader) readNewYork() error {
+func readNewYork(r Reader) error {
 	type lot struct {
 		transfer
 		number string
 	}
 	seen, lots := map[lot]bool{}, map[transfer]int32{}
-	err := r.rows(func(row *tabular.Row) error {
+	err := r.Survey(func(row *tabular.Row) error {
 		var sale market.Sale
 		if row.Fault != "" {
 			return nil
 		}
-		if _, err := r.fields(&sale, row, nycPrice, nycDate); err == nil { // The second pass reports the others.
+		if _, err := r.Fields(&sale, row, nycPrice, nycDate); err == nil { // The second pass reports the others.
 			if l := (lot{transferOf(sale, row.Cells), strings.Clone(code(row.Cells[nycLot]))}); !seen[l] {
 				seen[l] = true
 				lots[l.transfer]++
@@ -81,34 +83,34 @@ func (r *reader) readNewYork() error {
 		return err
 	}
 	copies := map[string]int{}
-	return r.scan(func(row *tabular.Row) error {
+	return r.Scan(func(row *tabular.Row) error {
 		cells := row.Cells
-		category, _, _ := strings.Cut(text(cells[nycCategory]), " ")
-		sale := market.Sale{Type: nycTypes[category], County: nycCounties[boroughOf(cells[nycBorough])], District: text(cells[nycNeighborhood])}
-		switch price, _, err := r.number("price", nycPrice, cells[nycPrice]); {
+		category, _, _ := strings.Cut(cells[nycCategory].Clean(), " ")
+		sale := market.Sale{Type: nycTypes[category], County: nycCounties[boroughOf(cells[nycBorough])], District: cells[nycNeighborhood].Clean()}
+		switch price, _, err := r.Number(row, nycPrice); {
 		case sale.Type == "":
-			return r.reject(row, nycCategory, bad("not_residential", "the category is no house, condominium or co-op"))
+			return r.Exclude(row, nycCategory, "not_residential", "the category is no house, condominium or co-op")
 		case err == nil && price == 0:
-			return r.reject(row, nycPrice, bad("not_a_sale", "the property changed hands for nothing"))
+			return r.Exclude(row, nycPrice, "not_a_sale", "the property changed hands for nothing")
 		case sale.County == "":
-			return r.reject(row, nycBorough, bad("invalid_county", "the borough must be 1 to 5"))
+			return r.Exclude(row, nycBorough, "invalid_county", "the borough must be 1 to 5")
 		}
-		if c, err := r.fields(&sale, row, nycDate, nycPrice, nycBuilt); err != nil {
-			return r.reject(row, c, err)
+		if c, err := r.Fields(&sale, row, nycDate, nycPrice, nycBuilt); err != nil {
+			return r.Reject(row, c, err)
 		}
 		// A flat's row may have the whole building's area.
-		if feet, _, err := r.number("area_sqm", nycSquareFeet, cells[nycSquareFeet]); err == nil && feet > 0 && strings.HasSuffix(sale.Type, "_family") {
+		if feet, _, err := r.Number(row, nycSquareFeet); err == nil && feet > 0 && strings.HasSuffix(sale.Type, "_family") {
 			sale.Area = math.Round(feet*9.290304) / 100
 		}
 		t := transferOf(sale, cells)
 		sale.Parcels = lots[t]
-		place := identifyInNewYork(&sale, joined("-", t.block, code(cells[nycLot])), text(cells[nycAddress]), text(cells[nycApartment]))
+		place := identifyInNewYork(&sale, joined("-", t.block, code(cells[nycLot])), cells[nycAddress].Clean(), cells[nycApartment].Clean())
 		// The rolling file overlaps the yearly one, and its descriptions may be newer, so sales need an id.
 		sale.ID = fmt.Sprintf("%s/%s/%.0f", place, sale.Date, sale.Price)
 		if copies[sale.ID]++; copies[sale.ID] > 1 {
 			sale.ID += fmt.Sprintf("/%d", copies[sale.ID])
 		}
-		return r.accept(&sale)
+		return r.Accept(&sale)
 	})
 }
 

@@ -1,7 +1,9 @@
-package parse
+// Package canonical writes records in the one form that the archive keeps and that check --rows prints, and reads it back.
+package canonical
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -15,10 +17,38 @@ import (
 
 var formatMark = [2]string{"lintel.format", "1"}
 
+// A column outside the schema is stored under its name after one of these, since no definition is at hand when it is read.
+const numberPrefix, categoryPrefix = "number:", "category:"
+
+// stored gives columns the names that they have in Parquet.
+func stored(columns []tabular.Column) []tabular.Column {
+	for c, column := range columns {
+		switch _, inSchema := market.Schema.Find(column.Name); {
+		case inSchema || slices.Contains(market.ObservationColumns, column.Name):
+		case column.Kind == tabular.Number:
+			columns[c].Name = numberPrefix + column.Name
+		default:
+			columns[c].Name = categoryPrefix + column.Name
+		}
+	}
+	return columns
+}
+
+// fieldOf is the inverse of stored.
+func fieldOf(title string) (market.Field, bool) {
+	if name, ok := strings.CutPrefix(title, numberPrefix); ok {
+		return market.Field{Name: name, Type: market.AnyNumber}, true
+	}
+	if name, ok := strings.CutPrefix(title, categoryPrefix); ok {
+		return market.Field{Name: name, Type: market.Category}, true
+	}
+	return market.Schema.Find(title)
+}
+
 // EncodeParquet returns records as canonical Parquet.
 func EncodeParquet(records *market.Records) ([]byte, error) {
 	columns, rows := canonicalColumns(records, filledColumns(records))
-	return tabular.WriteParquet(columns, rows, formatMark)
+	return tabular.WriteParquet(stored(columns), rows, formatMark)
 }
 
 // Encoder writes canonical Parquet batch by batch.
@@ -27,10 +57,10 @@ type Encoder struct {
 	writer *tabular.ParquetWriter
 }
 
-// Append is a [Sink]'s Records.
-func (e *Encoder) Append(batch *market.Records, names []string) error {
-	columns, rows := canonicalColumns(batch, names)
-	if e.writer == nil {
+// Append writes a batch. Every batch must name the same columns.
+func (e *Encoder) Append(batch *market.Records, fields market.Fields) error {
+	columns, rows := canonicalColumns(batch, fields)
+	if columns = stored(columns); e.writer == nil {
 		writer, err := tabular.NewParquetWriter(e.Out, columns, formatMark)
 		if err != nil {
 			return err
@@ -63,17 +93,13 @@ func WriteCSV(w io.Writer, records *market.Records) error {
 }
 
 // filledColumns returns the required columns of sales, and the optional ones that hold a value.
-func filledColumns(records *market.Records) (names []string) {
-	for _, f := range saleFields {
-		if f.name == "sale_date" || f.name == "price" || !f.in(&records.Sales).(interface{ Empty() bool }).Empty() {
-			names = append(names, f.name)
-		}
-	}
-	return names
+func filledColumns(records *market.Records) market.Fields {
+	return slices.DeleteFunc(slices.Clone(records.Sales.Fields()), func(f market.Field) bool { return !f.Required && records.Sales.Column(f).Empty() })
 }
 
-// canonicalColumns returns the three columns of observations, or the named ones of sales.
-func canonicalColumns(records *market.Records, names []string) (columns []tabular.Column, rows int) {
+// canonicalColumns returns the three columns of observations, or the given ones of sales: the schema's in its order, and
+// then the others.
+func canonicalColumns(records *market.Records, fields market.Fields) (columns []tabular.Column, rows int) {
 	if o := records.Observations; records.Kind == market.KindObservations {
 		return []tabular.Column{
 			{Name: "series", Kind: tabular.Text, At: func(i int) tabular.Cell { return word(o[i].Series) }},
@@ -81,10 +107,11 @@ func canonicalColumns(records *market.Records, names []string) (columns []tabula
 			{Name: "value", Kind: tabular.Number, At: func(i int) tabular.Cell { return number(o[i].Value) }},
 		}, len(o)
 	}
-	for _, f := range saleFields {
-		if slices.Contains(names, f.name) {
-			columns = append(columns, columnOf(f.name, f.in(&records.Sales)))
-		}
+	place := func(f market.Field) uint {
+		return uint(slices.IndexFunc(market.Schema, func(s market.Field) bool { return s.Name == f.Name }))
+	}
+	for _, f := range slices.SortedStableFunc(slices.Values(fields), func(a, b market.Field) int { return cmp.Compare(place(a), place(b)) }) {
+		columns = append(columns, columnOf(f.Name, records.Sales.Column(f)))
 	}
 	return columns, records.Sales.Len()
 }
@@ -102,6 +129,8 @@ func columnOf(name string, column any) tabular.Column {
 		return cellsOf(name, c, tabular.DateCell)
 	case *market.Column[float64]:
 		return cellsOf(name, c, number)
+	case *market.Column[market.Number]:
+		return cellsOf(name, c, func(v market.Number) tabular.Cell { return number(v.Float()) })
 	case *market.Column[int32]:
 		return cellsOf(name, c, func(v int32) tabular.Cell { return tabular.IntegerCell(int64(v)) })
 	case *market.Column[market.Flag]:
@@ -123,7 +152,7 @@ func cellsOf[T comparable](name string, column interface{ At(int) T }, cell func
 
 var flagWords = []string{market.Unsaid: "", market.Yes: "true", market.No: "false"}
 
-// DecodeParquet is the inverse of [EncodeParquet]. Unlike [Read] it judges and repairs nothing, so
+// DecodeParquet is the inverse of [EncodeParquet]. It judges and repairs nothing, so
 // archived rows mean the same however the rules for new files change.
 func DecodeParquet(data []byte) (*market.Records, error) {
 	t, err := tabular.OpenParquet(bytes.NewReader(data))
@@ -135,7 +164,7 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 	for c := range positions {
 		positions[c] = c
 	}
-	if slices.Equal(header, observationColumns) {
+	if slices.Equal(header, market.ObservationColumns) {
 		records := &market.Records{Kind: market.KindObservations}
 		return records, t.Scan(positions, func(row tabular.Row) error {
 			o := market.Observation{Series: strings.Clone(row.Cells[0].Text), Date: row.Cells[1].Date(), Value: row.Cells[2].Number}
@@ -143,22 +172,24 @@ func DecodeParquet(data []byte) (*market.Records, error) {
 			return nil
 		})
 	}
-	for _, name := range header {
-		if !slices.Contains(saleColumns, name) {
-			return nil, fmt.Errorf("unknown column %s in archived rows: a later version of Lintel wrote them", name)
+	var fields market.Fields
+	for _, title := range header {
+		f, known := fieldOf(title)
+		if !known {
+			return nil, fmt.Errorf("unknown column %s in archived rows: a later version of Lintel wrote them", title)
 		}
+		fields = append(fields, f)
 	}
-	var sale market.Sale
-	fields := fieldsOf(&sale, header)
+	sale := market.NewRow(fields)
 	records := &market.Records{Kind: market.KindSales}
 	return records, t.Scan(positions, func(row tabular.Row) error {
-		sale = market.Sale{}
+		sale.Clear()
 		for c, cell := range row.Cells {
 			if cell.Kind != tabular.Null {
-				restore(fields[c], cell)
+				restore(sale.Values[c], cell)
 			}
 		}
-		if records.Sales.Add(&sale); row.Number == 1<<13 {
+		if records.Sales.AddRow(sale); row.Number == 1<<13 {
 			records.Sales.Reserve(int(float64(row.Number) / row.Done))
 		}
 		return nil
@@ -174,6 +205,8 @@ func restore(field any, cell tabular.Cell) {
 		*v = cell.Date()
 	case *float64:
 		*v = cell.Number
+	case *market.Number:
+		*v = market.NumberOf(cell.Number)
 	case *int32:
 		*v = int32(cell.Number)
 	case *market.Flag:

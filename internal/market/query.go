@@ -1,0 +1,42 @@
+package market
+
+import "lintel/internal/calendar"
+
+// Query says which sales a method needs. The archive goes by it to decide which files to read, and the method gets its
+// sales by running it on those files.
+//
+// Whoever narrows what is read must leave the results exactly as they are, which takes care in two cases:
+//   - A deletion has only an id, and a change may move a sale to another county. A row that Select does not match can
+//     therefore remove one that it does.
+//   - The repeat-sales method pairs a home's sales first, and selects by the second sale of each pair. It needs the
+//     earlier sales of a selected home, whatever their county or type.
+type Query struct {
+	// Select says which sales the index is about. The others are returned too, since reports count them.
+	Select   Selection
+	Matching Matching
+	// From is the first day whose sales are needed. Earlier ones may be returned or not.
+	From calendar.Date
+	// Files, if not nil, chooses among the deliveries.
+	Files func(Delivery) bool
+	// DefaultType, if not empty, is the property type of every sale in a file that has no types.
+	DefaultType string
+}
+
+// Run returns the sales that remain after the deliveries, which are in order of receipt.
+func (q Query) Run(deliveries []Delivery) Reconciled {
+	var chosen []Delivery
+	for _, d := range deliveries {
+		if q.Files == nil || q.Files(d) {
+			chosen = append(chosen, q.Typed(d))
+		}
+	}
+	return Reconcile(chosen, q.Matching)
+}
+
+// Typed returns a delivery with the DefaultType, if it has no types of its own.
+func (q Query) Typed(d Delivery) Delivery {
+	if q.DefaultType != "" && d.Sales.Type.Empty() {
+		d.Records = &Records{Kind: d.Kind, Sales: d.Sales.AllOfType(q.DefaultType)}
+	}
+	return d
+}
