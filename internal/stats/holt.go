@@ -15,6 +15,8 @@ type HoltFit struct {
 	Alpha, Beta float64
 	Level       float64 // after the last value
 	SSE         float64 // the sum of squared one-step errors
+	// Unconverged says that a search reached its limit of iterations, so a slightly better fit may exist.
+	Unconverged bool
 }
 
 // Holt smooths x by Holt-Winters without seasons, the model of R's HoltWinters(x, gamma=FALSE).
@@ -34,16 +36,17 @@ func Holt(x []float64) (HoltFit, error) {
 	case 1, 2:
 		return HoltFit{Alpha: alpha0, Beta: beta0, Level: x[len(x)-1]}, nil
 	}
-	best := holtAt(x, alpha0, beta0)
+	best, unconverged := holtAt(x, alpha0, beta0), false
 	for _, start := range holtBasins(x) {
-		fit, err := holtDescend(x, start)
+		fit, err := holtDescend(x, start, holtIterations)
 		if err != nil {
 			return HoltFit{}, fmt.Errorf("fitting Holt-Winters: %w", err)
 		}
-		if fit.SSE < best.SSE*(1-1e-12) {
+		if unconverged = unconverged || fit.Unconverged; fit.SSE < best.SSE*(1-1e-12) {
 			best = fit
 		}
 	}
+	best.Unconverged = unconverged
 	return best, nil
 }
 
@@ -61,9 +64,10 @@ func holtAt(x []float64, alpha, beta float64) HoltFit {
 // The search runs over angles, with α = sin²u and β = sin²v. That removes the bounds, and an even
 // grid of angles is finest near 0 and 1, where the surface changes fastest.
 const (
-	holtSteps  = 40
-	holtStep   = math.Pi / 2 / holtSteps
-	holtStarts = 8
+	holtSteps      = 40
+	holtStep       = math.Pi / 2 / holtSteps
+	holtStarts     = 8
+	holtIterations = 2000
 )
 
 func sin2(u float64) float64 {
@@ -107,19 +111,21 @@ func holtBasins(x []float64) []holtStart {
 }
 
 // holtDescend follows one basin down to its floor.
-func holtDescend(x []float64, from holtStart) (HoltFit, error) {
+func holtDescend(x []float64, from holtStart, iterations int) (HoltFit, error) {
 	at := func(angles []float64) HoltFit { return holtAt(x, sin2(angles[0]), sin2(angles[1])) }
 	result, err := optimize.Minimize(
 		optimize.Problem{Func: func(angles []float64) float64 { return at(angles).SSE }},
 		[]float64{from.u, from.v},
 		&optimize.Settings{
 			Converger:       &optimize.FunctionConverge{Relative: 1e-15, Iterations: 25},
-			MajorIterations: 2000,
+			MajorIterations: iterations,
 		},
 		&optimize.NelderMead{SimplexSize: holtStep / 2},
 	)
 	if err != nil {
 		return HoltFit{}, err
 	}
-	return at(result.X), nil
+	fit := at(result.X)
+	fit.Unconverged = result.Status != optimize.FunctionConvergence
+	return fit, nil
 }

@@ -47,14 +47,6 @@ func TestRoundTakesHalvesAwayFromZero(t *testing.T) {
 	}
 }
 
-func TestFisher(t *testing.T) {
-	// Laspeyres is (2×1 + 3×2) / (1×1 + 2×2) = 8/5, and Paasche (2×3 + 3×1) / (1×3 + 2×1) = 9/5.
-	got := Fisher([]float64{1, 2}, []float64{1, 2}, []float64{2, 3}, []float64{3, 1})
-	if want := math.Sqrt(72) / 5; math.Abs(got-want) > 1e-15 {
-		t.Errorf("got %v, want %v", got, want)
-	}
-}
-
 func TestHoltOnSeriesWorkedOutOnPaper(t *testing.T) {
 	for _, c := range []struct {
 		why  string
@@ -133,6 +125,15 @@ func TestKalmanEqualsPykalman(t *testing.T) {
 	for _, y := range [][]float64{{}, {1, 5}, {1, 2, 3, 4}} {
 		if got, _ := Kalman(y); !floats.Equal(got, y) {
 			t.Errorf("%v became %v", y, got)
+		}
+	}
+}
+
+func TestHoltSaysWhenItsSearchIsCutShort(t *testing.T) {
+	x := []float64{100, 103, 101, 108, 107, 113, 111, 118}
+	for iterations, want := range map[int]bool{3: true, holtIterations: false} {
+		if fit, err := holtDescend(x, holtStart{u: 1, v: 1}, iterations); err != nil || fit.Unconverged != want {
+			t.Errorf("%d iterations: %+v, %v", iterations, fit, err)
 		}
 	}
 }

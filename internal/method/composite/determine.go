@@ -2,7 +2,6 @@ package composite
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -31,36 +30,46 @@ type report struct {
 	Seasonal   map[string]seasonal.Report `json:"seasonal_adjustment,omitempty"`
 }
 
-// Determine computes the whole series, and publishes what has changed:
+// run is one determination under way.
+type run struct {
+	*index
+	periodic.Run
+	state state
+}
+
+func (x *index) Determine(in method.Input) (method.Result, error) {
+	r := &run{index: x, Run: periodic.Run{In: in}, state: state{Format: stateFormat, IsIndex: map[string]bool{}}}
+	return r.Run.Determine(r, stateFormat, &r.state)
+}
+
+// Start has nothing to set up: the components' common months are found anew for each release.
+func (r *run) Start() (calendar.Period, error) { return r.In.Period, nil }
+
+// Finish computes the whole series, and publishes what has changed:
 //
 //	level = 100 × Σ (I(t) / I(reference month) × V) / divisor
-func (x *index) Determine(in method.Input) (result method.Result, err error) {
-	st := state{Format: stateFormat, IsIndex: map[string]bool{}}
-	if in.State != nil {
-		if err := method.DecodeState(in.State, stateFormat, &st); err != nil {
-			return result, err
-		}
-	}
+func (r *run) Finish() error {
+	x, in, st, result := r.index, r.In, &r.state, &r.Result
 	for _, name := range x.components {
 		_, isIndex := in.Components[name]
 		if was, known := st.IsIndex[name]; known && was != isIndex {
-			return result, fmt.Errorf("the component %s has changed between an index and a contributed series", name)
+			return fmt.Errorf("the component %s has changed between an index and a contributed series", name)
 		}
 		st.IsIndex[name] = isIndex
 	}
 	all, notes := x.gather(in)
 	months, err := x.common(all, in.Period)
 	if err != nil {
-		return result, err
+		return err
 	}
 	references, passed, err := x.applicable(months, all)
 	if err != nil {
-		return result, err
+		return err
 	}
 	deriveDivisors(references, all)
 	months = slices.DeleteFunc(months, func(m calendar.Month) bool { return m < max(references[0].start(), st.Start) })
 	if !slices.Contains(months, x.base) {
-		return result, fmt.Errorf("the base month %s is not among those that all components have: %s", x.base, periodic.Spans(months))
+		return fmt.Errorf("the base month %s is not among those that all components have: %s", x.base, periodic.Spans(months))
 	}
 	last := months[len(months)-1]
 	if notes = append(notes, passed...); len(months) <= int(last-months[0]) {
@@ -68,8 +77,8 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	}
 
 	level := func(month calendar.Month) float64 {
-		r := inForce(references, month)
-		return 100 * all.total(r, month) / r.Divisor
+		reference := inForce(references, month)
+		return 100 * all.total(reference, month) / reference.Divisor
 	}
 	rep := report{References: references, Rebased: level(x.base), Shares: all.shares(inForce(references, last), last)}
 	for _, month := range months {
@@ -85,19 +94,18 @@ func (x *index) Determine(in method.Input) (result method.Result, err error) {
 	if x.SeasonalAdjustment {
 		adjusted, err := x.X13.AdjustAll(bridged(history, in))
 		if err != nil {
-			return result, err
+			return err
 		}
 		history, rep.Seasonal, notes = slices.Concat(history, adjusted.Values), adjusted.Reports, append(notes, adjusted.Notes...)
 	}
 	if in.State == nil {
-		st.Start, st.Published = months[0], periodic.NewPublished(in.Period, last)
+		st.Start, st.Published = months[0], periodic.NewPublished(in.Period, last.Period())
 	}
 	if result.Values, err = st.Published.Restate(history); err != nil {
-		return result, err
+		return err
 	}
 	result.Report, result.Notes, result.CheckData = rep, notes, x.checkData(in, months)
-	result.State, err = json.Marshal(st)
-	return result, err
+	return nil
 }
 
 // checkData gives the checks the contributed components. One that is an index has had checks of its own.

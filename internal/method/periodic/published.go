@@ -9,21 +9,21 @@ import (
 	"lintel/internal/stats"
 )
 
-// Decimals is the number of decimals that the monthly methods publish.
+// Decimals is the number of decimals that the methods with calendar periods publish.
 const Decimals = 2
 
-// Published is what stands in public, as a method that restates keeps it in its state.
+// Published is the values that are public. A method that restates keeps them in its state.
 type Published struct {
-	// FirstLive is the first month that was not back-tested.
-	FirstLive calendar.Month `json:"first_live"`
+	// FirstLive is the first period that was not back-tested.
+	FirstLive calendar.Period `json:"first_live"`
 	// Values has each series' rounded levels, with any fallback after a space.
-	Values map[string]map[calendar.Month]string `json:"values"`
+	Values map[string]map[calendar.Period]string `json:"values"`
 }
 
 // NewPublished returns the record of an index whose first determination is for own and ends at last.
-func NewPublished(own calendar.Period, last calendar.Month) Published {
-	p := Published{FirstLive: last + 1, Values: map[string]map[calendar.Month]string{}}
-	if own == last.Period() {
+func NewPublished(own, last calendar.Period) Published {
+	p := Published{FirstLive: last.Add(1), Values: map[string]map[calendar.Period]string{}}
+	if own == last {
 		p.FirstLive = last
 	}
 	return p
@@ -37,20 +37,20 @@ func (p Published) Restate(history []method.Value) (changed []method.Value, err 
 			return nil, err
 		}
 		if p.Values[v.Series] == nil {
-			p.Values[v.Series] = map[calendar.Month]string{}
+			p.Values[v.Series] = map[calendar.Period]string{}
 		}
-		month, text := v.Period.Month(), strings.TrimSpace(stats.Round(v.Level, Decimals)+" "+string(v.Status))
-		before, restated := p.Values[v.Series][month]
+		text := strings.TrimSpace(stats.Round(v.Level, Decimals) + " " + string(v.Status))
+		before, restated := p.Values[v.Series][v.Period]
 		switch {
 		case text == before:
 			continue
 		case v.Status != "":
-		case month < p.FirstLive:
+		case v.Period.Before(p.FirstLive):
 			v.Status = method.Backtest
 		case restated:
 			v.Status = method.Revised
 		}
-		p.Values[v.Series][month], changed = text, append(changed, v)
+		p.Values[v.Series][v.Period], changed = text, append(changed, v)
 	}
 	return changed, nil
 }

@@ -1,66 +1,71 @@
-// Package periodic has what the monthly methods share: when a month is ready, and what a release
-// that restates earlier months has to say.
 package periodic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
 )
 
-// Readiness keeps a month back until its sales are in.
+// Readiness keeps a calendar period back until its sales are in.
 type Readiness struct {
-	MinSales int
-	// A county that had MinCountySales in each of the previous 12 months must have a sale.
+	Frequency calendar.Frequency
+	MinSales  int
+	// A county that had MinCountySales in each period of the year before must have a sale.
 	MinCountySales int
 	// Counts returns a test of whether the index counts a sale.
 	Counts func(*market.Sales) func(i int) bool
 }
 
-// Check refuses a gate that would always be open.
-func (g Readiness) Check() error {
-	if g.MinSales < 1 || g.MinCountySales < 1 {
+// Check refuses thresholds that every period would meet.
+func (r Readiness) Check() error {
+	if r.MinSales < 1 || r.MinCountySales < 1 {
 		return errors.New("min_sales and min_county_sales must be at least 1")
 	}
 	return nil
 }
 
-// Rule states the gate.
-func (g Readiness) Rule() string {
-	return fmt.Sprintf("A month is delayed until it has %d sales, and one from every county that had %d in each of the twelve before.", g.MinSales, g.MinCountySales)
+func (r Readiness) perYear() int { return int(r.Frequency.PerYear()) }
+
+// Rule states the test in words.
+func (r Readiness) Rule() string {
+	year := cmp.Or(map[int]string{4: "four", 12: "twelve"}[r.perYear()], strconv.Itoa(r.perYear()))
+	return fmt.Sprintf("A %s is delayed until it has %d sales, and one from every county that had %d in each of the %s before.",
+		r.Frequency.Noun(), r.MinSales, r.MinCountySales, year)
 }
 
-// From returns the first day that the test of a month looks at.
-func (Readiness) From(month calendar.Month) calendar.Date { return (month - 12).First() }
+// From returns the first day that the test of a period looks at.
+func (r Readiness) From(p calendar.Period) calendar.Date { return p.Add(-r.perYear()).First() }
 
-// Awaits says what a month still lacks, or returns "".
-func (g Readiness) Awaits(sales *market.Sales, month calendar.Month) string {
-	total, counts := 0, g.Counts(sales)
-	byCounty := map[string]*[13]int{} // the month's sales, then those of each month before
-	from, to := g.From(month), month.Last()
+// Awaits says what a period still lacks, or returns "".
+func (r Readiness) Awaits(sales *market.Sales, p calendar.Period) string {
+	total, counts := 0, r.Counts(sales)
+	byCounty := map[string][]int{} // the period's sales, then those of each period before
+	from, to := r.From(p), p.Last()
 	for i := range sales.Len() {
 		day, county := sales.Date.At(i), sales.County.At(i)
 		if day < from || day > to || !counts(i) {
 			continue
 		}
 		if byCounty[county] == nil {
-			byCounty[county] = new([13]int)
+			byCounty[county] = make([]int, r.perYear()+1)
 		}
-		age := month - day.Month()
+		age := p.Age(day)
 		if byCounty[county][age]++; age == 0 {
 			total++
 		}
 	}
-	if total < g.MinSales {
-		return fmt.Sprintf("%d sales in %s, where there are %d", g.MinSales, month, total)
+	if total < r.MinSales {
+		return fmt.Sprintf("%d sales in %s, where there are %d", r.MinSales, p, total)
 	}
 	var silent []string
 	for county, n := range byCounty {
-		if county != "" && n[0] == 0 && slices.Min(n[1:]) >= g.MinCountySales {
+		if county != "" && n[0] == 0 && slices.Min(n[1:]) >= r.MinCountySales {
 			silent = append(silent, county)
 		}
 	}
@@ -68,45 +73,48 @@ func (g Readiness) Awaits(sales *market.Sales, month calendar.Month) string {
 		return ""
 	}
 	slices.Sort(silent)
-	return fmt.Sprintf("the sales of %s from the county %s", month, market.ListSome(silent))
+	return fmt.Sprintf("the sales of %s from the county %s", p, market.ListSome(silent))
 }
 
-// Reach returns the last month of a first determination: the last with a sale that counts, up to the
-// release's own, which must be ready. History is not held to that. It is zero if there is none.
-func (g Readiness) Reach(sales *market.Sales, own calendar.Period) calendar.Month {
-	limit := own.Month()
-	if !own.IsZero() && g.Awaits(sales, limit) != "" {
-		limit--
+// LastCovered returns the last period of a first determination, or zero if there is none. That is the last period
+// with a sale that counts, up to the release's own. The release's own period must be ready too; earlier ones need not.
+func (r Readiness) LastCovered(sales *market.Sales, own calendar.Period) calendar.Period {
+	end := own.Last()
+	if !own.IsZero() && r.Awaits(sales, own) != "" {
+		end = own.First() - 1
 	}
 	var last calendar.Date
-	end, counts := limit.Last(), g.Counts(sales)
+	counts := r.Counts(sales)
 	for i := range sales.Len() {
 		if day := sales.Date.At(i); day > last && (own.IsZero() || day <= end) && counts(i) {
 			last = day
 		}
 	}
-	return last.Month()
+	return r.Frequency.Containing(last)
 }
 
-// Use counts the sales of one delivery. It delivers the latest month for which it alone has enough.
-func (g Readiness) Use(sales *market.Sales) (use method.Use) {
-	byMonth, counts := map[calendar.Month]int{}, g.Counts(sales)
+// Use counts the sales of one delivery. It delivers the latest period for which it alone has enough.
+func (r Readiness) Use(sales *market.Sales) (use method.Use) {
+	byMonth, counts := map[calendar.Month]int{}, r.Counts(sales)
 	for i := range sales.Len() {
-		if sales.Delete.At(i) || !counts(i) {
-			continue
+		if !sales.Delete.At(i) && counts(i) {
+			use.Records++
+			byMonth[sales.Date.At(i).Month()]++
 		}
-		use.Records++
-		month := sales.Date.At(i).Month()
-		if byMonth[month]++; byMonth[month] == g.MinSales && use.Delivers.Before(month.Period()) {
-			use.Delivers = month.Period()
+	}
+	byPeriod := map[calendar.Period]int{}
+	for month, n := range byMonth {
+		p := r.Frequency.Containing(month.Last())
+		if byPeriod[p] += n; byPeriod[p] >= r.MinSales && use.Delivers.Before(p) {
+			use.Delivers = p
 		}
 	}
 	return use
 }
 
 // Absent returns those of the counties that have no sale that counts.
-func (g Readiness) Absent(sales *market.Sales, counties []string) []string {
-	present, counts := map[string]bool{}, g.Counts(sales)
+func (r Readiness) Absent(sales *market.Sales, counties []string) []string {
+	present, counts := map[string]bool{}, r.Counts(sales)
 	for i := 0; i < sales.Len() && len(present) < len(counties); i++ {
 		if county := sales.County.At(i); !present[county] && counts(i) {
 			present[county] = true
@@ -126,17 +134,17 @@ func WhyNone(sales *market.Sales, selection market.Selection, ineligible func(*m
 	return selection.Mismatch(sales)
 }
 
-// VolumeNotes is [method.VolumeNotes] for a month.
-func (g Readiness) VolumeNotes(sales *market.Sales, month calendar.Month) []string {
-	byMonth, counts := make([]float64, 13), g.Counts(sales)
-	from, to := g.From(month), month.Last()
+// VolumeNotes is [method.VolumeNotes] for a period and the year before it.
+func (r Readiness) VolumeNotes(sales *market.Sales, p calendar.Period) []string {
+	byPeriod, counts := make([]float64, r.perYear()+1), r.Counts(sales)
+	from, to := r.From(p), p.Last()
 	for i := range sales.Len() {
 		if day := sales.Date.At(i); from <= day && day <= to && counts(i) {
-			byMonth[day.Month()-month+12]++
+			byPeriod[len(byPeriod)-1-p.Age(day)]++
 		}
 	}
-	for len(byMonth) > 1 && byMonth[0] == 0 { // The data start later.
-		byMonth = byMonth[1:]
+	for len(byPeriod) > 1 && byPeriod[0] == 0 { // The data start later.
+		byPeriod = byPeriod[1:]
 	}
-	return method.VolumeNotes(month, byMonth)
+	return method.VolumeNotes(p, byPeriod)
 }

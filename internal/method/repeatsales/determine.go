@@ -1,7 +1,6 @@
 package repeatsales
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -30,77 +29,69 @@ type source struct {
 	Thirds thirds                `json:"thirds"`
 }
 
-// run is one determination under way.
+// run is one determination under way. It takes its months together, since a release restates earlier ones.
 type run struct {
 	*index
-	state     state
-	report    report
-	notes     []string
-	checkData method.CheckData
-	in        method.Input
-}
-
-func (r *run) note(format string, args ...any) {
-	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+	periodic.Run
+	sales  []market.Reconciled // by source
+	state  state
+	report report
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	r, last := &run{index: x, in: in}, in.Period.Month()
-	sales := make([]market.Reconciled, len(x.Sources)+1)
-	for n := range sales {
-		sales[n] = x.salesOf(in, n)
+	r := &run{index: x, Run: periodic.Run{In: in}, sales: make([]market.Reconciled, len(x.Sources)+1)}
+	for n := range r.sales {
+		r.sales[n] = x.salesOf(in, n)
 	}
-	var err error
-	if in.State == nil {
-		last, err = r.start(sales, in.Period)
-	} else {
-		err = method.DecodeState(in.State, stateFormat, &r.state)
-	}
-	if err != nil {
-		return method.Result{}, err
-	}
-	for n := range x.sourceOf(last) + 1 {
-		through := last
-		if n < len(x.Sources) {
-			through = min(last, x.Sources[n].Link)
-		}
-		in.ReportProgress(0.2)
-		if err := r.advance(n, sales[n], last-calendar.Month(x.RevisionMonths), through); err != nil {
-			if n > 0 {
-				err = fmt.Errorf("the source from %s: %w", market.ListSome(x.Sources[n-1].Contributors), err)
-			}
-			return method.Result{}, err
-		}
-	}
-	in.ReportProgress(0.8)
-	r.notes = append(r.notes, x.readiness.VolumeNotes(sales[x.sourceOf(last)].Sales, last)...)
-	return r.finish()
+	return r.Run.Determine(r, stateFormat, &r.state)
 }
 
-// start sets up the state of an index that has none, and returns the last month that the sales cover.
-func (r *run) start(sales []market.Reconciled, own calendar.Period) (last calendar.Month, err error) {
-	for n, source := range sales {
-		reach := r.readiness.Reach(source.Sales, own)
+func (r *run) Start() (calendar.Period, error) {
+	var last calendar.Month
+	own := r.In.Period
+	for n, source := range r.sales {
+		covered := r.readiness.LastCovered(source.Sales, own).Month()
 		if n < len(r.Sources) {
-			reach = min(reach, r.Sources[n].Link)
+			covered = min(covered, r.Sources[n].Link)
 		}
-		if n == 0 || r.sourceOf(reach) == n {
-			last = reach
+		if n == 0 || r.sourceOf(covered) == n {
+			last = covered
 		} else if source.Len() == 0 && last == r.Sources[n-1].Link {
-			r.note("the index ends at the link month %s: there is no file from %s", last, market.ListSome(r.Sources[n-1].Contributors))
+			r.Note("the index ends at the link month %s: there is no file from %s", last, market.ListSome(r.Sources[n-1].Contributors))
 		}
 	}
+	first := r.sales[0].Sales
 	if last == 0 {
-		if r.readiness.Reach(sales[0].Sales, calendar.Period{}) > 0 {
-			return 0, fmt.Errorf("there are no selected sales before %s", own)
+		if !r.readiness.LastCovered(first, calendar.Period{}).IsZero() {
+			return calendar.Period{}, fmt.Errorf("there are no selected sales before %s", own)
 		}
-		return 0, fmt.Errorf("no sale counts: %s", periodic.WhyNone(sales[0].Sales, r.query.Select, r.ineligible))
+		return calendar.Period{}, fmt.Errorf("no sale counts: %s", periodic.WhyNone(first, r.query.Select, r.ineligible))
 	}
-	if absent := r.readiness.Absent(sales[0].Sales, r.query.Select["county"]); len(absent) > 0 {
-		r.note("there are no sales from the county %s", market.ListSome(absent))
+	if absent := r.readiness.Absent(first, r.query.Select["county"]); len(absent) > 0 {
+		r.Note("there are no sales from the county %s", market.ListSome(absent))
 	}
-	r.state = state{Format: stateFormat, Published: periodic.NewPublished(own, last)}
-	return last, nil
+	r.state = state{Format: stateFormat, Published: periodic.NewPublished(own, last.Period())}
+	return last.Period(), nil
+}
+
+func (r *run) Finish() error {
+	last := r.Last.Month()
+	for n := range r.sourceOf(last) + 1 {
+		through := last
+		if n < len(r.Sources) {
+			through = min(last, r.Sources[n].Link)
+		}
+		r.In.ReportProgress(0.2)
+		if err := r.advance(n, r.sales[n], last-calendar.Month(r.RevisionMonths), through); err != nil {
+			if n > 0 {
+				err = fmt.Errorf("the source from %s: %w", market.ListSome(r.Sources[n-1].Contributors), err)
+			}
+			return err
+		}
+	}
+	r.In.ReportProgress(0.8)
+	r.Result.Notes = append(r.Result.Notes, r.readiness.VolumeNotes(r.sales[r.sourceOf(last)].Sales, r.Last)...)
+	return r.addValues()
 }
 
 // advance determines one source's months through the given one. Those before open are final.
@@ -116,13 +107,13 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 			return nil
 		}
 	}
-	watch := tracer{Trace: r.in.Trace, open: from}
+	watch := tracer{Trace: r.In.Trace, open: from}
 	if !fresh {
 		watch.start = src.Series[r.id].Start
 	}
 	s := r.pairUp(sales.Sales, through, watch)
 	if s.tally.acrossCounties > 0 {
-		r.note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
+		r.Note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
 	}
 	roles := s.roles // The pairs are not kept for the checks.
 	offered := method.Sample{Reconciled: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
@@ -132,7 +123,7 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 	if n > 0 && offered.From.Month() <= r.Sources[n-1].Link {
 		offered.From = (r.Sources[n-1].Link + 1).Period()
 	}
-	r.checkData.Samples = append(r.checkData.Samples, offered)
+	r.Result.CheckData.Samples = append(r.Result.CheckData.Samples, offered)
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
 	breakpoints := sync.OnceValue(func() map[calendar.Month][2]float64 { // The headline need not wait for them.
@@ -156,17 +147,17 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
 			t.dropCohorts(max(min(open, through), t.Calibrated+1), r.Window)
 			tracks[i], reports[i] = t, t.report(len(pairs), from)
-			if r.in.Quality || !r.in.Period.IsZero() {
+			if r.In.Quality || !r.In.Period.IsZero() {
 				reports[i].Errors = t.standardErrors(pairs, r.base, from, r.Window)
 			}
-			if r.in.Quality && i == 0 {
+			if r.In.Quality && i == 0 {
 				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.start, through), r.revise(t, pairs, s.start)
 			}
 		}
 	})
 	for i, series := range all {
 		if _, thin := errors.AsType[tooThin](failures[i]); thin && i > 0 {
-			r.note("%s is left out: %v", series.ID, failures[i])
+			r.Note("%s is left out: %v", series.ID, failures[i])
 		} else if failures[i] != nil {
 			return explain(failures[i], s.tally)
 		} else if tracks[i] != nil {
@@ -205,7 +196,7 @@ func (r *run) splice(id string) (values []method.Value, err error) {
 				if id == r.id {
 					return nil, fmt.Errorf("the link month %s needs pairs from both sources", link)
 				}
-				r.note("the divisor of %s rests on a link month, %s, that lacks pairs", id, link)
+				r.Note("the divisor of %s rests on a link month, %s, that lacks pairs", id, link)
 			}
 			from, divisor = link+1, 100*t.level(link)/old.Level
 			r.report.Divisors[id] = append(r.report.Divisors[id], divisor)
@@ -221,34 +212,32 @@ func (r *run) splice(id string) (values []method.Value, err error) {
 	return values, nil
 }
 
-func (r *run) finish() (result method.Result, err error) {
+// addValues joins the sources, adjusts the series for seasons, and adds the values that are new or restated.
+func (r *run) addValues() (err error) {
 	r.report.Divisors = map[string][]float64{}
 	var all [][]method.Value
 	for _, series := range r.unadjusted() {
 		values, err := r.splice(series.ID)
 		if err != nil {
-			return result, err
+			return err
 		}
 		if len(values) > 0 {
 			all = append(all, values)
 		}
 	}
 	if imputed := r.state.Sources[0].Series[r.id].Imputed; len(imputed) > 0 {
-		r.note("no pair links these months to the base, so each repeats the one before: %s", periodic.Spans(imputed))
+		r.Note("no pair links these months to the base, so each repeats the one before: %s", periodic.Spans(imputed))
 	}
 	history := slices.Concat(all...)
 	if r.SeasonalAdjustment {
 		adjusted, err := r.X13.AdjustAll(all...)
 		if err != nil {
-			return result, err
+			return err
 		}
-		history, r.report.Seasonal, r.notes = append(history, adjusted.Values...), adjusted.Reports, append(r.notes, adjusted.Notes...)
+		history, r.report.Seasonal, r.Result.Notes = append(history, adjusted.Values...), adjusted.Reports, append(r.Result.Notes, adjusted.Notes...)
 	}
-	result = method.Result{Headline: all[0], Report: r.report, Notes: r.notes, CheckData: r.checkData}
-	r.measure(&result)
-	if result.Values, err = r.state.Published.Restate(history); err != nil {
-		return result, err
-	}
-	result.State, err = json.Marshal(r.state)
-	return result, err
+	r.Result.Headline, r.Result.Report = all[0], r.report
+	r.measure(&r.Result)
+	r.Result.Values, err = r.state.Published.Restate(history)
+	return err
 }

@@ -91,7 +91,7 @@ type index struct {
 func newIndex(c method.Config) (method.Method, error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), query: c.Query()}
 	x.query.DefaultType = c.Select["property_type"][0] // The Book sees to it that there is one.
-	x.readiness = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.readiness = periodic.Readiness{Frequency: calendar.Months, MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
 	return x, errors.Join(x.check(), x.checkSources(), x.readiness.Check(), x.X13.Check(x.SeasonalAdjustment))
 }
@@ -174,11 +174,10 @@ func (x *index) Use(d market.Delivery) method.Use {
 	return use
 }
 
-func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p.Month()) }
+func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
-	month := in.Period.Month()
-	return x.readiness.Awaits(x.salesOf(in, x.sourceOf(month)).Sales, month), nil
+	return x.readiness.Awaits(x.salesOf(in, x.sourceOf(in.Period.Month())).Sales, in.Period), nil
 }
 
 func (x *index) WithSource(from calendar.Period, contributor string) any {

@@ -10,19 +10,19 @@ import (
 	"lintel/internal/method"
 )
 
-func (r *run) offerFigure(kind method.FigureKind, series string, t, date calendar.Date, value float64) {
-	r.result.CheckData.Figures = append(r.result.CheckData.Figures, method.Figure{Kind: kind, Series: series, Period: calendar.Ending(t), Date: date, Value: value})
+func (r *run) addFigure(kind method.FigureKind, series string, t, date calendar.Date, value float64) {
+	r.Result.CheckData.Figures = append(r.Result.CheckData.Figures, method.Figure{Kind: kind, Series: series, Period: calendar.Ending(t), Date: date, Value: value})
 }
 
-// offerState gives the checks something to compare the first new date with: the last rate, and the dividends so far.
-func (r *run) offerState() {
+// addPastFigures gives the checks something to compare the first new date with: the last rate, and the dividends so far.
+func (r *run) addPastFigures() {
 	st := r.state
 	rate, dividends := st.Rate, r.dividends.Through(r.start)
 	if rate.Date == 0 {
 		rate = r.rates.Through(r.base - 1).Last()
 	}
 	if rate.Date != 0 {
-		r.offerFigure(method.Rate, r.Rate, st.Date, rate.Date, rate.Value)
+		r.addFigure(method.Rate, r.Rate, st.Date, rate.Date, rate.Value)
 	}
 	if len(st.Returns) > 0 {
 		dividends = nil
@@ -32,7 +32,7 @@ func (r *run) offerState() {
 	}
 	for _, p := range dividends {
 		if p.Value > 0 {
-			r.offerFigure(method.Yield, r.Dividend, p.Date, p.Date, p.Value*(1-r.WithholdingTax)*r.unitsOn(p.Date, p.Date)/st.NAV.Value)
+			r.addFigure(method.Yield, r.Dividend, p.Date, p.Date, p.Value*(1-r.WithholdingTax)*r.unitsOn(p.Date, p.Date)/st.NAV.Value)
 		}
 	}
 }
@@ -41,12 +41,12 @@ func (r *run) offerState() {
 func (r *run) addCheckData(day dayReport) {
 	t, before, split := day.Period, r.state.NAV, cmp.Or(day.Split, 1)
 	if day.NAV != before || day.Split != 0 {
-		r.offerFigure(method.Growth, r.NAV, t, day.NAV.Date, day.NAV.Value*split/before.Value)
+		r.addFigure(method.Growth, r.NAV, t, day.NAV.Date, day.NAV.Value*split/before.Value)
 	}
 	if day.NetDividend > 0 {
-		r.offerFigure(method.Yield, r.Dividend, t, r.dividends.Through(t).Last().Date, day.NetDividend*split/before.Value)
+		r.addFigure(method.Yield, r.Dividend, t, r.dividends.Through(t).Last().Date, day.NetDividend*split/before.Value)
 	}
 	if day.Rate.Date != 0 {
-		r.offerFigure(method.Rate, r.Rate, t, day.Rate.Date, day.Rate.Value)
+		r.addFigure(method.Rate, r.Rate, t, day.Rate.Date, day.Rate.Value)
 	}
 }

@@ -2,7 +2,6 @@ package riskcontrol
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"math"
 
@@ -11,6 +10,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/method/periodic"
 )
 
 type report struct {
@@ -45,55 +45,46 @@ type dayBefore struct {
 // run is one determination under way.
 type run struct {
 	*index
+	periodic.Run
 	state                          *state
+	series                         market.SeriesSet
 	navs, dividends, splits, rates market.Series
 	report                         report
-	result                         method.Result
 	navGaps, staleRateDates        []string
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
 	series := market.ReconciledSeries(in.Deliveries...)
-	r := &run{index: x, navs: series.Get(x.NAV), dividends: series.Get(x.Dividend), splits: series.Get(x.Split), rates: series.Get(x.Rate)}
-	last := in.Period.Last()
-	var err error
-	if in.State != nil {
-		r.state, err = decodeState(in.State)
-	} else {
-		last, err = r.begin(in, series)
+	r := &run{
+		index: x, Run: periodic.Run{In: in, Schedule: x.schedule}, state: newState(), series: series,
+		navs: series.Get(x.NAV), dividends: series.Get(x.Dividend), splits: series.Get(x.Split), rates: series.Get(x.Rate),
 	}
-	if err != nil {
-		return method.Result{}, err
-	}
-	r.offerState()
-	for t := x.days.Next(r.state.Date); t <= last; t = x.days.Next(t) {
-		if in.Skips(calendar.Ending(t)) {
-			continue
-		}
-		r.result.Horizon = r.state.Date + 1 // The next date needs the rates that this one has not used.
-		if err := r.step(t); err != nil {
-			return method.Result{}, err
-		}
-	}
-	if waiting := r.splits.Through(last)[len(r.splits.Through(r.state.NAV.Date)):]; len(waiting) > 0 { // for a NAV
-		r.result.Horizon = min(r.result.Horizon, waiting[0].Date)
-	}
-	r.result.CheckData.LevelsFollow = true
-	r.remark()
-	r.result.Report = r.report
-	r.result.State, err = json.Marshal(r.state)
-	return r.result, err
+	return r.Run.Determine(r, stateFormat, r.state)
 }
 
-// begin sets up the state of an index that has none, and returns the last date that the NAVs cover.
-func (r *run) begin(in method.Input, have market.SeriesSet) (calendar.Date, error) {
+func (r *run) Prepare() (calendar.Period, error) {
+	r.addPastFigures()
+	return calendar.Ending(r.days.Next(r.state.Date)), nil
+}
+
+func (r *run) Finish() error {
+	if waiting := r.splits.Through(r.Last.Last())[len(r.splits.Through(r.state.NAV.Date)):]; len(waiting) > 0 { // for a NAV
+		r.Result.Horizon = min(r.Result.Horizon, waiting[0].Date)
+	}
+	r.addNotes()
+	r.Result.Report, r.Result.CheckData.LevelsFollow = r.report, true
+	return nil
+}
+
+func (r *run) Start() (calendar.Period, error) {
+	in, have := r.In, r.series
 	for _, name := range []string{r.NAV, r.Rate} {
 		if len(have.Get(name)) == 0 {
-			return 0, fmt.Errorf("the series %s is missing: the data have %s", name, market.ListSome(have.Names()))
+			return calendar.Period{}, fmt.Errorf("the series %s is missing: the data have %s", name, market.ListSome(have.Names()))
 		}
 	}
 	if r.Dividend != "" && len(r.dividends) == 0 {
-		r.result.Notes = append(r.result.Notes, fmt.Sprintf("the series %s has no values, so no dividend is counted", r.Dividend))
+		r.Note("the series %s has no values, so no dividend is counted", r.Dividend)
 	}
 	first, last := r.navs.Through(r.start).Last(), r.days.PreviousOrSame(r.navs.Last().Date)
 	switch {
@@ -102,24 +93,25 @@ func (r *run) begin(in method.Input, have market.SeriesSet) (calendar.Date, erro
 		for range r.Window + r.Lag {
 			earliest = r.days.Next(earliest)
 		}
-		return 0, fmt.Errorf("too little history before the base: %s starts on %s and is needed from %s; the earliest base that it allows is %s",
+		return calendar.Period{}, fmt.Errorf("too little history before the base: %s starts on %s and is needed from %s; the earliest base that it allows is %s",
 			r.NAV, r.navs[0].Date, r.start, earliest)
 	case last < r.base:
-		return 0, fmt.Errorf("%s ends on %s, before the base on %s", r.NAV, r.navs.Last().Date, r.base)
+		return calendar.Period{}, fmt.Errorf("%s ends on %s, before the base on %s", r.NAV, r.navs.Last().Date, r.base)
 	case r.rates[0].Date > r.base:
-		return 0, fmt.Errorf("%s starts on %s and is needed from the base on %s", r.Rate, r.rates[0].Date, r.base)
+		return calendar.Period{}, fmt.Errorf("%s starts on %s and is needed from the base on %s", r.Rate, r.rates[0].Date, r.base)
 	}
 	if !in.Period.IsZero() {
 		last = min(last, in.Period.Last())
 	}
-	r.state = &state{Format: stateFormat, Date: r.start, Level: r.BaseLevel, NAV: first}
+	*r.state = state{Format: stateFormat, Date: r.start, Level: r.BaseLevel, NAV: first}
 	r.state.Dividends, r.state.Splits = map[calendar.Date]float64{}, map[calendar.Date]float64{}
-	return last, r.checkNAV(first)
+	return calendar.Ending(last), r.checkNAV(first)
 }
 
-// step moves the state on to the calculation date t.
-func (r *run) step(t calendar.Date) error {
-	st := r.state
+// Step moves the state on to the calculation date t.
+func (r *run) Step(p calendar.Period) error {
+	st, t := r.state, p.Last()
+	r.Result.Horizon = st.Date + 1 // The next date needs the rates that this one has not used.
 	day := dayReport{Period: t, NAV: lastAvailable(r.navs, t, st.NAV)}
 	err := r.checkNAV(day.NAV)
 	if err != nil {
@@ -154,11 +146,11 @@ func (r *run) step(t calendar.Date) error {
 		// A volatility of zero gives an infinite ratio, and so the maximum exposure.
 		st.Exposure = min(r.TargetVolatility/r.volatility(st.Returns[:r.Window]), r.MaxExposure)
 		day.Exposure, day.Volatility = st.Exposure, r.volatility(st.Returns[r.Lag:])
-		r.result.Statistics = append(r.result.Statistics,
-			method.Statistic{Series: r.id, Period: calendar.Ending(t), Name: method.Exposure, Value: day.Exposure},
-			method.Statistic{Series: r.id, Period: calendar.Ending(t), Name: method.Volatility, Value: day.Volatility})
+		r.Result.Statistics = append(r.Result.Statistics,
+			method.Statistic{Series: r.id, Period: p, Name: method.Exposure, Value: day.Exposure},
+			method.Statistic{Series: r.id, Period: p, Name: method.Volatility, Value: day.Volatility})
 		r.report.Days = append(r.report.Days, day)
-		r.result.Values = append(r.result.Values, method.Value{Series: r.id, Period: calendar.Ending(t), Level: st.Level, Status: status})
+		r.Add(r.id, p, st.Level, status)
 	}
 	return nil
 }

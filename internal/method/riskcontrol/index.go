@@ -68,12 +68,13 @@ type index struct {
 	id   string
 	base calendar.Date
 	// start is the date of the NAV from which the base's first volatility is measured.
-	start calendar.Date
-	days  calendar.Business
+	start    calendar.Date
+	days     calendar.Business
+	schedule calendar.Schedule
 }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Last(), days: c.Schedule.(calendar.Daily).Days()}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Last(), schedule: c.Schedule, days: c.Schedule.(calendar.Daily).Days()}
 	if len(c.Select) > 0 {
 		return nil, errors.New("select applies to sales, and risk-control reads observations")
 	}

@@ -1,10 +1,6 @@
 package riskcontrol
 
-import (
-	"fmt"
-
-	"lintel/internal/market"
-)
+import "lintel/internal/market"
 
 // staleRateDays is the age, in calendar days, from which a carried rate is worth a note.
 const staleRateDays = 10
@@ -25,25 +21,22 @@ func (r *run) watchGaps(day dayReport) {
 	}
 }
 
-// remark adds the notes that the determination calls for.
-func (r *run) remark() {
-	note := func(format string, args ...any) {
-		r.result.Notes = append(r.result.Notes, fmt.Sprintf(format, args...))
-	}
+// addNotes adds the notes that the determination calls for.
+func (r *run) addNotes() {
 	if len(r.navGaps) > 0 {
-		note("%s is imputed for more than %d days in a row after %s", r.NAV, r.MaxImputed, market.ListSome(r.navGaps))
+		r.Note("%s is imputed for more than %d days in a row after %s", r.NAV, r.MaxImputed, market.ListSome(r.navGaps))
 	}
 	if len(r.staleRateDates) > 0 {
-		note("%s is carried forward for more than %d days after %s", r.Rate, staleRateDays, market.ListSome(r.staleRateDates))
+		r.Note("%s is carried forward for more than %d days after %s", r.Rate, staleRateDays, market.ListSome(r.staleRateDates))
 	}
 	for _, p := range r.dividends {
 		if counted, ok := r.state.Dividends[p.Date]; ok && counted != p.Value {
-			note("the dividend of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
+			r.Note("the dividend of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
 		}
 	}
 	for _, p := range r.splits {
 		if counted, ok := r.state.Splits[p.Date]; ok && counted != p.Value {
-			note("the split of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
+			r.Note("the split of %s was counted as %v and is now reported as %v; the published levels stand", p.Date, counted, p.Value)
 		}
 	}
 }

@@ -25,7 +25,9 @@ type state struct {
 	Splits    map[calendar.Date]float64 `json:"splits,omitempty"` // likewise
 }
 
+func newState() *state { return &state{Splits: map[calendar.Date]float64{}} } // A stored state may have no splits.
+
 func decodeState(data json.RawMessage) (*state, error) {
-	st := &state{Splits: map[calendar.Date]float64{}}
+	st := newState()
 	return st, method.DecodeState(data, stateFormat, st)
 }

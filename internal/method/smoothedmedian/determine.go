@@ -9,68 +9,65 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/method/periodic"
 	"lintel/internal/stats"
 )
 
 // run is one determination under way.
 type run struct {
 	*index
+	periodic.Run
+	all     market.Reconciled
+	sales   sorted
 	state   *state
 	history *history // under the strata last used
 	report  report
-	result  method.Result
 }
 
 func (x *index) Determine(in method.Input) (method.Result, error) {
-	standing := in.Sales(x.query)
-	sales := x.sortSales(standing.Sales)
-	r := &run{index: x}
-	first, last := in.Period, in.Period
-	var err error
-	if in.State != nil {
-		r.state, err = decodeState(in.State)
-	} else {
-		first = x.base
-		last, err = r.start(in, standing.Sales, sales)
-	}
-	if err != nil {
-		return method.Result{}, err
-	}
-	r.addCheckData(standing, in.State == nil, last)
-	r.report.Outside = r.outside(in, sales, first, last)
-
-	var disrupted []string
-	for p := first; !last.Before(p); p = calendar.Next(x.schedule, p) {
-		if in.Skips(p) {
-			continue
-		}
-		if in.Resample != nil {
-			sales.of(p).complete = sales.of(p).complete.resampled(in.Resample)
-		}
-		good, err := r.fortnight(p, sales.of(p))
-		if err != nil {
-			return method.Result{}, fmt.Errorf("the fortnight to %s: %w", p, err)
-		}
-		if !good {
-			disrupted = append(disrupted, p.String())
-		}
-		in.ReportProgress(float64(p.Last()-first.Last()+1) / float64(last.Last()-first.Last()+1))
-	}
-	r.state.Period, r.state.Cutoff = last, in.Cutoff
-	r.remark(in, disrupted)
-	r.trace(in.Trace, standing.Sales, sales)
-	method.Bootstrap(x, in, &r.result)
-	r.result.Report = r.report
-	return x.finish(r.state, r.result)
+	r := &run{index: x, Run: periodic.Run{In: in, Schedule: x.schedule}, all: in.Sales(x.query), state: &state{}}
+	r.sales = x.sortSales(r.all.Sales)
+	return r.Run.Determine(r, stateFormat, r.state)
 }
 
-// start sets up the state of an index that has none, and returns the last fortnight that the data cover.
-func (r *run) start(in method.Input, standing *market.Sales, sales sorted) (calendar.Period, error) {
+func (r *run) Prepare() (calendar.Period, error) {
+	first := r.Last
+	if r.IsFirst() {
+		first = r.base
+	}
+	r.addCheckData(r.all, r.IsFirst(), r.Last)
+	r.report.Outside = r.outside(r.In, r.sales, first, r.Last)
+	return first, nil
+}
+
+func (r *run) Step(p calendar.Period) error {
+	sales := r.sales.of(p)
+	if r.In.Resample != nil {
+		sales.complete = sales.complete.resampled(r.In.Resample)
+	}
+	if err := r.fortnight(p, sales); err != nil {
+		return fmt.Errorf("the fortnight to %s: %w", p, err)
+	}
+	return nil
+}
+
+func (r *run) Finish() error {
+	r.state.Period, r.state.Cutoff = r.Last, r.In.Cutoff
+	r.addNotes()
+	r.trace(r.In.Trace, r.all.Sales, r.sales)
+	method.Bootstrap(r.index, r.In, &r.Result)
+	r.state.dropPastStrata()
+	r.Result.Report, r.Result.Horizon = r.report, r.state.horizon()
+	return nil
+}
+
+func (r *run) Start() (calendar.Period, error) {
+	in, sales := r.In, r.sales
 	if sales.last == 0 {
 		if len(r.query.Select) == 0 {
 			return calendar.Period{}, errors.New("there are no sales")
 		}
-		return calendar.Period{}, fmt.Errorf("no sale is selected: %s", r.query.Select.Mismatch(standing))
+		return calendar.Period{}, fmt.Errorf("no sale is selected: %s", r.query.Select.Mismatch(r.all.Sales))
 	}
 	last, cutoff := r.schedule.Previous(r.schedule.Containing(sales.last+1)), in.Cutoff
 	if in.Period.IsZero() {
@@ -84,7 +81,7 @@ func (r *run) start(in method.Input, standing *market.Sales, sales sorted) (cale
 	if last.Before(r.base) {
 		return last, fmt.Errorf("the sales end on %s, before the base fortnight does on %s", sales.last, r.base)
 	}
-	r.state = &state{
+	*r.state = state{
 		Format: stateFormat, Smoothed: map[stratum]float64{},
 		NextReview: r.dueYear(cutoff), Strata: r.firstStrata(sales, cutoff),
 	}
@@ -115,8 +112,8 @@ func (x *index) checkBase(sales sorted) error {
 	return errors.New(problem)
 }
 
-// fortnight determines the levels of p, and reports whether it had sales enough.
-func (r *run) fortnight(p calendar.Period, sales *tally) (good bool, err error) {
+// fortnight determines the levels of p.
+func (r *run) fortnight(p calendar.Period, sales *tally) error {
 	st := r.state
 	if s := st.Strata[inForce(st.Strata, p)]; r.history == nil || r.history.strata.From != s.From {
 		r.history = newHistory(s, st.Sets)
@@ -130,12 +127,12 @@ func (r *run) fortnight(p calendar.Period, sales *tally) (good bool, err error) 
 	status := map[stratum]method.Status{}
 	var headline method.Status
 
-	if good = size >= r.MinSales && figures.Used > 0; good {
+	if size >= r.MinSales && figures.Used > 0 {
 		sales.exclude("no_stratum", size-figures.Used)
 		st.Sets = append(st.Sets, finalSet{Period: p, Prices: set})
 		r.history.add(groups)
 		if err := r.advance(set, &figures); err != nil {
-			return false, err
+			return err
 		}
 		for _, s := range figures.Strata {
 			if s.Sales == 0 {
@@ -144,28 +141,28 @@ func (r *run) fortnight(p calendar.Period, sales *tally) (good bool, err error) 
 		}
 	} else {
 		if len(st.Sets) == 0 {
-			return false, fmt.Errorf("none of its districts has a stratum from the sales of %d", r.history.strata.Year)
+			return fmt.Errorf("none of its districts has a stratum from the sales of %d", r.history.strata.Year)
 		}
 		sales.exclude("fortnight_disrupted", size)
-		figures.Used, headline = 0, method.Disrupted
+		figures.Used, headline = 0, r.MarkThin(p)
 		for _, name := range allStrata {
 			status[name] = method.Disrupted
 		}
 	}
 
 	figures.Excluded = sales.excluded
-	r.result.Count(r.id, p, figures.Used)
+	r.Result.Count(r.id, p, figures.Used)
 	for _, s := range figures.Strata {
-		r.result.Count(r.seriesOf(s.Stratum), p, s.Sales)
+		r.Result.Count(r.seriesOf(s.Stratum), p, s.Sales)
 	}
 	r.report.Fortnights = append(r.report.Fortnights, figures)
-	r.result.Values = append(r.result.Values, method.Value{Series: r.id, Period: p, Level: st.Level, Status: headline})
+	r.Add(r.id, p, st.Level, headline)
 	for _, name := range allStrata {
 		if level, ok := st.Smoothed[name]; ok {
-			r.result.Values = append(r.result.Values, method.Value{Series: r.seriesOf(name), Period: p, Level: level, Status: status[name]})
+			r.Add(r.seriesOf(name), p, level, status[name])
 		}
 	}
-	return good, nil
+	return nil
 }
 
 // advance moves the four levels on to the fortnight that the history has just gained.
@@ -192,6 +189,9 @@ func (r *run) advance(set prices, figures *fortnightReport) (err error) {
 		fit, err := c.smooth(n)
 		if err != nil {
 			return err
+		}
+		if fit.Unconverged {
+			r.Note("for %s, the search for the %s stratum's smoothing constants stopped before it converged", figures.Period, name)
 		}
 		st.Smoothed[name] = fit.Level
 		figures.Strata = append(figures.Strata, stratumReport{
@@ -221,8 +221,8 @@ func (r *run) outside(in method.Input, sales sorted, first, last calendar.Period
 	return outside.excluded
 }
 
-// remark adds the notes and notices that the determination calls for.
-func (r *run) remark(in method.Input, disrupted []string) {
+// addNotes adds the notes and notices that the determination calls for.
+func (r *run) addNotes() {
 	var counts []float64
 	for _, set := range r.state.Sets[max(len(r.state.Sets)-13, 0):] {
 		if set.Period != r.state.Period {
@@ -230,23 +230,15 @@ func (r *run) remark(in method.Input, disrupted []string) {
 		}
 	}
 	newest := r.report.Fortnights[len(r.report.Fortnights)-1]
-	r.result.Notes = append(r.result.Notes, method.VolumeNotes(newest.Period, append(counts, float64(newest.FinalSet)))...)
-	if len(disrupted) > 0 {
-		r.result.Notes = append(r.result.Notes, fmt.Sprintf("disrupted, with fewer than %d usable sales: %s", r.MinSales, market.ListSome(disrupted)))
-	}
-	if slices.Contains(disrupted, in.Period.String()) {
-		r.result.Notices = append(r.result.Notices, method.Notice{
-			Kind: "disruption", Title: fmt.Sprintf("The fortnight to %s is disrupted", in.Period),
-			Text: fmt.Sprintf("The fortnight to %s has fewer than %d usable sales, so its levels repeat the last ones published.", in.Period, r.MinSales),
-		})
-	}
+	r.Result.Notes = append(r.Result.Notes, method.VolumeNotes(newest.Period, append(counts, float64(newest.FinalSet)))...)
+	r.NoteThin(r.MinSales)
 	for _, name := range allStrata {
 		if _, ok := r.state.Smoothed[name]; !ok {
-			r.result.Notes = append(r.result.Notes, fmt.Sprintf("the %s stratum has never had a sale, so %s has no value", name, r.seriesOf(name)))
+			r.Note("the %s stratum has never had a sale, so %s has no value", name, r.seriesOf(name))
 		}
 	}
 	// An index that starts between a review and its effect has not announced those strata yet.
-	if pending := r.state.Strata[len(r.state.Strata)-1]; in.State == nil && !in.Period.IsZero() && in.Period.Before(pending.From) {
-		r.result.Notices = append(r.result.Notices, r.announce(pending))
+	if pending := r.state.Strata[len(r.state.Strata)-1]; r.IsFirst() && !r.In.Period.IsZero() && r.In.Period.Before(pending.From) {
+		r.Result.Notices = append(r.Result.Notices, r.announce(pending))
 	}
 }

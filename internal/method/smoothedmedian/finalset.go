@@ -156,5 +156,5 @@ func (r *run) addCheckData(sales market.Reconciled, first bool, last calendar.Pe
 	} else {
 		sample.From = calendar.Next(r.schedule, r.schedule.Containing(r.state.horizon()-1))
 	}
-	r.result.CheckData.Samples = []method.Sample{sample}
+	r.Result.CheckData.Samples = []method.Sample{sample}
 }

@@ -2,6 +2,7 @@ package smoothedmedian
 
 import (
 	"lintel/internal/stats"
+	"lintel/internal/stats/chain"
 )
 
 // history is the good fortnights since the base, seen through one year's strata.
@@ -87,5 +88,5 @@ func (h *history) link() (float64, error) {
 		p0, q0 = append(p0, before.Level), append(q0, float64(c.counts[n-2]))
 		p1, q1 = append(p1, now.Level), append(q1, float64(c.counts[n-1]))
 	}
-	return stats.Fisher(p0, q0, p1, q1), nil
+	return chain.Fisher(p0, q0, p1, q1), nil
 }

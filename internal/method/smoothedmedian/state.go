@@ -38,11 +38,12 @@ func (st *state) horizon() calendar.Date {
 	return min(st.Period.Last().Add(1), calendar.NewDate(st.NextReview, time.January, 1))
 }
 
-// finish completes a result with the state that it leaves.
-func (x *index) finish(st *state, result method.Result) (method.Result, error) {
-	st.Strata = st.Strata[inForce(st.Strata, st.Period):]
-	result.Horizon = st.horizon()
-	var err error
-	result.State, err = json.Marshal(st)
-	return result, err
+// dropPastStrata leaves only the strata in force, and any that are announced.
+func (st *state) dropPastStrata() { st.Strata = st.Strata[inForce(st.Strata, st.Period):] }
+
+// afterReview returns a review's result, with the state that it leaves.
+func (st *state) afterReview(notices ...method.Notice) (method.Result, error) {
+	st.dropPastStrata()
+	encoded, err := json.Marshal(st)
+	return method.Result{Notices: notices, State: encoded, Horizon: st.horizon()}, err
 }

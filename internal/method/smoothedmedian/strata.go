@@ -89,11 +89,11 @@ func (x *index) Review(in method.Input) (method.Result, error) {
 	st.NextReview = year + 1
 	latest := st.Strata[len(st.Strata)-1]
 	if year < latest.Year { // The index started early in its first year, and has none before it to review.
-		return x.finish(st, method.Result{})
+		return st.afterReview()
 	}
 	next := x.stratify(year, x.sortSales(in.Sales(x.query).Sales).years[year], latest)
 	st.Strata = append(st.Strata, next)
-	return x.finish(st, method.Result{Notices: []method.Notice{x.announce(next)}})
+	return st.afterReview(x.announce(next))
 }
 
 // firstStrata makes the reviews that history would have had by the cut-off. The first year's strata

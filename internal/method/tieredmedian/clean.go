@@ -222,7 +222,7 @@ func medians(entries []entry) (found map[string]float64, sizes map[string]int) {
 // addCheckData gives the checks the sales. Those that are cut as outliers count as eligible, since their share hardly varies.
 func (r *run) addCheckData(sales market.Reconciled, last calendar.Month) {
 	selected := r.query.Select.In(sales.Sales)
-	r.result.CheckData.Samples = []method.Sample{{Reconciled: sales, From: (r.Base - 24).Period(), To: last.Period(), Role: func(i int) method.Role {
+	r.Result.CheckData.Samples = []method.Sample{{Reconciled: sales, From: (r.Base - 24).Period(), To: last.Period(), Role: func(i int) method.Role {
 		switch {
 		case !selected(i):
 			return method.NotSelected

@@ -1,7 +1,7 @@
 package tieredmedian
 
 import (
-	"encoding/json"
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -13,100 +13,100 @@ import (
 	"lintel/internal/method/periodic"
 	"lintel/internal/method/seasonal"
 	"lintel/internal/stats"
+	"lintel/internal/stats/chain"
 )
 
 // run is one determination under way.
 type run struct {
 	*index
+	periodic.Run
 	state
+	all    market.Reconciled
 	sales  *market.Sales
-	report report
-	result method.Result
+	months map[calendar.Month][]entry
+	// together is the last of the months that are fixed together, and open the first in the report that is not fixed yet.
+	together calendar.Month
+	open     int
+	report   report
 	// unadjusted has the cells that could not be adjusted, by outcome.
 	unadjusted map[string][]string
 }
 
-func (r *run) note(format string, args ...any) {
-	r.result.Notes = append(r.result.Notes, fmt.Sprintf(format, args...))
-}
-
 // Determine takes the months through the launch together, and each later one alone, from what was
 // known by then. So a back-test gives the levels that a live index would have.
-func (x *index) Determine(in method.Input) (_ method.Result, err error) {
-	standing := in.Sales(x.query)
-	r := &run{index: x, sales: standing.Sales, unadjusted: map[string][]string{}}
-	launch, last := calendar.Month(0), in.Period.Month()
-	if in.State == nil {
-		last, err = r.start(in.Period)
-		if launch = last; x.launch != 0 {
-			launch = min(x.launch, last)
-		}
-	} else {
-		err = method.DecodeState(in.State, stateFormat, &r.state)
-	}
-	if err != nil {
-		return method.Result{}, err
-	}
-	first := r.next()
-	months, dropped := x.categorise(r.sales, first, last, in.Trace)
-	r.report = report{Sales: r.sales.Len(), Dropped: dropped, Seasonal: map[string]seasonal.Report{}, Kalman: map[string]stats.LocalLevel{}}
-	if in.State == nil {
-		if err := r.chooseBase(months); err != nil {
-			return method.Result{}, err
-		}
-		first = r.Base
-	}
-	for month, open := first, 0; month <= last; month++ {
-		if in.Resample != nil {
-			months[month] = method.Resampled(in.Resample, months[month])
-		}
-		for i := range months[month] {
-			if in.Skips(month.Period()) { // Its medians then repeat, and the next link reaches back over it.
-				months[month][i].excluded = "month_skipped"
-			}
-		}
-		r.observe(months[month])
-		if r.trace(in.Trace, month, months[month]); month >= launch {
-			if err := r.fix(r.report.Months[open:]); err != nil {
-				return method.Result{}, fmt.Errorf("%s: %w", month, err)
-			}
-			open = len(r.report.Months)
-		}
-		in.ReportProgress(float64(month-first+1) / float64(last-first+1))
-	}
-	r.remark()
-	r.result.Notes = append(r.result.Notes, x.readiness.VolumeNotes(r.sales, last)...)
-	if !in.Period.IsZero() {
-		r.result.Files = map[string][]byte{salesFile: download(r.sales, months, first, last)}
-	}
-	r.addCheckData(standing, last)
-	method.Bootstrap(x, in, &r.result)
-	r.result.Report, r.result.Headline = r.report, r.Composite
-	r.result.State, err = json.Marshal(r.state)
-	return r.result, err
+func (x *index) Determine(in method.Input) (method.Result, error) {
+	all := in.Sales(x.query)
+	r := &run{index: x, Run: periodic.Run{In: in, Schedule: x.schedule}, all: all, sales: all.Sales, unadjusted: map[string][]string{}}
+	return r.Run.Determine(r, stateFormat, &r.state)
 }
 
-// start sets up the state of an index that has none, and returns the last month that the sales cover.
-func (r *run) start(own calendar.Period) (calendar.Month, error) {
+func (r *run) Start() (last calendar.Period, err error) {
+	own := r.In.Period
 	r.state = state{Format: stateFormat, Base: r.base, Cells: map[string]*history{}}
-	if r.readiness.Reach(r.sales, calendar.Period{}) == 0 {
-		return 0, fmt.Errorf("no sale counts: %s", r.unselected(r.sales))
+	if r.readiness.LastCovered(r.sales, calendar.Period{}).IsZero() {
+		return last, fmt.Errorf("no sale counts: %s", r.unselected(r.sales))
 	}
 	// A history that lacks a county could never be mended, so a live index waits for it.
 	if absent := r.readiness.Absent(r.sales, r.query.Select["county"]); len(absent) > 0 {
 		if !own.IsZero() {
-			return 0, method.Awaiting("the sales of the county " + market.ListSome(absent))
+			return last, method.Awaiting("the sales of the county " + market.ListSome(absent))
 		}
-		r.note("there are no sales from the county %s", market.ListSome(absent))
+		r.Note("there are no sales from the county %s", market.ListSome(absent))
 	}
-	last := r.readiness.Reach(r.sales, own)
-	if last == 0 || last < r.base && own.Month() == r.base {
-		return 0, method.Awaiting(r.readiness.Awaits(r.sales, own.Month()))
+	last = r.readiness.LastCovered(r.sales, own)
+	if last.IsZero() || last.Month() < r.base && own.Month() == r.base {
+		return last, method.Awaiting(r.readiness.Awaits(r.sales, own))
 	}
-	if last < r.base {
-		return 0, fmt.Errorf("the sales end in %s, before the base month %s", last, r.base)
+	if last.Month() < r.base {
+		return last, fmt.Errorf("the sales end in %s, before the base month %s", last, r.base)
 	}
+	r.together = min(cmp.Or(r.launch, last.Month()), last.Month())
 	return last, nil
+}
+
+func (r *run) Prepare() (first calendar.Period, err error) {
+	r.report = report{Sales: r.sales.Len(), Seasonal: map[string]seasonal.Report{}, Kalman: map[string]stats.LocalLevel{}}
+	r.months, r.report.Dropped = r.categorise(r.sales, r.next(), r.Last.Month(), r.In.Trace)
+	if r.IsFirst() {
+		err = r.chooseBase(r.months)
+	}
+	return r.next().Period(), err
+}
+
+// Skip takes a month as one without sales. Its medians then repeat, and the next link reaches back over it.
+func (r *run) Skip(p calendar.Period) error {
+	for i := range r.months[p.Month()] {
+		r.months[p.Month()][i].excluded = "month_skipped"
+	}
+	return r.Step(p)
+}
+
+func (r *run) Step(p calendar.Period) error {
+	month := p.Month()
+	if r.In.Resample != nil {
+		r.months[month] = method.Resampled(r.In.Resample, r.months[month])
+	}
+	r.observe(r.months[month])
+	if r.trace(r.In.Trace, month, r.months[month]); month < r.together {
+		return nil
+	}
+	if err := r.fix(r.report.Months[r.open:]); err != nil {
+		return fmt.Errorf("%s: %w", month, err)
+	}
+	r.open = len(r.report.Months)
+	return nil
+}
+
+func (r *run) Finish() error {
+	r.addNotes()
+	r.Result.Notes = append(r.Result.Notes, r.readiness.VolumeNotes(r.sales, r.Last)...)
+	if !r.In.Period.IsZero() {
+		r.Result.Files = map[string][]byte{salesFile: download(r.sales, r.months, r.First.Month(), r.Last.Month())}
+	}
+	r.addCheckData(r.all, r.Last.Month())
+	method.Bootstrap(r.index, r.In, &r.Result)
+	r.Result.Report, r.Result.Headline = r.report, r.Composite
+	return nil
 }
 
 // chooseBase takes the first month with sales as the base, if the definition gives none.
@@ -121,7 +121,7 @@ func (r *run) chooseBase(months map[calendar.Month][]entry) error {
 		return fmt.Errorf("the base month %s has no sales; those after it that have are %s", r.Base, periodic.Spans(sold))
 	}
 	if n := len(months[r.Base]); n < r.MinSales {
-		r.note("the base month %s has only %d sales, and their chance shifts every level", r.Base, n)
+		r.Note("the base month %s has only %d sales, and their chance shifts every level", r.Base, n)
 	}
 	return nil
 }
@@ -148,9 +148,9 @@ func (r *run) observe(entries []entry) {
 	}
 	var sizes map[string]int
 	rep.Medians, sizes = medians(entries)
-	r.result.Count(r.id, rep.Period.Period(), len(kept(entries, "")))
+	r.Result.Count(r.id, rep.Period.Period(), len(kept(entries, "")))
 	for _, c := range r.cells {
-		r.result.Count(r.id+"."+c.name(), rep.Period.Period(), sizes[c.name()])
+		r.Result.Count(r.id+"."+c.name(), rep.Period.Period(), sizes[c.name()])
 	}
 	for name, median := range rep.Medians {
 		if r.Cells[name] == nil { // The months before a cell's first sale take its median.
@@ -231,7 +231,7 @@ func (r *run) link(t int, status func(name string) method.Status) (link float64,
 			fallback = s
 		}
 	}
-	if link = stats.Fisher(p0, q0, p1, q1); math.IsNaN(link) { // A whole year had no sale.
+	if link = chain.Fisher(p0, q0, p1, q1); math.IsNaN(link) { // A whole year had no sale.
 		return 1, method.Imputed
 	}
 	return link, fallback
@@ -251,11 +251,11 @@ func (r *run) publishFiltered(id string, series []float64, statuses []method.Sta
 			Series: id, Period: (r.Base + calendar.Month(t)).Period(), Level: 100 * math.Exp(filtered[t]-filtered[0]), Status: status,
 		})
 	}
-	r.result.Values = append(r.result.Values, values...)
+	r.Result.Values = append(r.Result.Values, values...)
 	return values
 }
 
-func (r *run) remark() {
+func (r *run) addNotes() {
 	var unsold []string
 	for _, c := range r.cells {
 		if r.Cells[c.name()] == nil {
@@ -263,9 +263,9 @@ func (r *run) remark() {
 		}
 	}
 	if len(unsold) > 0 {
-		r.note("these series are left out until they have a sale: %s", market.ListSome(unsold))
+		r.Note("these series are left out until they have a sale: %s", market.ListSome(unsold))
 	}
 	for _, outcome := range slices.Sorted(maps.Keys(r.unadjusted)) {
-		r.note("some months are not adjusted, as %s: in %s", outcome, market.ListSome(slices.Compact(slices.Sorted(slices.Values(r.unadjusted[outcome])))))
+		r.Note("some months are not adjusted, as %s: in %s", outcome, market.ListSome(slices.Compact(slices.Sorted(slices.Values(r.unadjusted[outcome])))))
 	}
 }

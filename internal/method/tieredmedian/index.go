@@ -66,6 +66,7 @@ type index struct {
 	base, launch calendar.Month // either may be zero
 	query        market.Query
 	readiness    periodic.Readiness
+	schedule     calendar.Schedule
 	cells        []cell
 }
 
@@ -76,8 +77,8 @@ type cell struct{ category, tier string }
 func (c cell) name() string { return strings.Trim(c.category+"."+c.tier, ".") }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), query: c.Query()}
-	x.readiness = periodic.Readiness{MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), query: c.Query(), schedule: c.Schedule}
+	x.readiness = periodic.Readiness{Frequency: calendar.Months, MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	for _, category := range append([]string{""}, categories...) {
 		for _, tier := range append([]string{""}, tiers...) {
 			if category == "" && tier != "" || category != "" && slices.Contains(x.Categories, category) {
@@ -155,8 +156,8 @@ func (x *index) unselected(sales *market.Sales) string {
 	return periodic.WhyNone(sales, x.query.Select, x.ineligible)
 }
 
-func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p.Month()) }
+func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
-	return x.readiness.Awaits(in.Sales(x.query).Sales, in.Period.Month()), nil
+	return x.readiness.Awaits(in.Sales(x.query).Sales, in.Period), nil
 }

@@ -1,4 +1,5 @@
-package stats
+// Package chain has the formulas that link one period's prices to another's.
+package chain
 
 import (
 	"math"
