@@ -13,7 +13,7 @@ import (
 )
 
 // addQueues adds a queue in front of each step. They are not FIFO: the steps are safe in any order,
-// and one message that is stuck must not hold back its index's later ones.
+// and one message that is stuck must not delay its index's later ones.
 func (l *lintel) addQueues() {
 	l.deadLetters = map[string]awssqs.Queue{}
 	l.uploads = l.queue("Uploads", validate.timeout)

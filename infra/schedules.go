@@ -15,7 +15,7 @@ import (
 	"lintel/internal/deploy/aws/handler"
 )
 
-// sweepEvery is the longest that a lost event, or a function that was killed, can hold an index up.
+// sweepEvery is the longest that a lost event, or a function that was killed, can delay an index.
 const sweepEvery = 5 * time.Minute
 
 // cronSchedule is one schedule of EventBridge Scheduler.

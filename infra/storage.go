@@ -27,7 +27,7 @@ func (l *lintel) addStorage() {
 		retention = awss3.ObjectLockRetention_Governance(days(l.deployment.RetentionDays))
 	}
 	l.archive = l.bucket("Archive", &awss3.BucketProps{ObjectLockDefaultRetention: retention})
-	// Replaced pointers can be rebuilt from the archive, so their old versions need not be kept.
+	// Replaced files of the feed can be rebuilt from the archive, so their old versions need not be kept.
 	l.feed = l.bucket("Feed", &awss3.BucketProps{
 		LifecycleRules: &[]*awss3.LifecycleRule{{NoncurrentVersionExpiration: days(30)}},
 		Cors: &[]*awss3.CorsRule{{

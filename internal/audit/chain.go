@@ -110,15 +110,15 @@ func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (Ve
 
 // follows checks an index's tables against the history that its releases add up to.
 func follows(view feed.View, latest feed.Latest, entry feed.CatalogEntry, files map[string][]byte) error {
-	standing := view.Vintages.Latest()
-	for i, want := range [][]byte{view.Vintages.CSV(), view.Statistics.CSV(), feed.HistoryCSV(standing)} {
+	current := view.Vintages.Latest()
+	for i, want := range [][]byte{view.Vintages.CSV(), view.Statistics.CSV(), feed.HistoryCSV(current)} {
 		path := feed.Path(entry.ID, []string{feed.VintagesFile, feed.StatisticsFile, feed.HistoryFile}[i])
 		if !bytes.Equal(files[path], want) {
 			return fmt.Errorf("%s does not follow from the releases, %s", path, where(files[path], want))
 		}
 	}
 	var asJSON feed.HistoryJSON
-	if err := json.Unmarshal(files[feed.Path(entry.ID, feed.HistoryJSONFile)], &asJSON); err != nil || !slices.Equal(asJSON.Values, standing) {
+	if err := json.Unmarshal(files[feed.Path(entry.ID, feed.HistoryJSONFile)], &asJSON); err != nil || !slices.Equal(asJSON.Values, current) {
 		return fmt.Errorf("%s does not follow from the releases", feed.HistoryJSONFile)
 	}
 	same := func(a, b feed.Quote) bool { return reflect.DeepEqual(a, b) }

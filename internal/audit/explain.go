@@ -67,7 +67,7 @@ type inquiry struct {
 	before  determination.Inputs // of the determination before
 }
 
-// Explain tells how the value that stands for a period came about.
+// Explain tells how the latest value for a period came about.
 func Explain(ctx context.Context, p *pipeline.Pipeline, x *definition.Index, q Question) (e Explanation, err error) {
 	q.Series = cmp.Or(q.Series, x.ID)
 	public, err := p.Public(ctx, x)
@@ -83,7 +83,7 @@ func Explain(ctx context.Context, p *pipeline.Pipeline, x *definition.Index, q Q
 	if err := in.open(ctx, x.ID, e.Release); err != nil {
 		return e, err
 	}
-	basis, rulings := in.job.Basis, in.job.Decisions.InForce()
+	basis, inForce := in.job.Basis, in.job.Decisions.InForce()
 	e.Program, e.Definition, e.Cutoff, e.Version = basis.Program, basis.Definition, basis.Slot.Cutoff, 1+in.record.Versions
 	if e.Files, err = in.files(ctx); err != nil {
 		return e, err
@@ -91,7 +91,7 @@ func Explain(ctx context.Context, p *pipeline.Pipeline, x *definition.Index, q Q
 	if e.Components, err = in.components(ctx, in.job.Inputs); err != nil {
 		return e, err
 	}
-	e.Decisions = rulings.Where(func(r governance.Enacted) bool {
+	e.Decisions = inForce.Where(func(r governance.Enacted) bool {
 		return r.Number == basis.Correction || r.Period == q.Period || r.Kind.OnInputs() || r.Kind.OnRules() && !basis.Period.Before(r.Period)
 	})
 	if e.Steps, e.Notes, err = in.steps(ctx); err == nil && len(e.Earlier) > 0 {
@@ -136,7 +136,7 @@ func (in *inquiry) submissions() []ledger.Submission {
 }
 
 func (in *inquiry) files(ctx context.Context) ([]File, error) {
-	files, rulings := []File{}, in.job.Decisions.InForce()
+	files, inForce := []File{}, in.job.Decisions.InForce()
 	for _, s := range in.submissions() {
 		r, err := in.Receipt(ctx, s.Upload)
 		if err != nil {
@@ -145,7 +145,7 @@ func (in *inquiry) files(ctx context.Context) ([]File, error) {
 		amends := slices.ContainsFunc(in.job.Inputs.Amendments, func(a ledger.Submission) bool { return a.Upload == s.Upload })
 		files = append(files, File{
 			Upload: s.Upload, Contributor: s.Contributor, Name: r.File, Received: s.Received, SHA256: s.Original,
-			Accepted: r.Accepted, Excluded: r.Excluded, New: amends || !in.before.Includes(s), Withdrawn: rulings.Withdraws(s.Upload),
+			Accepted: r.Accepted, Excluded: r.Excluded, New: amends || !in.before.Includes(s), Withdrawn: inForce.Withdraws(s.Upload),
 		})
 	}
 	return files, nil

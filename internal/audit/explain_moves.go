@@ -13,7 +13,7 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// Move is one step from a value's last vintage to the one that stands.
+// Move is one step from a value's last vintage to the latest one.
 type Move struct {
 	Cause  string `json:"cause"`
 	Upload string `json:"upload,omitempty"`
@@ -88,7 +88,7 @@ func (in *inquiry) follow(ctx context.Context) ([]method.SaleUse, error) {
 	}
 	// The method never saw it, so the files must say why.
 	how := "no accepted row has it; a contributor's receipts list the rows that were excluded"
-	rulings := job.Decisions.InForce()
+	inForce := job.Decisions.InForce()
 	for _, contributor := range job.Index.Contributors {
 		log, err := in.Ledger.Submissions(ctx, contributor, 0)
 		if err != nil {
@@ -107,7 +107,7 @@ func (in *inquiry) follow(ctx context.Context) ([]method.SaleUse, error) {
 					continue
 				case !given:
 					how = file + " has it, and came too late for this release"
-				case rulings.Withdraws(s.Upload):
+				case inForce.Withdraws(s.Upload):
 					how = file + " has it, and is withdrawn"
 				case sales.Delete.At(i):
 					how = file + " deleted it"

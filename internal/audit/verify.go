@@ -43,8 +43,8 @@ type verifier struct {
 	values  comparison
 }
 
-// Verify computes every release of some indices again from the archive, and holds ledger and feed
-// against it. With no ids it takes all that have a past, and also the files that no release has used yet.
+// Verify computes every release of some indices again from the archive, and compares ledger and feed
+// with it. With no ids it takes all that have a journal, and also the files that no release has used yet.
 func Verify(ctx context.Context, p *pipeline.Pipeline, ids ...string) (verdicts []Verdict) {
 	v := &verifier{Pipeline: p, logs: map[string][]ledger.Submission{}}
 	all := len(ids) == 0
@@ -131,7 +131,8 @@ func (v *verifier) index(ctx context.Context, id string) error {
 		if err != nil {
 			return err
 		}
-		if journal.Replay(e); v.Progress != nil {
+		journal.Replay(e)
+		if v.Progress != nil {
 			v.Progress("verifying "+id, float64(n+1)/float64(len(entries)))
 		}
 	}
@@ -151,5 +152,5 @@ func (v *verifier) index(ctx context.Context, id string) error {
 			return err
 		}
 	}
-	return v.pointers(ctx, x, journal.Committed.Head)
+	return v.mutableFiles(ctx, x, journal.Committed.Head)
 }

@@ -29,7 +29,7 @@ func (v *verifier) readShared(ctx context.Context) error {
 	return errors.Join(err, cmp.Or(failures[:]...))
 }
 
-// same compares a file of the feed with what it should hold.
+// same compares a file of the feed with what it should contain.
 func (v *verifier) same(ctx context.Context, path string, want []byte) error {
 	object, err := blob.GetIfAny(ctx, v.Feed, path)
 	switch {
@@ -89,9 +89,9 @@ func where(got, want []byte) string {
 	return fmt.Sprintf("from line %d, which has %.90q for %.90q", 1+bytes.Count(got[:at], []byte("\n")), line(got), line(want))
 }
 
-// pointers checks the files that each release replaces. If another version wrote them, latest.json has their
+// mutableFiles checks the files that each release replaces. If another version wrote them, latest.json has their
 // hashes, and their values must follow from the releases.
-func (v *verifier) pointers(ctx context.Context, x *definition.Index, head ledger.Head) error {
+func (v *verifier) mutableFiles(ctx context.Context, x *definition.Index, head ledger.Head) error {
 	public, err := v.Public(ctx, x)
 	if err != nil {
 		return err

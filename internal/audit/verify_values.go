@@ -17,7 +17,7 @@ import (
 // tolerance is the relative difference between unrounded values that another platform may cause.
 const tolerance = 1e-7
 
-// comparison holds an index's releases, in order, against what they come out as.
+// comparison compares an index's releases, in order, with what they come out as.
 type comparison struct {
 	published map[place]float64
 	// others has, for each other platform, the number of its releases and the largest difference in them.

@@ -1,4 +1,4 @@
-// Package calendar holds dates, business days and the schedules on which indices are released.
+// Package calendar contains dates, business days and the schedules on which indices are released.
 package calendar
 
 import (

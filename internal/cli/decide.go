@@ -114,7 +114,7 @@ func (a *app) record(ctx context.Context, s deployment, x *definition.Index, c g
 }
 
 // advance does what is due for an index of a home, and for its composites. A failure is only a note, since
-// the command's own work stands.
+// the command's own work is done.
 func (a *app) advance(ctx context.Context, s deployment, x *definition.Index) {
 	if a.stack != "" {
 		return
@@ -128,7 +128,7 @@ func (a *app) advance(ctx context.Context, s deployment, x *definition.Index) {
 	}
 	for _, status := range summary.Indices {
 		if len(status.Remedies) > 0 {
-			a.err.outlook(status)
+			a.err.nextStep(status)
 		}
 	}
 	for _, id := range s.Catalog.Composites(x.ID) {
@@ -171,16 +171,16 @@ func (a *app) decisions() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			docket, err := s.Decisions(c.Context(), x)
+			decisions, err := s.Decisions(c.Context(), x)
 			if err != nil {
 				return err
 			}
 			if a.json {
-				return a.printJSON(append(governance.Decisions{}, docket...))
+				return a.printJSON(append(governance.Decisions{}, decisions...))
 			}
 			rows := [][]string{{"NUMBER", "AT", "BY", "STATE", "DECISION", "WHY"}}
-			for _, d := range docket {
-				rows = append(rows, []string{fmt.Sprint(d.Number), stamp(d.At), d.By.Name, docket.State(d), d.Title(), d.Why})
+			for _, d := range decisions {
+				rows = append(rows, []string{fmt.Sprint(d.Number), stamp(d.At), d.By.Name, decisions.State(d), d.Title(), d.Why})
 			}
 			a.out.table(rows)
 			return nil

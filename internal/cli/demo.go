@@ -60,6 +60,6 @@ func (a *app) printDemo(s pipeline.Summary) {
 				a.out.publication(p)
 			}
 		}
-		a.out.printf("%s\n", outlook(status))
+		a.out.printf("%s\n", nextStep(status))
 	}
 }

@@ -39,7 +39,7 @@ func (a *app) preview() *cobra.Command {
 }
 
 func (a *app) printPreview(v status.Preview) {
-	a.out.printf("UNDER EMBARGO. %s\n", outlook(v.Status))
+	a.out.printf("UNDER EMBARGO. %s\n", nextStep(v.Status))
 	switch {
 	case v.Determination == "":
 		a.out.printf("It is not sealed, so a file or a decision may still change it.\n\n")
@@ -61,7 +61,8 @@ func (a *app) printPreview(v status.Preview) {
 		}
 		rows = append(rows, []string{c.Series, c.Period, string(c.Value), c.Status, cmp.Or(string(c.Last.Value), "-"), cmp.Or(c.Last.Period, "-"), change})
 	}
-	if a.out.table(rows); backtested > 0 {
+	a.out.table(rows)
+	if backtested > 0 {
 		a.out.printf("With them go %d earlier values; --json lists them.\n", backtested)
 	}
 	rows = [][]string{{"CHECK", "FIGURE", "IS", "USUAL", ""}}

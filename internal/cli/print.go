@@ -59,18 +59,18 @@ func (s *stream) receipt(r ingest.Receipt) {
 	}
 	const idleShown = 3
 	idle := 0
-	for _, fed := range r.Indices {
-		if fed.Records == 0 {
+	for _, use := range r.Indices {
+		if use.Records == 0 {
 			if idle++; idle > idleShown {
 				continue
 			}
 		}
-		text := fmt.Sprintf("%s with %d rows", fed.Index, fed.Records)
-		if !fed.Delivers.IsZero() {
-			text += fmt.Sprintf(", and delivers the period %s", fed.Delivers)
+		text := fmt.Sprintf("%s with %d rows", use.Index, use.Records)
+		if !use.Delivers.IsZero() {
+			text += fmt.Sprintf(", and delivers the period %s", use.Delivers)
 		}
-		if fed.Note != "" {
-			text += "; " + fed.Note
+		if use.Note != "" {
+			text += "; " + use.Note
 		}
 		line("feeds", "%s", text)
 	}
@@ -127,8 +127,8 @@ func (s *stream) publication(p publish.Publication) {
 	s.printf("%s  %s: %s\n", stamp(p.At), name, strings.Join(parts, "; "))
 }
 
-// outlook says in one line what an index does next.
-func outlook(s status.Status) string {
+// nextStep says in one line what an index does next.
+func nextStep(s status.Status) string {
 	parts := []string{string(s.State)}
 	if next := s.Next; next != nil && next.Release.IsZero() {
 		parts = append(parts, fmt.Sprintf("the release for %s has no time yet", next.Period))
@@ -163,9 +163,9 @@ func need(s status.Status) string {
 	return strings.Join(parts, "; ")
 }
 
-// outlook prints what an index does next, and what keeps it from that.
-func (s *stream) outlook(status status.Status) {
-	s.printf("%s\n", outlook(status))
+// nextStep prints what an index does next, and what keeps it from that.
+func (s *stream) nextStep(status status.Status) {
+	s.printf("%s\n", nextStep(status))
 	s.obstacles(status)
 }
 

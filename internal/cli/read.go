@@ -86,7 +86,7 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 	return deliveries, err
 }
 
-// collectGarbageEarly has garbage collected early once a file is large. Sales hold few pointers, so that costs
+// collectGarbageEarly has garbage collected early once a file is large. Sales contain few pointers, so that costs
 // little, and by default the heap would grow to twice what is in use.
 func collectGarbageEarly(fileBytes int64) (afterReading func()) {
 	if fileBytes < 64<<20 || os.Getenv("GOGC") != "" {

@@ -42,7 +42,7 @@ func (a *app) run() *cobra.Command {
 				return errors.Join(err, a.printJSON(summary))
 			}
 			a.printRun(summary)
-			lines := outlooks(summary)
+			lines := nextSteps(summary)
 			if len(lines) == 0 && err == nil {
 				lines = []string{"No index has data yet: see 'lintel submit --help'."}
 			}
@@ -72,10 +72,10 @@ func (a *app) printRun(s pipeline.Summary) {
 }
 
 // outlooks returns a line for each index that has data. A failure is told as the run's error instead.
-func outlooks(s pipeline.Summary) (lines []string) {
+func nextSteps(s pipeline.Summary) (lines []string) {
 	for _, status := range s.Indices {
 		if status.State != plan.Dormant && status.State != plan.Failed {
-			lines = append(lines, outlook(status))
+			lines = append(lines, nextStep(status))
 		}
 	}
 	return lines

@@ -62,12 +62,12 @@ func addrFlag(c *cobra.Command, addr *string) {
 	c.Flags().StringVar(addr, "addr", "127.0.0.1:8080", "the `address` to serve the feed on; port 0 picks a free one")
 }
 
-// changeLog returns a reporter of runs that says each standing fact once.
+// changeLog returns a reporter of runs that says each lasting fact once.
 func (a *app) changeLog() func(pipeline.Summary, error) {
 	var before []string
 	return func(s pipeline.Summary, err error) {
 		a.printRun(s)
-		lines := outlooks(s)
+		lines := nextSteps(s)
 		if err != nil {
 			for line := range strings.SplitSeq(err.Error(), "\n") {
 				lines = append(lines, "lintel: "+line)

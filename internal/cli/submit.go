@@ -38,11 +38,11 @@ func (a *app) submit() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				// The files are in. Whatever is wrong from here on is the administrator's to mend, and a note.
+				// The files are in. Whatever is wrong from here on is the administrator's to repair, and a note.
 				if faults := p.Catalog.Faults(); faults != nil {
 					a.printError(faults)
 				}
-				a.printOutlooks(c.Context(), p, contributor)
+				a.printNextSteps(c.Context(), p, contributor)
 				return nil
 			})
 		},
@@ -55,7 +55,7 @@ func (a *app) submit() *cobra.Command {
 
 // printOutlooks says what each of a contributor's indices does next. In a home it stages them too; a
 // stack's functions do that themselves.
-func (a *app) printOutlooks(ctx context.Context, p deployment, contributor string) {
+func (a *app) printNextSteps(ctx context.Context, p deployment, contributor string) {
 	indices, _ := p.Catalog.IndicesOf(contributor)
 	for _, x := range indices {
 		var status status.Status
@@ -71,7 +71,7 @@ func (a *app) printOutlooks(ctx context.Context, p deployment, contributor strin
 			}
 		}
 		if !unused(x, status) || len(indices) == 1 {
-			a.err.printf("%s\n", outlook(status))
+			a.err.printf("%s\n", nextStep(status))
 		}
 	}
 }

@@ -17,7 +17,7 @@ import (
 //go:embed builtin/*.yaml
 var builtin embed.FS
 
-// shipped has the built-in definitions, of which a file may hold several. They are part of the
+// shipped has the built-in definitions, of which a file may contain several. They are part of the
 // program, and a test reads them all.
 var shipped = sync.OnceValue(func() *Catalog {
 	c := newCatalog()
@@ -175,14 +175,14 @@ func (c *Catalog) Faults() error {
 
 // IndicesOf returns the indices that list a contributor. If there is none, the error says so.
 func (c *Catalog) IndicesOf(contributor string) ([]*Index, error) {
-	var fed []*Index
+	var use []*Index
 	for _, index := range c.Indices() {
 		if slices.Contains(index.Contributors, contributor) {
-			fed = append(fed, index)
+			use = append(use, index)
 		}
 	}
-	if len(fed) > 0 {
-		return fed, nil
+	if len(use) > 0 {
+		return use, nil
 	}
 	return nil, fmt.Errorf("unknown contributor %q: no definition lists it under contributors", contributor)
 }

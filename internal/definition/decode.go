@@ -9,7 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// decode fills v from node, keeping what v already holds where node is silent. It is stricter than
+// decode fills v from node, keeping what v already contains where node is silent. It is stricter than
 // the YAML library, which skips unknown keys in a node, cuts 1.5 down to 1 and takes a blank for 0.
 func decode(node *yaml.Node, v reflect.Value, path string) error {
 	if node.Kind == yaml.AliasNode {

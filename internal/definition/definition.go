@@ -1,4 +1,4 @@
-// Package definition reads index definitions from YAML, and holds the built-in ones.
+// Package definition reads index definitions from YAML, and contains the built-in ones.
 package definition
 
 import (

@@ -60,7 +60,7 @@ func (d Definition) Rules() map[string]string {
 		}
 	}
 	for section, value := range sections {
-		// A definition that has been checked holds nothing that JSON cannot.
+		// A definition that has been checked contains nothing that JSON cannot.
 		var keys map[string]json.RawMessage
 		data, _ := json.Marshal(value)
 		_ = json.Unmarshal(data, &keys)

@@ -49,7 +49,7 @@ const (
 	Revoke     Kind = "revoke"
 )
 
-// OnInputs reports whether the kind is a ruling on data. It applies from the next determination on.
+// OnInputs reports whether the kind is a decision on data. It applies from the next determination on.
 func (k Kind) OnInputs() bool { return k == Exclude || k == Confirm || k == Withdraw }
 
 // OnRules reports whether the kind makes a new version of the definition.
@@ -60,9 +60,9 @@ func (k Kind) IsJudgment() bool {
 	return k.OnInputs() || slices.Contains([]Kind{Set, HoldLevels, Waive, Clear}, k)
 }
 
-// Decision is one entry on an index's docket. Each kind uses only some of the fields.
+// Decision is one of a committee's decisions on an index. Each kind uses only some of the fields.
 type Decision struct {
-	Number int       `json:"number"` // its place on the docket, from 1
+	Number int       `json:"number"` // its place among the index's decisions, from 1
 	ID     string    `json:"id"`     // chosen by the sender, so that sending it twice is harmless
 	Kind   Kind      `json:"kind"`
 	By     Person    `json:"by"`
@@ -96,7 +96,7 @@ type Decision struct {
 	Linked      bool `json:"linked,omitempty"`
 	Exceptional bool `json:"exceptional,omitempty"` // the change does not wait for a review
 
-	Of int `json:"of,omitempty"` // the decision that is approved or revoked, or the hold that a correction lifts
+	Of int `json:"of,omitempty"` // the decision that is approved or revoked, or the HoldLevels that a correction ends
 }
 
 // UnusedField returns the name of a field that is set though the decision's kind has no use for it, or "".

@@ -14,7 +14,7 @@ type Decisions []Decision
 // Enacted is a decision that has come into force.
 type Enacted struct {
 	Decision
-	// Since is when it did, and Order the length of the docket then: a proposal waits for its approval.
+	// Since is when it did, and Order the number of decisions then: a proposal waits for its approval.
 	Since    time.Time `json:"since"`
 	Order    int       `json:"-"`
 	Approver Person    `json:"approved_by,omitzero"`
@@ -44,7 +44,7 @@ func (k Decisions) AllEnacted() (all InForce) {
 	return all
 }
 
-// InForce returns the decisions that came into force and are not revoked. A correction may lift a hold too.
+// InForce returns the decisions that came into force and are not revoked. A correction may also end a decision to hold levels.
 func (k Decisions) InForce() InForce {
 	all := k.AllEnacted()
 	revocations := all.Of(Revoke)
@@ -63,7 +63,7 @@ func (k Decisions) Pending() (pending []Decision) {
 	return pending
 }
 
-// State says where a decision stands: proposed, in force or revoked.
+// State returns proposed, in force or revoked.
 func (k Decisions) State(d Decision) string {
 	enacted := k.AllEnacted()
 	switch _, approved := enacted.Numbered(d.Number); {
@@ -81,7 +81,7 @@ func (rs InForce) revoke(number int) bool {
 	return slices.ContainsFunc(rs, func(r Enacted) bool { return r.Kind == Revoke && r.Of == number })
 }
 
-// Where returns the rulings that pass a test.
+// Where returns the decisions that pass a test.
 func (rs InForce) Where(test func(Enacted) bool) (some InForce) {
 	for _, r := range rs {
 		if test(r) {
@@ -91,17 +91,17 @@ func (rs InForce) Where(test func(Enacted) bool) (some InForce) {
 	return some
 }
 
-// Of returns the rulings of some kinds.
+// Of returns the decisions of some kinds.
 func (rs InForce) Of(kinds ...Kind) InForce {
 	return rs.Where(func(r Enacted) bool { return slices.Contains(kinds, r.Kind) })
 }
 
-// On returns the rulings of some kinds that name a period.
+// On returns the decisions of some kinds that name a period.
 func (rs InForce) On(p calendar.Period, kinds ...Kind) InForce {
 	return rs.Of(kinds...).Where(func(r Enacted) bool { return r.Period == p })
 }
 
-// Last returns the latest ruling, if there is any.
+// Last returns the latest decision, if there is any.
 func (rs InForce) Last() (r Enacted, ok bool) {
 	if len(rs) == 0 {
 		return r, false
@@ -109,12 +109,12 @@ func (rs InForce) Last() (r Enacted, ok bool) {
 	return rs[len(rs)-1], true
 }
 
-// Numbered returns one ruling.
+// Numbered returns one decision.
 func (rs InForce) Numbered(n int) (Enacted, bool) {
 	return rs.Where(func(r Enacted) bool { return r.Number == n }).Last()
 }
 
-// Versions returns the rulings that made a new version of the definition. Their periods never fall.
+// Versions returns the decisions that made a new version of the definition. Their periods never fall.
 func (rs InForce) Versions() InForce {
 	return rs.Where(func(r Enacted) bool { return r.Kind.OnRules() })
 }
@@ -177,7 +177,7 @@ func (rs InForce) Next(s calendar.Schedule, p calendar.Period) calendar.Period {
 	return p
 }
 
-// Slot returns a period's scheduled slot, moved by any postponement. One that a suspension held up
+// Slot returns a period's scheduled slot, moved by any postponement. One that a suspension delayed
 // has the first slot after the resumption.
 func (rs InForce) Slot(s calendar.Schedule, p calendar.Period) calendar.Slot {
 	slot := s.Slot(p)

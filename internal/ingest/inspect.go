@@ -65,7 +65,8 @@ func (p Step) inspect(ctx context.Context, in *inspection, body blob.Body) error
 		Arrival: definition.Arrival(in.Received, in.indices...), Excluded: in.excluded, Progress: p.ProgressOf("reading " + in.File),
 		Records: func(batch *market.Records, columns market.Fields) error {
 			in.survey.Add(batch)
-			if in.countUse(batch); in.rows != nil {
+			in.countUse(batch)
+			if in.rows != nil {
 				failure = in.rows.Append(batch, columns)
 			}
 			return failure
@@ -102,7 +103,7 @@ func (r *Receipt) refuse(cause error) {
 	r.Format, r.Refusal, r.Excluded, r.Indices = format, cause.Error(), map[string]int{}, nil
 }
 
-// countUse adds what a batch holds for each index.
+// countUse adds what a batch contains for each index.
 func (in *inspection) countUse(batch *market.Records) {
 	for i, x := range in.indices {
 		use := method.Use{Note: fmt.Sprintf("the index is made from %s", x.Method.Reads())}
@@ -127,9 +128,9 @@ func (in *inspection) countUse(batch *market.Records) {
 // for one city is not at fault for lacking the rest.
 func (in *inspection) dropUnused() {
 	var relevant []IndexUse
-	for i, fed := range in.Indices {
-		if fed.Records > 0 || in.indices[i].Source != definition.BuiltIn {
-			relevant = append(relevant, fed)
+	for i, use := range in.Indices {
+		if use.Records > 0 || in.indices[i].Source != definition.BuiltIn {
+			relevant = append(relevant, use)
 		}
 	}
 	if slices.ContainsFunc(relevant, func(f IndexUse) bool { return f.Records > 0 }) {

@@ -34,7 +34,7 @@ type Receipt struct {
 	Findings []ReceiptFinding `json:"findings,omitempty"`
 }
 
-// IndexUse is what a file holds for one of its contributor's indices.
+// IndexUse is what a file contains for one of its contributor's indices.
 type IndexUse struct {
 	Index string `json:"index"`
 	method.Use

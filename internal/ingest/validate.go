@@ -33,7 +33,7 @@ type Step struct {
 
 // Validate archives an upload, records its accepted rows and its receipt, and takes it out of the
 // inbox. A refused file has a receipt too, and is no error. An upload that is already recorded only
-// has its receipt returned. One from an unknown contributor is an error, and stays where it is.
+// has its receipt returned. An upload from an unknown contributor is an error, and stays where it is.
 func (p Step) Validate(ctx context.Context, u inbox.Upload) (Receipt, error) {
 	return p.validate(ctx, u, false)
 }
@@ -219,7 +219,7 @@ func (p Step) ValidateWaiting(ctx context.Context, contributor string) ([]Receip
 	}
 	var receipts []Receipt
 	for i, u := range uploads {
-		const checked = 5 // Of a burst, only the last receipts say how things stand.
+		const checked = 5 // Of a burst, only the last receipts say what the checks find.
 		receipt, err := p.validate(ctx, u, i < len(uploads)-checked)
 		if err != nil {
 			return receipts, err

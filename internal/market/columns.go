@@ -8,7 +8,7 @@ import (
 )
 
 // A column ends at its last value that is not zero, so a field that a file lacks takes no memory. None
-// holds a pointer for each row, so the garbage collector need not look into them.
+// contains a pointer for each row, so the garbage collector need not look into them.
 
 // column is what a table does to all its columns alike. The other is always of the same type.
 type column interface {
@@ -16,7 +16,7 @@ type column interface {
 	extend(at int, other column, rows int)
 	// take makes the column some rows of another, and reuses its memory.
 	take(other column, rows []int32)
-	// reserve makes room for a multiple of what the column holds.
+	// reserve makes room for a multiple of what the column contains.
 	reserve(times float64)
 	// same reports whether two rows have the same value.
 	same(i, j int) bool
@@ -43,7 +43,7 @@ func (c *Column[T]) drop() { *c = Column[T]{} }
 func (c *Text) drop()      { *c = Text{} }
 func (c *Coded) drop()     { *c = Coded{} }
 
-// Column holds one field of many records.
+// Column contains one field of many records.
 type Column[T comparable] struct{ values []T }
 
 // At returns the field of record i.

@@ -10,7 +10,7 @@ import (
 
 // knownSale is a sale as the files so far have it. Its rows are those of a [Group].
 type knownSale struct {
-	row  int // the row that stands for it
+	row  int // the row that stays
 	file int // the last file that had it
 	// source has, for each column, the row that gives the sale its value. It is -1 if none of its files has the column.
 	source []int32

@@ -43,12 +43,12 @@ func SaleNames(names ...string) func(s *Sales, i int) (name string, ok bool) {
 	}
 }
 
-// WithDecisions returns a view of the records with a committee's ruling on each sale.
-func (r *Records) WithDecisions(ruling func(s *Sales, i int) Flag) *Records {
+// WithDecisions returns a view of the records with a committee's decision on each sale.
+func (r *Records) WithDecisions(mark func(s *Sales, i int) Flag) *Records {
 	view := *r
 	view.Sales.Decided = Column[Flag]{}
 	for i := range r.Sales.Len() {
-		view.Sales.Decided.put(i, ruling(&r.Sales, i))
+		view.Sales.Decided.put(i, mark(&r.Sales, i))
 	}
 	return &view
 }

@@ -9,7 +9,7 @@ import (
 	"lintel/internal/calendar"
 )
 
-// Kind says what a file holds.
+// Kind says what a file contains.
 type Kind string
 
 // The kinds of file.
@@ -46,24 +46,24 @@ func (o SeriesSet) Get(name string) Series { return o.series[strings.ToUpper(nam
 // Names lists the series, in order.
 func (o SeriesSet) Names() []string { return slices.Sorted(maps.Values(o.names)) }
 
-// ReconciledSeries returns each series as it stands after the deliveries, taken in the order given:
+// ReconciledSeries returns each series as it is after the deliveries, taken in the order given:
 // a later value for a series and date replaces the earlier one.
 func ReconciledSeries(deliveries ...Delivery) SeriesSet {
-	standing := SeriesSet{names: map[string]string{}, series: map[string]Series{}}
+	current := SeriesSet{names: map[string]string{}, series: map[string]Series{}}
 	values := map[string]map[calendar.Date]float64{}
 	for _, delivery := range deliveries {
 		for _, o := range delivery.Observations {
 			key := strings.ToUpper(o.Series)
 			if values[key] == nil {
-				values[key], standing.names[key] = map[calendar.Date]float64{}, o.Series
+				values[key], current.names[key] = map[calendar.Date]float64{}, o.Series
 			}
 			values[key][o.Date] = o.Value
 		}
 	}
 	for key, byDate := range values {
 		for _, date := range slices.Sorted(maps.Keys(byDate)) {
-			standing.series[key] = append(standing.series[key], Point{date, byDate[date]})
+			current.series[key] = append(current.series[key], Point{date, byDate[date]})
 		}
 	}
-	return standing
+	return current
 }

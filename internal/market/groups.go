@@ -31,17 +31,17 @@ func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker
 	shift := 32 - bits.Len(uint(s.n/partRows))
 	dealt, ends := dealByHash(s.n, shift, hash)
 
-	type desk struct {
+	type scratch struct {
 		part   Sales
 		origin []int32
 		spare  []uint64
 	}
-	desks := make([]*desk, parallel.Workers())
+	scratches := make([]*scratch, parallel.Workers())
 	parallel.Each(len(ends)-1, func(worker, part int) {
-		if desks[worker] == nil {
-			desks[worker] = &desk{}
+		if scratches[worker] == nil {
+			scratches[worker] = &scratch{}
 		}
-		d, keys := desks[worker], dealt[ends[part]:ends[part+1]]
+		d, keys := scratches[worker], dealt[ends[part]:ends[part+1]]
 		origin := slices.Grow(d.origin[:0], len(keys))[:len(keys)]
 		for n, key := range keys {
 			origin[n], keys[n] = int32(key), key>>32<<32|uint64(n)

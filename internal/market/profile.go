@@ -10,7 +10,7 @@ import (
 	"lintel/internal/stats"
 )
 
-// Profile is what is usual in a file, to hold a contributor's later ones against. It only ever warns.
+// Profile is what is usual in a file, to compare a contributor's later files with. It only ever warns.
 type Profile struct {
 	Sales       int                `json:"sales,omitempty"`
 	Price       float64            `json:"price,omitempty"`         // the median, to 1%

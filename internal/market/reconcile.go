@@ -5,7 +5,7 @@ import (
 	"sort"
 )
 
-// Reconciled is the sales that stand after some deliveries, in the order of those and of their rows.
+// Reconciled is the sales that remain after some deliveries, in the order of those and of their rows.
 type Reconciled struct {
 	*Sales
 	Deliveries []Delivery
@@ -30,7 +30,7 @@ const (
 // ReconciledSales returns the sales of [Reconcile], matched on shared columns.
 func ReconciledSales(deliveries []Delivery) *Sales { return Reconcile(deliveries, SharedColumns).Sales }
 
-// Reconcile works out which sales stand after the deliveries, taken in the order given. It may share their memory.
+// Reconcile works out which sales remain after the deliveries, taken in the order given. It may share their memory.
 //
 // A row with an ID replaces or deletes the same contributor's earlier row with that ID. Equal rows without
 // one are different sales if they are in one file, and a later file of that contributor adds only the copies
@@ -128,7 +128,8 @@ func joined(deliveries []Delivery) Reconciled {
 	}
 	for _, d := range deliveries {
 		before := all.n
-		if all.Extend(&d.Sales); before <= total/16 && total/16 < all.n {
+		all.Extend(&d.Sales)
+		if before <= total/16 && total/16 < all.n {
 			all.Reserve(total)
 		}
 		all.ends = append(all.ends, all.n)

@@ -1,5 +1,5 @@
-// Package market holds what contributors report, sales and observations, and works out which
-// records stand after changes, deletions and overlapping files.
+// Package market contains what contributors report, sales and observations, and works out which
+// records remain after changes, deletions and overlapping files.
 package market
 
 import (
@@ -37,7 +37,7 @@ type Sale struct {
 	Decided                Flag // a committee's, and no part of a file: Yes confirms the sale and No excludes it
 }
 
-// Sales is a table of sales, held in columns. The zero value is an empty table.
+// Sales is a table of sales, stored in columns. The zero value is an empty table.
 type Sales struct {
 	n                      int
 	ID, PropertyID         Text
@@ -184,10 +184,10 @@ func (s *Sales) AllOfType(propertyType string) Sales {
 
 // NonMarketReason names the reason for which no method may use sale i, or returns "" if there is none.
 func (s *Sales) NonMarketReason(i int) string {
-	switch ruling := s.Decided.At(i); {
-	case ruling == No:
+	switch mark := s.Decided.At(i); {
+	case mark == No:
 		return "excluded_by_decision"
-	case ruling == Yes:
+	case mark == Yes:
 	case s.ArmsLength.At(i) == No:
 		return "not_arms_length"
 	case s.LandOnly.At(i) == Yes:

@@ -34,7 +34,8 @@ func Bootstrap(m Method, in Input, result *Result) {
 		if replicate, err := m.Determine(again); err == nil { // A value with too few is given no error below.
 			all[n].Values = replicate.Values
 		}
-		if done.Add(1); worker == 0 {
+		done.Add(1)
+		if worker == 0 {
 			in.ReportProgress(float64(done.Load()) / replicates)
 		}
 	})

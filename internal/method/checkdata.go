@@ -6,7 +6,7 @@ import (
 )
 
 // CheckData is what a determination gives the checks before release to look at. They compare it with the
-// index's own past. They look at the levels too, which need no offering.
+// index's own past. They look at the levels too.
 type CheckData struct {
 	Samples []Sample
 	Figures []Figure // each series' in order of period

@@ -130,7 +130,7 @@ type Series struct {
 	Name string `json:"name"`
 }
 
-// Use is what one delivery holds for an index.
+// Use is what one delivery contains for an index.
 type Use struct {
 	Records  int             `json:"records"`
 	Delivers calendar.Period `json:"delivers,omitzero"` // the latest period that it delivers
@@ -139,7 +139,7 @@ type Use struct {
 
 // Input is all that a determination may look at.
 type Input struct {
-	// Deliveries are those received by the cut-off, in order of receipt. Early ones that hold nothing
+	// Deliveries are those received by the cut-off, in order of receipt. Early ones that contain nothing
 	// from the previous result's Horizon on may be left out.
 	Deliveries []market.Delivery
 	// Components has, for a Composite, the headline of each component that is an index.
@@ -177,7 +177,7 @@ func (in Input) ReportProgress(done float64) {
 // Result is one determination.
 type Result struct {
 	Values []Value // those that are new, or restated
-	// Headline is the whole first series as it now stands, for composites. Monthly methods give it.
+	// Headline is the whole first series as it is now, for composites. Monthly methods give it.
 	Headline []Value
 	// Statistics go with the values, such as their sample sizes.
 	Statistics   []Statistic
@@ -240,7 +240,7 @@ const (
 	Imputed    Status = "imputed"    // a missing input was carried forward
 	Disrupted  Status = "disrupted"  // the level repeats, for want of data
 	Judgment   Status = "judgment"   // set or held by a decision
-	Corrected  Status = "corrected"  // restated by a decision, to mend an error
+	Corrected  Status = "corrected"  // restated by a decision, to repair an error
 )
 
 // Notice is a public announcement.

@@ -31,7 +31,8 @@ func Each(n int, do func(worker, task int)) {
 			}
 		})
 	}
-	if group.Wait(); failure.Load() != nil {
+	group.Wait()
+	if failure.Load() != nil {
 		panic(*failure.Load())
 	}
 }

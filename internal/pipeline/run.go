@@ -103,7 +103,7 @@ func (p *Pipeline) advance(ctx context.Context, x *definition.Index, s *Summary)
 	for again := false; ; again = true {
 		last, receipts, computing := p.Compute(ctx, x)
 		s.Receipts = append(s.Receipts, receipts...)
-		// Even an index that cannot be computed may have a sealed release, a notice or a feed to mend.
+		// Even an index that cannot be computed may have a sealed release, a notice or a feed to repair.
 		published, publishing := p.Republish(ctx, x, again && !last.Appended)
 		if published != nil {
 			s.Published = append(s.Published, *published)
@@ -131,8 +131,8 @@ func (p *Pipeline) UnknownContributors(ctx context.Context) error {
 	return errors.Join(failures...)
 }
 
-// InUse returns the ids of the indices that are worth a look. That is all but the built-in ones which
-// have no past, no component in use, and no contributor who has ever sent a file.
+// InUse returns the ids of the indices that may have work to do. That is all but the built-in ones which
+// have no journal, no component in use, and no contributor who has ever sent a file.
 func (p *Pipeline) InUse(ctx context.Context) (ids []string, err error) {
 	senders, err := p.Inbox.Contributors(ctx) // first, since a file leaves the inbox only once it is in the ledger
 	if err != nil {

@@ -30,7 +30,7 @@ func (ix *Index) determinations(ctx context.Context, yield func(e ledger.Entry) 
 	if !ix.Journal.Live() {
 		return nil
 	}
-	// One that came after the journal was read is the sealed one, or is for a later look. A recovery may have
+	// A commit that came after the journal was read is the sealed determination, or is left to the next run. A recovery may have
 	// passed over others.
 	hash := ix.Journal.Committed.Determination
 	for e, err := range ix.Ledger.Commits(ctx, ix.Rules.ID) {

@@ -55,7 +55,7 @@ func RetryOnConflict(ctx context.Context, step func() error) error {
 	}
 }
 
-// Refusal is a failure that trying again will not mend: the data or the definition must change.
+// Refusal is a failure that trying again will not fix: the data or the definition must change.
 type Refusal string
 
 func (b Refusal) Error() string { return string(b) }

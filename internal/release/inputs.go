@@ -11,7 +11,7 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// ReadInputs reads what the last determination left, and lists the submissions since.
+// ReadInputs reads the last determination's state and inputs, and lists the submissions since.
 func (ix *Index) ReadInputs(ctx context.Context) error {
 	record, err := ix.Store.Record(ctx, ix.Journal.Committed.Determination)
 	if err == nil {
@@ -46,8 +46,8 @@ func (ix *Index) ReadInputs(ctx context.Context) error {
 	return err
 }
 
-// Submissions returns the contributors' submissions in order of receipt, but for a run that some inputs have seen.
-// One that is set aside has no kind, so that it is seen and never used.
+// Submissions returns the contributors' submissions in order of receipt, leaving out the start of each log that some inputs include.
+// A submission that is set aside gets no kind, so that it is never used.
 func (ix *Index) Submissions(ctx context.Context, after determination.Inputs) (all []ledger.Submission, err error) {
 	for _, contributor := range slices.Compact(slices.Sorted(slices.Values(ix.Rules.Contributors))) {
 		log, err := ix.Ledger.Submissions(ctx, contributor, after.Taken[contributor].Through)
@@ -69,7 +69,7 @@ func (ix *Index) Submissions(ctx context.Context, after determination.Inputs) (a
 	return all, err
 }
 
-// usableFiles returns the submissions that hold something for an index that has had no release.
+// usableFiles returns the submissions that contain something for an index that has had no release.
 func (ix *Index) usableFiles(ctx context.Context) (usableFiles []ledger.Submission, err error) {
 	for _, s := range ix.Fresh {
 		if s.Kind != ix.Rules.Method.Reads() || slices.Contains(s.NothingFor, Digest(ix.RulesJSON)) {

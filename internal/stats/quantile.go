@@ -1,4 +1,4 @@
-// Package stats holds the numerical routines that the methods share: numbers in, numbers out.
+// Package stats contains the numerical routines that the methods share: numbers in, numbers out.
 package stats
 
 import (

@@ -163,7 +163,8 @@ func (d *Deployment) Alarms() (names []string) {
 			AlarmName, Namespace, MetricName, ComparisonOperator string
 			Dimensions                                           []struct{ Name, Value string }
 		}
-		if r.Decode(&a); len(a.Dimensions) == 1 {
+		r.Decode(&a)
+		if len(a.Dimensions) == 1 {
 			metric := strings.Join([]string{a.Namespace, a.MetricName, a.Dimensions[0].Name, a.Dimensions[0].Value}, " ")
 			if seen[metric] == strings.HasPrefix(a.ComparisonOperator, "GreaterThan") {
 				names = append(names, a.AlarmName)

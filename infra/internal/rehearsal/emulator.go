@@ -1,6 +1,6 @@
 // Package rehearsal runs a synthesized template on emulators, for tests. It makes the template's
 // buckets, queues, tables and topics, feeds its functions from its queues, fires its schedules'
-// payloads, and holds every call to its IAM policies, which no emulator does.
+// payloads, and checks every call against its IAM policies, which no emulator does.
 //
 // By default everything is in this process, on the emulator kumo. These variables change that:
 //

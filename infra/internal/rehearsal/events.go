@@ -80,7 +80,8 @@ func (d *Deployment) Tick(schedule string) Event {
 			Description string
 			Target      struct{ Arn, Input string }
 		}
-		if r.Decode(&p); strings.HasPrefix(p.Description, schedule) {
+		r.Decode(&p)
+		if strings.HasPrefix(p.Description, schedule) {
 			found = append(found, Event{nameOf(d.find(p.Target.Arn)), []byte(p.Target.Input)})
 		}
 	}

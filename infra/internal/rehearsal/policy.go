@@ -84,7 +84,8 @@ func (t *Template) Grants(principal Resource) []Statement {
 	grants := principal.Statements()
 	for _, policy := range t.All("IAM::Policy") {
 		var p struct{ Roles []string }
-		if policy.Decode(&p); slices.Contains(p.Roles, principal.Name) {
+		policy.Decode(&p)
+		if slices.Contains(p.Roles, principal.Name) {
 			grants = append(grants, policy.Statements()...)
 		}
 	}

@@ -86,7 +86,8 @@ func (d *Deployment) makeQueue(r Resource, deadLetters bool) {
 			MaxReceiveCount     json.Number `json:"maxReceiveCount"`
 		}
 	}
-	if r.Decode(&p); deadLetters != (p.RedrivePolicy == nil) {
+	r.Decode(&p)
+	if deadLetters != (p.RedrivePolicy == nil) {
 		return
 	}
 	in := &sqs.CreateQueueInput{QueueName: &r.Name}

@@ -46,12 +46,12 @@ func (c City) Sales(from, to calendar.Date) *market.Records {
 		mix := math.Exp(0.35 * math.Sin(2*math.Pi*float64(d)/daysPerYear))
 		for i := range int(distuv.Poisson{Lambda: c.SalesPerDay, Src: source}.Rand()) {
 			district := int(math.Pow(random.Float64(), mix) * float64(c.Districts))
-			standing := (float64(district)+0.5)/float64(c.Districts) - 0.5
+			current := (float64(district)+0.5)/float64(c.Districts) - 0.5
 			sale := market.Sale{
 				ID: fmt.Sprintf("SIM-%s-%d", d, i+1), Date: d, District: fmt.Sprintf("D%02d", district+1),
 				Area: math.Round(45*math.Exp(0.45*random.NormFloat64())) + 5,
 			}
-			sale.Price = math.Round(sale.Area * level * math.Exp(0.5*standing+0.12*random.NormFloat64()))
+			sale.Price = math.Round(sale.Area * level * math.Exp(0.5*current+0.12*random.NormFloat64()))
 			switch fault := random.Float64(); {
 			case fault < 0.003:
 				sale.Price *= 10

@@ -10,7 +10,7 @@ import (
 	"lintel/internal/market"
 )
 
-// Nation is a market too large to hold in memory: single-family homes in 30 counties, of which each
+// Nation is a market too large to keep in memory: single-family homes in 30 counties, of which each
 // sale is of any one. Its prices follow a [Metro]'s true index.
 type Nation struct {
 	Start         calendar.Month

@@ -43,7 +43,7 @@ type Copy struct {
 	Notes  []string  `json:"notes,omitempty"`
 }
 
-// Backup copies all that the feed does not follow from into a folder, which may hold an earlier backup of the
+// Backup copies all that the feed does not follow from into a folder, which may contain an earlier backup of the
 // home. Other commands may be at work meanwhile.
 func (h Home) Backup(ctx context.Context, dir string, now time.Time) (done Copy, err error) {
 	to := Home(dir)

@@ -14,7 +14,7 @@ import (
 	"lintel/internal/store/durable"
 )
 
-// Restore checks a backup and copies it into the home, where it mends what is missing or damaged. It destroys
+// Restore checks a backup and copies it into the home, where it repairs what is missing or damaged. It destroys
 // nothing: a sound ledger that has all of the backup's stays unless replace is set, and any other is kept under
 // another name. The home's own definitions stay too.
 func (h Home) Restore(ctx context.Context, dir string, replace bool) (done Copy, err error) {

@@ -83,7 +83,7 @@ func (ix index) check(ctx context.Context, c *governance.Decision) error {
 	return nil
 }
 
-// checkPeriod holds a decision to a period that is still to come, and to the notice that it needs. Its
+// checkPeriod limits a decision to a period that is still to come, and to the notice that it needs. Its
 // default is the first that it may have.
 func (ix index) checkPeriod(c *governance.Decision) error {
 	schedule, policy := ix.Rules.Schedule, ix.Rules.Governance

@@ -24,11 +24,11 @@ func open(ctx context.Context, env *release.Env, x *definition.Index, now time.T
 	return index{opened}, err
 }
 
-// Decide puts a decision on an index's docket, and returns it as recorded. Once it is in force it has a
-// public notice, and any determination that is not yet committed is made again. One that cannot be taken
-// is refused with a [Refusal]. One whose ID is on the docket already is only returned.
+// Decide records a decision on an index, and returns it as recorded. Once it is in force it has a
+// public notice, and any determination that is not yet committed is made again. A decision that cannot be
+// taken gets a [release.Refusal]. If its ID is on record already, that record is returned and nothing is written.
 //
-// It is an entry of the index's journal, so it and a commit cannot pass each other.
+// A decision is an entry of the index's journal. If it races with a commit, one of them fails and is tried again after the other.
 func (p Committee) Decide(ctx context.Context, x *definition.Index, motion governance.Decision) (recorded governance.Decision, err error) {
 	err = release.RetryOnConflict(ctx, func() error {
 		ix, err := open(ctx, p.Env, x, p.Now())

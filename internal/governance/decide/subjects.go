@@ -60,7 +60,7 @@ func (ix index) findSales(ctx context.Context, c *governance.Decision) error {
 	return fitOnce(c.Sales, slices.DeleteFunc(deliveries, func(file market.Delivery) bool { return ix.InForce.Withdraws(file.Upload) }))
 }
 
-// fitOnce refuses a name that fits several of the sales that stand, and lists them.
+// fitOnce refuses a name that fits several of the reconciled sales, and lists them.
 func fitOnce(names []string, deliveries []market.Delivery) error {
 	const listed = 20
 	if !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(name, "@") }) {

@@ -18,7 +18,7 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// Effect is what a decision would do to the levels. It may hold values that are under embargo.
+// Effect is what a decision would do to the levels. It may contain values that are under embargo.
 type Effect struct {
 	Decision governance.Decision `json:"decision"`
 	Changes  []Change            `json:"changes"`

@@ -14,7 +14,7 @@ import (
 // UploadUse is how far some uploads have got into one index.
 type UploadUse struct {
 	Index string `json:"index"`
-	// Uploads are those of them that hold something for it, and that it has not withdrawn.
+	// Uploads are those of them that contain something for it, and that it has not withdrawn.
 	Uploads []string `json:"uploads"`
 	// Published is the first period that a release gave a value for with one of them, or zero.
 	Published calendar.Period `json:"published,omitzero"`

@@ -1,4 +1,4 @@
-// Package inbox holds contributors' uploads until they are validated.
+// Package inbox contains contributors' uploads until they are validated.
 package inbox
 
 import (

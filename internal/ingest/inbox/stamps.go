@@ -10,7 +10,7 @@ type stamps struct {
 }
 
 // arrival returns the time at which the file was complete in its folder. The system's own stamp is
-// believed, so that a file cannot be backdated past a cut-off. A clock that was set into the past has
+// believed, so that a file cannot be backdated past a cut-off. A clock that was set into the history has
 // no use for that stamp, and goes by the other.
 func (s stamps) arrival(now time.Time) time.Time {
 	for _, t := range []time.Time{s.changed, s.modified} {

@@ -47,7 +47,7 @@ func (h *convention) addDate(d readings) {
 	h.firstYears[d.yearFirst.Year()], h.lastYears[max(d.dayFirst, d.monthFirst).Year()] = true, true
 }
 
-// conventionOf returns the habit of column c. The first call costs a pass over the file, which one without
+// conventionOf returns the convention of column c. The first call costs a pass over the file, which one without
 // ambiguous cells never pays.
 func (r *reader) conventionOf(c int) (convention, error) {
 	if r.conventions == nil {

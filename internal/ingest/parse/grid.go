@@ -43,7 +43,8 @@ func (r *reader) gridReader() func(*tabular.Grid) int {
 		for i := at; i < at+rows && !sales.ID.Empty(); i++ {
 			r.ids.note(sales.ID.At(i), true)
 		}
-		if r.reserve(); r.sink.Progress != nil {
+		r.reserve()
+		if r.sink.Progress != nil {
 			r.sink.Progress(g.Done)
 		}
 		return rows

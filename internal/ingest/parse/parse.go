@@ -53,7 +53,11 @@ func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, err
 	}
 	r.records = &market.Records{Kind: r.layout.kind}
 	r.receipt.Kind, r.receipt.Layout, r.receipt.Ignored = r.layout.kind, r.layout.name, r.layout.ignored
-	if batchBytes < math.MaxInt || !r.readInParts() {
+	done := false
+	if batchBytes == math.MaxInt {
+		done = r.readInParts()
+	}
+	if !done {
 		err = r.layout.read(r)
 	}
 	if r.ids.count > 0 {
@@ -174,10 +178,11 @@ func (r *reader) reject(row *tabular.Row, c int, err error) error {
 }
 
 // exclude counts a row, and adds it to the file of excluded ones. That has the file's own names for the
-// columns that were read, so it can be mended and sent as it is.
+// columns that were read, so it can be corrected and sent as it is.
 func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
 	e.Row = row.Number
-	if r.receipt.exclude(e); r.sink.Excluded == nil {
+	r.receipt.exclude(e)
+	if r.sink.Excluded == nil {
 		return nil
 	}
 	line := []string{strconv.Itoa(e.Row), e.Reason, market.EscapeFormula(e.Column), e.Detail}

@@ -33,8 +33,11 @@ func (r *reader) readSales() error {
 			if sale.Delete && c != id {
 				continue
 			}
-			if err := r.setField(field, c, row.Cells[c]); err != nil && !r.takeAsBlank(c, err) {
-				return r.reject(row, c, err)
+			if err := r.setField(field, c, row.Cells[c]); err != nil {
+				if !r.countsAsBlank(c, err) {
+					return r.reject(row, c, err)
+				}
+				r.receipt.warnOnce(fmt.Sprintf("some cells of %s cannot be read, and count as blank", r.layout.names[c]))
 			}
 		}
 		r.ids.note(sale.ID, verb != "change" && verb != "delete")
@@ -43,15 +46,12 @@ func (r *reader) readSales() error {
 	})
 }
 
-// takeAsBlank reports whether a bad cell counts as blank, and then warns of it. That is so in a column that a definition
-// names, since one index's column must not cost the contributor's other indices a row.
-func (r *reader) takeAsBlank(c int, err error) bool {
+// countsAsBlank reports whether a bad cell leaves its row in. That is so in a column that a definition names, since
+// one index's column must not cost the contributor's other indices a row.
+func (r *reader) countsAsBlank(c int, err error) bool {
 	_, isBad := errors.AsType[*badCell](err)
-	if _, named := r.mapping.further.Find(r.layout.names[c]); !isBad || !named {
-		return false
-	}
-	r.receipt.warnOnce(fmt.Sprintf("some cells of %s cannot be read, and count as blank", r.layout.names[c]))
-	return true
+	_, named := r.mapping.further.Find(r.layout.names[c])
+	return isBad && named
 }
 
 // accepted counts a sale that has been added to the records.

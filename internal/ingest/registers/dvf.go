@@ -56,7 +56,7 @@ var (
 
 var dvfTypes = map[string]string{"maison": "single_family", "appartement": "condo"}
 
-// deed is what the rows of one deed hold between them.
+// deed is what the rows of one deed contain between them.
 type deed struct {
 	dwelling            uint64 // a hash of the first
 	row                 int    // the first with a dwelling, which stands for the sale

@@ -45,7 +45,7 @@ type Reader interface {
 // All are the registers that are recognised, in the order in which they are tried.
 var All = []Register{geoDVF, rawDVF, newYork, pricePaidExport, pricePaidBulk, pricePaidBareExport}
 
-// code reads a cell that holds a code, which a spreadsheet may have taken for a number.
+// code reads a cell that contains a code, which a spreadsheet may have taken for a number.
 func code(cell tabular.Cell) string { return market.Code(cell.Clean()) }
 
 // padded gives a code of digits back its leading zeros.

@@ -92,7 +92,8 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 			}
 			grid.Done = share()
 			taken := take(&grid)
-			if records.pass(&grid, taken); taken > 0 {
+			records.pass(&grid, taken)
+			if taken > 0 {
 				shortLine = 0
 			}
 			if taken > 0 && taken == grid.Rows {

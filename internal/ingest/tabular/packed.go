@@ -66,7 +66,7 @@ func damagedPacking(packing string, err error) error {
 	return fmt.Errorf("the %s file is damaged (%w): make it again, and send all of it", packing, err)
 }
 
-// unpack copies a stream to disk, and opens what it holds.
+// unpack copies a stream to disk, and opens what it contains.
 func unpack(packing string, stream io.Reader, packed int64, o Options, layers int) (*unpacked, error) {
 	if layers == 0 {
 		return nil, errors.New("the file is packed more than twice over: send it packed once")
@@ -115,7 +115,7 @@ func openZip(f File, o Options, layers int) (Table, error) {
 	for _, member := range archive.File {
 		const encrypted = 1
 		switch total += min(member.UncompressedSize64, MaxBytes+1); {
-		case total > uint64(unpackedLimit(f.Size())): // The reader holds each member to its declared size.
+		case total > uint64(unpackedLimit(f.Size())): // The reader limits each member to its declared size.
 			return nil, unpacksTooFar(f.Size())
 		case member.Flags&encrypted != 0:
 			return nil, errors.New("the zip file has a password: send it without one")

@@ -98,7 +98,7 @@ func (p *pages) stored() (header thrift, data []byte, err error) {
 	return header, data, nil
 }
 
-// next returns nil for a page that holds no values.
+// next returns nil for a page that contains no values.
 func (p *pages) next() (file.Page, error) {
 	header, data, err := p.stored()
 	if err != nil {

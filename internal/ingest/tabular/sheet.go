@@ -16,8 +16,8 @@ var (
 	epoch1904 = calendar.NewDate(1904, 1, 1)
 )
 
-// look is how a workbook shows a number. It can change what the number means.
-type look struct {
+// displayFormat is how a workbook shows a number. It can change what the number means.
+type displayFormat struct {
 	date, percent bool
 	digits        int // to which it is padded with zeros
 }
@@ -26,13 +26,13 @@ type look struct {
 var literals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
 
 // lookOf reads a number format, from the workbook's own or else from those that are built in.
-func lookOf(id int, own map[int]string) look {
+func displayFormatOf(id int, own map[int]string) displayFormat {
 	code, ok := own[id]
 	if !ok {
-		return look{date: 14 <= id && id <= 17 || id == 22 || 27 <= id && id <= 36 || 50 <= id && id <= 58, percent: id == 9 || id == 10}
+		return displayFormat{date: 14 <= id && id <= 17 || id == 22 || 27 <= id && id <= 36 || 50 <= id && id <= 58, percent: id == 9 || id == 10}
 	}
 	code, _, _ = strings.Cut(strings.ToLower(literals.ReplaceAllString(code, "")), ";")
-	l := look{date: strings.ContainsAny(code, "dy") && !strings.ContainsAny(code, "#") && code != "standard", percent: strings.Contains(code, "%")}
+	l := displayFormat{date: strings.ContainsAny(code, "dy") && !strings.ContainsAny(code, "#") && code != "standard", percent: strings.Contains(code, "%")}
 	if strings.Trim(code, "0") == "" {
 		l.digits = len(code)
 	}
@@ -40,7 +40,7 @@ func lookOf(id int, own map[int]string) look {
 }
 
 // cell returns a number as the sheet shows it, but with all its digits.
-func (l look) cell(v float64, epoch calendar.Date) Cell {
+func (l displayFormat) cell(v float64, epoch calendar.Date) Cell {
 	whole := v == math.Trunc(v) && math.Abs(v) < 1e15 // A workbook keeps no more digits.
 	switch {
 	case l.date && 0 <= v && v < 3e6:
@@ -72,7 +72,7 @@ type sheet struct {
 
 var errEnough = errors.New("enough rows")
 
-// openWorkbook finds the one sheet that holds a table.
+// openWorkbook finds the one sheet that contains a table.
 func openWorkbook(format Format, names []string, rowsOf func(i int) rows, o Options) (Table, error) {
 	t, skipped, err := choose(names, o.Sheet, func(i int) (Table, int, error) {
 		s, best, seen := &sheet{format: format, rows: rowsOf(i)}, -1, 0

@@ -34,10 +34,10 @@ type Cell struct {
 	Number float64
 }
 
-// DateCell returns a cell that holds d.
+// DateCell returns a cell that contains d.
 func DateCell(d calendar.Date) Cell { return Cell{Kind: Date, Number: float64(d.UnixDays())} }
 
-// IntegerCell returns a cell that holds n, as text if a Number would lose digits of it.
+// IntegerCell returns a cell that contains n, as text if a Number would lose digits of it.
 func IntegerCell(n int64) Cell {
 	if n > 1<<53 || n < -1<<53 {
 		return Cell{Kind: Text, Text: strconv.FormatInt(n, 10)}
@@ -71,7 +71,7 @@ func (c Cell) spelled() string {
 }
 
 // Row is the requested cells of one row. It is valid until the next row is read, and its texts may
-// hold on to much more memory than their own.
+// keep alive much more memory than their own.
 type Row struct {
 	Number int     // the line of a text file, or the row of any other, from 1
 	Cells  []Cell  // nil if the row has a Fault
@@ -173,7 +173,7 @@ func foreign(head []byte) string {
 	return ""
 }
 
-// choose returns the one of several sheets or files that holds a table: the one that is named, or else
+// choose returns the one of several sheets or files that contains a table: the one that is named, or else
 // the only one with a header. Try opens one, and says how much it looks like a table.
 func choose(names []string, wanted string, try func(i int) (Table, int, error)) (Table, []string, error) {
 	const most = 100

@@ -25,7 +25,7 @@ const (
 func readThrift(data []byte, kind byte, depth int) (v thrift, n int) {
 	v.kind = kind
 	switch kind {
-	case thriftTrue, thriftFalse: // A field's header holds these.
+	case thriftTrue, thriftFalse: // A field's header contains these.
 		return v, 0
 	case thriftByte:
 		n = 1

@@ -25,10 +25,10 @@ type xls struct {
 	stream  []byte
 	format  Format
 	strings []string
-	looks   []look // by style
+	looks   []displayFormat // by style
 }
 
-// workbookStream returns the records of a workbook, from the compound file that holds them.
+// workbookStream returns the records of a workbook, from the compound file that contains them.
 func workbookStream(f File) (stream []byte, err error) {
 	if f.Size() > maxHeld {
 		return nil, tooMany(maxHeld, "bytes as an .xls workbook")
@@ -92,7 +92,7 @@ func openBIFF(stream []byte, o Options) (Table, error) {
 			formats[id] = r.text(2)
 		case biffStyle:
 			r.number(2)
-			w.looks = append(w.looks, lookOf(r.number(2), formats))
+			w.looks = append(w.looks, displayFormatOf(r.number(2), formats))
 		case biffSheet:
 			if offset, hidden, kind := r.number(4), r.number(1), r.number(1); kind == 0 && (hidden&3 == 0 || o.Sheet != "") {
 				names, offsets = append(names, r.text(1)), append(offsets, offset)
@@ -153,7 +153,7 @@ func (w *xls) appendCells(cells []placedCell, r *record) ([]placedCell, error) {
 		if style < len(w.looks) {
 			return w.looks[style].cell(v, w.format.Epoch)
 		}
-		return look{}.cell(v, w.format.Epoch)
+		return displayFormat{}.cell(v, w.format.Epoch)
 	}
 	switch r.kind {
 	case biffNumber:

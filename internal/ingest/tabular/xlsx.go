@@ -20,14 +20,14 @@ type xlsx struct {
 	archive *zip.Reader
 	format  Format
 	strings []string
-	looks   []look // by style
+	looks   []displayFormat // by style
 }
 
 func damagedWorkbook(cause any) error {
 	return fmt.Errorf("the workbook is damaged (%v): save it again", cause)
 }
 
-// metered counts the bytes that the XML decoder takes, and stops one token that is too long to hold.
+// metered counts the bytes that the XML decoder takes, and stops one token that is too long to keep.
 type metered struct {
 	source      io.Reader
 	read, token int64
@@ -145,7 +145,7 @@ func (w *xlsx) readStyles(part string, most int) error {
 		case e.name == "numFmt" && section == "numFmts" && len(formats) < most:
 			formats[id] = e.get("formatCode")[:min(len(e.get("formatCode")), 255)]
 		case e.name == "xf" && section == "cellXfs" && len(w.looks) < most:
-			w.looks = append(w.looks, lookOf(id, formats))
+			w.looks = append(w.looks, displayFormatOf(id, formats))
 		}
 		return nil
 	}, nil)
@@ -183,7 +183,8 @@ func (w *xlsx) readStrings(part string) error {
 		rich.phonetic = rich.phonetic || e.name == "rPh"
 		return nil
 	}, func(name string, text []byte) error {
-		if rich.end(name, text); name == "si" {
+		rich.end(name, text)
+		if name == "si" {
 			if held += len(rich.text) + 32; held > maxHeld {
 				return tooMany(maxHeld, "bytes of distinct text")
 			}
@@ -217,7 +218,8 @@ func (w *xlsx) readSheet(part string, visit func(Row) error) error {
 		}
 		return nil
 	}, func(name string, text []byte) error {
-		switch rich.end(name, text); name {
+		rich.end(name, text)
+		switch name {
 		case "v":
 			value = string(text[:min(len(text), MaxCell+1)])
 		case "c":
@@ -267,7 +269,7 @@ func (w *xlsx) cell(kind, value string, style int) (Cell, error) {
 		if err != nil {
 			return Cell{}, damagedWorkbook("a number is malformed")
 		}
-		var l look
+		var l displayFormat
 		if 0 <= style && style < len(w.looks) {
 			l = w.looks[style]
 		}

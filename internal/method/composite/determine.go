@@ -110,18 +110,18 @@ func (r *run) Finish() error {
 
 // checkData gives the checks the contributed components. One that is an index has had checks of its own.
 func (x *index) checkData(in method.Input, months []calendar.Month) method.CheckData {
-	offer, observed := method.CheckData{LevelsFollow: true}, market.ReconciledSeries(in.Deliveries...)
+	data, observed := method.CheckData{LevelsFollow: true}, market.ReconciledSeries(in.Deliveries...)
 	for _, name := range x.components {
 		if _, isIndex := in.Components[name]; isIndex {
 			continue
 		}
 		for _, month := range months {
 			if p := observed.Get(name).Through(month.Last()).Last(); p.Date >= month.First() && positive(p.Value) {
-				offer.Figures = append(offer.Figures, method.Figure{Kind: method.Component, Series: name, Period: month.Period(), Date: p.Date, Value: p.Value})
+				data.Figures = append(data.Figures, method.Figure{Kind: method.Component, Series: name, Period: month.Period(), Date: p.Date, Value: p.Value})
 			}
 		}
 	}
-	return offer
+	return data
 }
 
 // bridged repeats the level before in each skipped month, so that the series can be adjusted.

@@ -72,7 +72,7 @@ func Distance(a, b map[string]method.Value) (worst float64) {
 	return worst
 }
 
-// Reports checks that a result's report, as JSON, or its notes hold each fragment.
+// Reports checks that a result's report, as JSON, or its notes contain each fragment.
 func Reports(t testing.TB, r method.Result, fragments ...string) {
 	t.Helper()
 	text := string(testenv.Must(json.Marshal(r.Report))) + strings.Join(r.Notes, "\n")
@@ -83,7 +83,7 @@ func Reports(t testing.TB, r method.Result, fragments ...string) {
 	}
 }
 
-// Fails checks that err holds a text.
+// Fails checks that err contains a text.
 func Fails(t testing.TB, err error, want string) {
 	t.Helper()
 	if err == nil || !strings.Contains(err.Error(), want) {

@@ -38,7 +38,7 @@ type Skipper interface {
 	Skip(calendar.Period) error
 }
 
-// Run is a determination under way. A Calculation embeds it.
+// Run is a determination under way. A [Calculation] embeds it.
 type Run struct {
 	In       method.Input
 	Schedule calendar.Schedule

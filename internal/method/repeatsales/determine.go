@@ -116,14 +116,14 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 		r.Note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
 	}
 	roles := s.roles // The pairs are not kept for the checks.
-	offered := method.Sample{Reconciled: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
+	candidates := method.Sample{Reconciled: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
 	if !fresh {
-		offered.Restates = from.Period()
+		candidates.Restates = from.Period()
 	}
-	if n > 0 && offered.From.Month() <= r.Sources[n-1].Link {
-		offered.From = (r.Sources[n-1].Link + 1).Period()
+	if n > 0 && candidates.From.Month() <= r.Sources[n-1].Link {
+		candidates.From = (r.Sources[n-1].Link + 1).Period()
 	}
-	r.Result.CheckData.Samples = append(r.Result.CheckData.Samples, offered)
+	r.Result.CheckData.Samples = append(r.Result.CheckData.Samples, candidates)
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
 	breakpoints := sync.OnceValue(func() map[calendar.Month][2]float64 { // The headline need not wait for them.
@@ -134,7 +134,7 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 		return all
 	})
 	all := r.unadjusted()
-	tracks, reports, failures := make([]*estimates, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
+	estimated, reports, failures := make([]*estimates, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
 	parallel.Each(len(all), func(_, i int) {
 		pairs, t := s.pairs, src.Series[all[i].ID]
 		if i > 0 {
@@ -146,7 +146,7 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 		if t != nil && failures[i] == nil {
 			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
 			t.dropCohorts(max(min(open, through), t.Calibrated+1), r.Window)
-			tracks[i], reports[i] = t, t.report(len(pairs), from)
+			estimated[i], reports[i] = t, t.report(len(pairs), from)
 			if r.In.Quality || !r.In.Period.IsZero() {
 				reports[i].Errors = t.standardErrors(pairs, r.base, from, r.Window)
 			}
@@ -160,8 +160,8 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 			r.Note("%s is left out: %v", series.ID, failures[i])
 		} else if failures[i] != nil {
 			return explain(failures[i], s.tally)
-		} else if tracks[i] != nil {
-			src.Series[series.ID], rep.Series[series.ID] = tracks[i], reports[i]
+		} else if estimated[i] != nil {
+			src.Series[series.ID], rep.Series[series.ID] = estimated[i], reports[i]
 		}
 	}
 	return nil

@@ -12,7 +12,7 @@ import (
 	"lintel/internal/parallel"
 )
 
-// pair is two consecutive sales of one property. There are millions, so its months are held short.
+// pair is two consecutive sales of one property. There are millions, so its months are stored as int16.
 type pair struct {
 	p1, p2 float64
 	home   uint32 // a hash of the property
@@ -119,7 +119,8 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch tracer) s
 		return 0
 	}, func(worker int, g market.Group) {
 		w := &workers[worker]
-		if w.group(g); len(w.pairs) > 1<<12 {
+		w.group(g)
+		if len(w.pairs) > 1<<12 {
 			collect(w)
 		}
 	})
@@ -189,7 +190,7 @@ func (w *pairer) exclude(sales *market.Sales, i int, selected bool, reason strin
 		reason = "not_selected"
 	}
 	w.SalesExcluded[reason]++
-	if reason != "no_pair_kept" { // The watcher is told of each pair.
+	if reason != "no_pair_kept" { // The tracer is told of each pair.
 		w.watch.Exclude(sales, i, reason)
 	}
 }

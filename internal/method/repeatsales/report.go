@@ -35,14 +35,14 @@ type seriesReport struct {
 	Revisions   stats.Revisions            `json:"revisions,omitzero"`
 }
 
-func (t *estimates) report(offered int, from calendar.Month) seriesReport {
+func (t *estimates) report(candidates int, from calendar.Month) seriesReport {
 	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Month]int{}}
 	for i, n := range t.Pairs {
 		if rep.Used += n; t.Start+calendar.Month(i) >= from {
 			rep.ByMonth[t.Start+calendar.Month(i)] = n
 		}
 	}
-	rep.Unused = max(offered-rep.Used, 0)
+	rep.Unused = max(candidates-rep.Used, 0)
 	return rep
 }
 

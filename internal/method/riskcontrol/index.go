@@ -146,7 +146,7 @@ func (x *index) Use(d market.Delivery) method.Use {
 	return use
 }
 
-// Awaits holds a live index back once too many NAVs in a row were imputed. Any NAV from the waiting
+// Awaits delays a live index once too many NAVs in a row were imputed. Any NAV from the waiting
 // day on releases it.
 func (x *index) Awaits(in method.Input) (string, error) {
 	st, err := decodeState(in.State)

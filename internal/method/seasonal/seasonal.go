@@ -70,7 +70,7 @@ func (s Spec) byProgram(start calendar.Month, series []float64) ([]float64, Repo
 
 const suffix = ".sa"
 
-// WithAdjusted returns the series, and then an adjusted twin of each.
+// WithAdjusted returns the series, and then an adjusted version of each.
 func WithAdjusted(series []method.Series) []method.Series {
 	all := slices.Clone(series)
 	for _, s := range series {
@@ -79,7 +79,7 @@ func WithAdjusted(series []method.Series) []method.Series {
 	return all
 }
 
-// AdjustedSeries are the adjusted twins of some series.
+// AdjustedSeries are the adjusted versions of some series.
 type AdjustedSeries struct {
 	Values  []method.Value
 	Reports map[string]Report
@@ -90,8 +90,8 @@ type AdjustedSeries struct {
 const hasGaps x13.Outcome = "has_gaps"
 
 // AdjustAll adjusts whole series, none of them empty.
-func (s Spec) AdjustAll(all ...[]method.Value) (twins AdjustedSeries, err error) {
-	twins.Reports = map[string]Report{}
+func (s Spec) AdjustAll(all ...[]method.Value) (adjustedAll AdjustedSeries, err error) {
+	adjustedAll.Reports = map[string]Report{}
 	for _, series := range all {
 		id, start := series[0].Series+suffix, series[0].Period.Month()
 		levels, report := make([]float64, len(series)), Report{Outcome: hasGaps}
@@ -100,18 +100,18 @@ func (s Spec) AdjustAll(all ...[]method.Value) (twins AdjustedSeries, err error)
 		}
 		if int(series[len(series)-1].Period.Month()-start) < len(series) {
 			if levels, report, err = s.Adjust(start, levels); err != nil {
-				return twins, fmt.Errorf("adjusting %s: %w", series[0].Series, err)
+				return adjustedAll, fmt.Errorf("adjusting %s: %w", series[0].Series, err)
 			}
 		}
-		if twins.Reports[id] = report; !report.Adjusted() {
-			twins.Notes = append(twins.Notes, fmt.Sprintf("%s is not adjusted: %s", id, report.Outcome))
+		if adjustedAll.Reports[id] = report; !report.Adjusted() {
+			adjustedAll.Notes = append(adjustedAll.Notes, fmt.Sprintf("%s is not adjusted: %s", id, report.Outcome))
 		}
 		for t, v := range series {
 			if v.Series, v.Level = id, levels[t]; v.Status == "" && !report.Adjusted() {
 				v.Status = method.Unadjusted
 			}
-			twins.Values = append(twins.Values, v)
+			adjustedAll.Values = append(adjustedAll.Values, v)
 		}
 	}
-	return twins, nil
+	return adjustedAll, nil
 }

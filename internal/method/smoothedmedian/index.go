@@ -79,7 +79,7 @@ func (x *index) Series() []method.Series {
 func (x *index) seriesOf(s stratum) string { return x.id + "." + string(s) }
 
 // Use applies the rule of delivery: a file delivers a fortnight if it arrives no earlier than the
-// eve of the nominal publication day and holds a selected sale from the fortnight's first day on.
+// eve of the nominal publication day and contains a selected sale from the fortnight's first day on.
 func (x *index) Use(d market.Delivery) method.Use {
 	var use method.Use
 	var latest calendar.Date

@@ -10,7 +10,7 @@ import (
 
 const stateFormat = 1
 
-// state is what a release fixes. It holds the final sets themselves, because new strata regroup all
+// state is what a release fixes. It contains the final sets themselves, because new strata regroup all
 // of history and no later deed may enter it.
 type state struct {
 	Format     int                 `json:"format"`

@@ -86,7 +86,7 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *
 	return months, dropped
 }
 
-// place is where a sale stands among those of its property that count.
+// place is a sale's rank among those of its property that count.
 type place uint8
 
 const (

@@ -46,7 +46,7 @@ func (r *run) Start() (last calendar.Period, err error) {
 	if r.readiness.LastCovered(r.sales, calendar.Period{}).IsZero() {
 		return last, fmt.Errorf("no sale counts: %s", r.unselected(r.sales))
 	}
-	// A history that lacks a county could never be mended, so a live index waits for it.
+	// A history that lacks a county could never be corrected, so a live index waits for it.
 	if absent := r.readiness.Absent(r.sales, r.query.Select["county"]); len(absent) > 0 {
 		if !own.IsZero() {
 			return last, method.Awaiting("the sales of the county " + market.ListSome(absent))
@@ -87,7 +87,8 @@ func (r *run) Step(p calendar.Period) error {
 		r.months[month] = method.Resampled(r.In.Resample, r.months[month])
 	}
 	r.observe(r.months[month])
-	if r.trace(r.In.Trace, month, r.months[month]); month < r.together {
+	r.trace(r.In.Trace, month, r.months[month])
+	if month < r.together {
 		return nil
 	}
 	if err := r.fix(r.report.Months[r.open:]); err != nil {

@@ -30,7 +30,7 @@ type HistoryJSON struct {
 var sdmxHeader = []string{"STRUCTURE", "STRUCTURE_ID", "ACTION", "FREQ", "INDEX", "SERIES", "TIME_PERIOD", "OBS_VALUE", "OBS_STATUS", "STATUS"}
 
 // historySDMX writes SDMX-CSV 2.0. FREQ and OBS_STATUS have the codes of SDMX's own lists. A code may
-// hold no point, and _T is the usual one for a total.
+// contain no point, and _T is the usual one for a total.
 func historySDMX(index Index, history []Row) []byte {
 	statuses := map[method.Status]string{method.Imputed: "I", method.Disrupted: "I", method.Judgment: "E", method.Unadjusted: "D"}
 	return encodeCSV(sdmxHeader, len(history), func(i int) []string {

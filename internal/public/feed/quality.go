@@ -15,7 +15,7 @@ type Quality struct {
 	// Autocorrelation negative, and smoothing positive.
 	Volatility      float64 `json:"volatility"`
 	Autocorrelation float64 `json:"autocorrelation"`
-	// Revisions are from a live period's first value to the one that stands, for the periods that have had a later release.
+	// Revisions are from a live period's first value to the latest one, for the periods that have had a later release.
 	Revisions stats.Revisions `json:"revisions"`
 }
 
@@ -31,10 +31,10 @@ func (v View) Quality() (q Quality) {
 		}
 		return math.Round(x*1e6) / 1e6
 	}
-	rows, standing := v.BySeries()[v.ID], map[string]Row{}
+	rows, current := v.BySeries()[v.ID], map[string]Row{}
 	var changes []float64
 	for i, row := range rows {
-		if standing[row.Period] = row; i > 0 {
+		if current[row.Period] = row; i > 0 {
 			changes = append(changes, level(row)-level(rows[i-1]))
 		}
 	}
@@ -43,11 +43,11 @@ func (v View) Quality() (q Quality) {
 	}
 	var revisions []float64
 	for _, first := range v.Vintages {
-		now, unseen := standing[first.Period]
+		now, unseen := current[first.Period]
 		if first.Series != v.ID || !unseen {
 			continue
 		}
-		if delete(standing, first.Period); first.Release == v.Release || first.Status == string(method.Backtest) {
+		if delete(current, first.Period); first.Release == v.Release || first.Status == string(method.Backtest) {
 			continue
 		}
 		revisions = append(revisions, math.Expm1(level(now)-level(first)))

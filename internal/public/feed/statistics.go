@@ -16,7 +16,7 @@ type Statistic struct {
 	Release              int
 }
 
-// Statistics are those that stand, by series, period and name.
+// Statistics are the latest ones, by series, period and name.
 type Statistics []Statistic
 
 var statisticsHeader = []string{"series", "period", "statistic", "value", "release"}

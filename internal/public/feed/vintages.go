@@ -12,7 +12,7 @@ type Row struct {
 	Level
 	Release    int    `json:"release"`
 	ReleasedAt string `json:"released_at"`
-	// SupersededAt is the time of the release that replaced the value; it is empty while the value stands.
+	// SupersededAt is the time of the release that replaced the value; it is empty while the value is the latest.
 	SupersededAt string `json:"-"`
 }
 
@@ -44,7 +44,7 @@ func ParseVintages(data []byte) (Vintages, error) {
 	return v, nil
 }
 
-// CSV returns the file vintages.csv. The ledger holds its hash at each release, so these bytes must
+// CSV returns the file vintages.csv. The ledger contains its hash at each release, so these bytes must
 // come out the same in every version of the program.
 func (v Vintages) CSV() []byte {
 	return encodeCSV(vintagesHeader, len(v), func(i int) []string { return v[i].fields() })
@@ -80,7 +80,7 @@ func (v Vintages) With(m Manifest, values []byte) (Vintages, error) {
 	return v, nil
 }
 
-// Latest returns the values that stand, by series and period.
+// Latest returns the latest values, by series and period.
 func (v Vintages) Latest() []Row {
 	history := slices.DeleteFunc(slices.Clone(v), func(r Row) bool { return r.SupersededAt != "" })
 	slices.SortFunc(history, func(a, b Row) int { return bySeriesAndPeriod(a.Level, b.Level) })

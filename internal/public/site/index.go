@@ -46,12 +46,12 @@ var statisticNames = []string{method.SampleSize, method.Exposure, method.Volatil
 
 func newIndexPage(v feed.View, book Book) indexPage {
 	page := indexPage{Frame: frame{Title: cmp.Or(v.Name, v.ID), Top: "../", Simulated: v.Simulated}, View: v, Book: book}
-	first, standing := map[[2]string]string{}, v.BySeries()
+	first, current := map[[2]string]string{}, v.BySeries()
 	for _, row := range slices.Backward(v.Vintages) {
 		first[[2]string{row.Series, row.Period}] = string(row.Value)
 	}
 	for _, about := range v.Series {
-		rows := standing[about.ID]
+		rows := current[about.ID]
 		if len(rows) == 0 {
 			continue
 		}
@@ -75,7 +75,7 @@ func newIndexPage(v feed.View, book Book) indexPage {
 		}
 		page.Series, page.Quotes = append(page.Series, s), append(page.Quotes, quote{v.Quote(rows), about.Name})
 	}
-	page.Chart, page.Findings = newChart(standing[v.ID]), quality(v.Quality(), page.Series[0].Statistics[method.StandardError])
+	page.Chart, page.Findings = newChart(current[v.ID]), quality(v.Quality(), page.Series[0].Statistics[method.StandardError])
 	return page
 }
 

@@ -1,4 +1,4 @@
-// Package check holds a determination against its index's own past, so that wrong data stop a release.
+// Package check compares a determination with its index's own past, so that wrong data stop a release.
 //
 // A figure is one number about one period, such as a county's median price. A reading sets it beside its
 // usual range, and a reading outside that range is a finding. The checks never alter a value, and know no
@@ -17,14 +17,14 @@ import (
 type Input struct {
 	Settings Settings
 	Schedule calendar.Schedule
-	// Result has the levels as they would be published, and what the method offers.
+	// Result has the levels as they would be published, and the method's data for the checks.
 	Result method.Result
 	// Headline is the id of the index's first series.
 	Headline string
 	// Released is the last period that has gone out, or zero. Own is the one that findings can stop; it is
 	// zero in a back-test.
 	Released, Own calendar.Period
-	// History is what the checks of the last release left. Without one they start from what is offered, and
+	// History is what the checks of the last release recorded. Without one they start from the method's data, and
 	// from LastLevels.
 	History    History
 	LastLevels []method.Value
@@ -60,7 +60,7 @@ type run struct {
 	readings []Reading
 }
 
-// Run checks a determination. It returns the past for the next one, which is nil if all checks are off.
+// Run checks a determination. It returns the history for the next one, which is nil if all checks are off.
 func Run(in Input) (Report, History) {
 	if in.Settings.AllOff() {
 		return Report{}, nil

@@ -6,7 +6,7 @@ import (
 	"lintel/internal/method"
 )
 
-// figures judges the contributed values that the method offers.
+// figures judges the contributed values that the method reports.
 func (r *run) figures() {
 	for _, f := range r.Result.CheckData.Figures {
 		k := key{figure: string(f.Kind), series: f.Series}

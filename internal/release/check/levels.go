@@ -38,7 +38,7 @@ func (r *run) levels() {
 	}
 }
 
-// move adds a level to the past, and judges it: a new one against the one before, and a restated one against
+// move adds a level to the history, and judges it: a new one against the one before, and a restated one against
 // what it was. The reading's value is the ratio of the two, so that it gives no level away.
 func (r *run) move(k key, p calendar.Period, value, size float64, part bool) (reading Reading, judged bool) {
 	from, restated := r.history.at(k, p)

@@ -92,7 +92,7 @@ func (s *salesRun) withAbsent(cells []cell, known map[key]bool) []cell {
 	return cells
 }
 
-// remember adds a figure to the past. If it is to be judged, it returns its reading so far and its earlier values.
+// remember adds a figure to the history. If it is to be judged, it returns its reading so far and its earlier values.
 func (s *salesRun) remember(c cell, figure string, value, size float64) (reading Reading, earlier []point, judged bool) {
 	k := c.key(figure)
 	s.history.put(k, s.period, value, size)
@@ -262,7 +262,7 @@ func (s *salesRun) pairing(c cell) {
 	s.report(c, reading, anySale)
 }
 
-// restated holds a released period's sales against what they were. Late deeds are expected, and neither
+// restated compares a released period's sales with what they were. Late deeds are expected, and neither
 // the loss of many sales nor a jump in their medians is.
 func (s *salesRun) restated(c cell) {
 	reading := func(k key, value float64) Reading {
@@ -283,7 +283,8 @@ func (s *salesRun) restated(c cell) {
 		if !ok || now.size < minSales {
 			continue
 		}
-		if s.history.put(k, s.period, now.value, now.size); s.judges(Medians, s.To) && significant(now.value, 6) != was.value {
+		s.history.put(k, s.period, now.value, now.size)
+		if s.judges(Medians, s.To) && significant(now.value, 6) != was.value {
 			now.size = min(now.size, was.size)
 			width := s.medianWidth(c, now, logarithmic.of(s.history.before(k, s.period)))
 			s.report(c, reading(k, now.value).around(logarithmic, math.Log(was.value), width).withFactor(), anySale)

@@ -14,11 +14,11 @@ import (
 	"lintel/internal/stats"
 )
 
-// After a recovery an index has releases that no determination stands behind. The next one starts from the
+// After a recovery an index has releases without a determination. The next one starts from the
 // state before them, so it first computes their periods again. It publishes none of those a second time, and one
 // that comes out otherwise is a finding: the new period would rest on other data than the public has.
 
-// adoptedValues are the values that those releases left standing.
+// adoptedValues are the values that those releases published last.
 type adoptedValues map[key]method.Value
 
 func (a *Store) adopted(ctx context.Context, manifests []string) (adoptedValues, error) {

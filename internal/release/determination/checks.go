@@ -31,12 +31,12 @@ func (job Job) isNew(received time.Time) bool {
 }
 
 // withChecks adds to an outcome what the checks make of it. Levels that decisions set are not in it yet.
-func withChecks(job Job, rulings governance.InForce, deliveries []market.Delivery, out Outcome) Outcome {
+func withChecks(job Job, inForce governance.InForce, deliveries []market.Delivery, out Outcome) Outcome {
 	previous := job.Previous
 	in := check.Input{
 		Settings: job.Index.Checks, Schedule: job.Index.Schedule, Result: out.Result, Headline: job.Index.ID,
 		Released: previous.Last, Own: job.Basis.Period, History: previous.CheckHistory.Figures, LastLevels: slices.Clone(previous.Headline),
-		Serves: rulings.Serves, Source: func(series string, date calendar.Date) (upload, contributor string) {
+		Serves: inForce.Serves, Source: func(series string, date calendar.Date) (upload, contributor string) {
 			for _, d := range slices.Backward(deliveries) {
 				if market.ReconciledSeries(d).Get(series).Through(date).Last().Date == date {
 					return d.Upload, d.Contributor
@@ -45,14 +45,14 @@ func withChecks(job Job, rulings governance.InForce, deliveries []market.Deliver
 			return "", ""
 		},
 	}
-	if NeedsLink(previous.Carry, rulings, job.Basis.Period) { // The new rules may select other sales.
+	if NeedsLink(previous.Carry, inForce, job.Basis.Period) { // The new rules may select other sales.
 		in.History = nil
 	}
 	for id, s := range previous.Series {
 		in.LastLevels = append(in.LastLevels, method.Value{Series: id, Period: s.LastObserved.Period, Level: s.LastObserved.Value})
 	}
 	for _, s := range job.Inputs.Submissions {
-		if job.isNew(s.Received) && !rulings.Withdraws(s.Upload) {
+		if job.isNew(s.Received) && !inForce.Withdraws(s.Upload) {
 			in.Files = append(in.Files, check.File{Upload: s.Upload, Contributor: s.Contributor, Read: s.Read, Faulty: s.Faulty})
 		}
 	}
@@ -64,26 +64,26 @@ func withChecks(job Job, rulings governance.InForce, deliveries []market.Deliver
 
 // covering returns the decision that lets a release out despite a finding: one that clears it, or, if it is
 // only that data are missing, one that waives them.
-func covering(finding check.Reading, rulings governance.InForce) (governance.Enacted, bool) {
+func covering(finding check.Reading, inForce governance.InForce) (governance.Enacted, bool) {
 	id := finding.ID()
-	return rulings.Where(func(r governance.Enacted) bool {
+	return inForce.Where(func(r governance.Enacted) bool {
 		return r.Kind == governance.Clear && slices.Contains(r.Findings, id) || r.Kind == governance.Waive && r.Period == finding.Period && finding.OnMissingData()
 	}).Last()
 }
 
 // OpenFindings returns the findings that no decision covers.
-func OpenFindings(report check.Report, rulings governance.InForce) []check.Reading {
+func OpenFindings(report check.Report, inForce governance.InForce) []check.Reading {
 	return slices.DeleteFunc(slices.Clone(report.Findings), func(finding check.Reading) bool {
-		_, covered := covering(finding, rulings)
+		_, covered := covering(finding, inForce)
 		return covered
 	})
 }
 
 // disclosed returns what a release's report says of its checks.
 func disclosed(job Job, report check.Report) feed.Checks {
-	public, rulings := feed.Checks{Settings: job.Index.Checks}, job.Decisions.InForce()
+	public, inForce := feed.Checks{Settings: job.Index.Checks}, job.Decisions.InForce()
 	for _, finding := range report.Findings {
-		r, _ := covering(finding, rulings)
+		r, _ := covering(finding, inForce)
 		public.Cleared = append(public.Cleared, feed.Finding{Check: finding.Check, Period: finding.Period, Text: finding.String(), Decision: r.Number})
 	}
 	return public

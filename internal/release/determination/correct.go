@@ -33,10 +33,10 @@ var ErrNoChange = errors.New("the correction changes no published value")
 
 // correction is a correction that a replay must take into account.
 type correction struct {
-	from   calendar.Period
-	docket governance.Decisions
-	inputs Inputs
-	after  int // of the determinations, how many came after it
+	from      calendar.Period
+	decisions governance.Decisions
+	inputs    Inputs
+	after     int // of the determinations, how many came after it
 }
 
 // Since returns the determinations that have a period or any later one, back from the given hash, and
@@ -55,9 +55,9 @@ func (a *Store) Since(ctx context.Context, hash string, p calendar.Period) (late
 // chain returns the determinations to replay, the latest first, and the corrections among them, after
 // the job's own. The states that an earlier correction passed through are not kept, so the chain reaches
 // back to its period too.
-func (a *Store) chain(ctx context.Context, job Job) (chain []Record, start Record, mends []correction, err error) {
-	mends = []correction{{from: job.Decisions[job.Basis.Correction-1].Period, docket: job.Decisions, inputs: job.Inputs}}
-	for hash, from, reached := job.Basis.Previous, mends[0].from, false; !reached; hash = chain[len(chain)-1].Basis.Previous {
+func (a *Store) chain(ctx context.Context, job Job) (chain []Record, start Record, corrections []correction, err error) {
+	corrections = []correction{{from: job.Decisions[job.Basis.Correction-1].Period, decisions: job.Decisions, inputs: job.Inputs}}
+	for hash, from, reached := job.Basis.Previous, corrections[0].from, false; !reached; hash = chain[len(chain)-1].Basis.Previous {
 		var more []Record
 		if more, start, err = a.Since(ctx, hash, from); err != nil {
 			return nil, start, nil, err
@@ -71,8 +71,8 @@ func (a *Store) chain(ctx context.Context, job Job) (chain []Record, start Recor
 			if err != nil {
 				return nil, start, nil, err
 			}
-			m := correction{from: earlier.Decisions[r.Basis.Correction-1].Period, docket: earlier.Decisions, inputs: earlier.Inputs, after: len(chain)}
-			if mends = append(mends, m); m.from.Before(from) {
+			m := correction{from: earlier.Decisions[r.Basis.Correction-1].Period, decisions: earlier.Decisions, inputs: earlier.Inputs, after: len(chain)}
+			if corrections = append(corrections, m); m.from.Before(from) {
 				from, reached = m.from, false
 			}
 		}
@@ -80,23 +80,23 @@ func (a *Store) chain(ctx context.Context, job Job) (chain []Record, start Recor
 			return nil, start, nil, Fault{fmt.Errorf("%s has not been released", from)}
 		}
 	}
-	return chain, start, mends, nil
+	return chain, start, corrections, nil
 }
 
 // amend gives a determination what the corrections that cover it add. The latest has the last word.
-func (job *Job) amend(record Record, after int, mends []correction) {
-	for _, m := range slices.Backward(mends) {
+func (job *Job) amend(record Record, after int, corrections []correction) {
+	for _, m := range slices.Backward(corrections) {
 		if m.after > after || record.Last.Before(m.from) {
 			continue
 		}
-		job.Decisions = m.docket
+		job.Decisions = m.decisions
 		for id := range job.Inputs.Components {
 			if hash, ok := m.inputs.Components[id]; ok {
 				job.Inputs.Components[id] = hash
 			}
 		}
 		for _, s := range m.inputs.Amendments {
-			// A review stands on what was known when it was announced.
+			// A review rests on what was known when it was announced.
 			if !job.Basis.Review && !job.Inputs.Includes(s) && slices.Contains(job.Index.Contributors, s.Contributor) {
 				job.Inputs.Add(s)
 				job.Inputs.Submissions = append(job.Inputs.Submissions, s)
@@ -110,7 +110,7 @@ func (job *Job) amend(record Record, after int, mends []correction) {
 }
 
 func (a *Store) correct(ctx context.Context, job Job) (Outcome, error) {
-	chain, start, mends, err := a.chain(ctx, job)
+	chain, start, corrections, err := a.chain(ctx, job)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -121,7 +121,7 @@ func (a *Store) correct(ctx context.Context, job Job) (Outcome, error) {
 	all := method.Result{Files: map[string][]byte{}}
 	var report Replayed[any]
 	var checks check.Report
-	right, from := map[key]method.Value{}, mends[0].from
+	right, from := map[key]method.Value{}, corrections[0].from
 	early := map[key]bool{} // what a replayed release first gave for a period before the correction's
 	for after, record := range slices.Backward(chain) {
 		if record.Basis.Correction != 0 {
@@ -132,7 +132,8 @@ func (a *Store) correct(ctx context.Context, job Job) (Outcome, error) {
 			return now, err
 		}
 		step.Checked, step.Index.Checks = job.Checked, job.Index.Checks
-		if step.amend(record, after, mends); job.Trace != nil {
+		step.amend(record, after, corrections)
+		if job.Trace != nil {
 			step.Trace = &method.Trace{Follows: job.Trace.Follows}
 		}
 		if now, err = a.replay(ctx, step); err == nil && now.Last != record.Last {

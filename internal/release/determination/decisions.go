@@ -14,9 +14,9 @@ import (
 
 // withDecisions marks the sales that are excluded or confirmed, and keeps a contributor that has been replaced,
 // and its successor, to the periods that each serves.
-func withDecisions(x *definition.Index, rulings governance.InForce, deliveries []market.Delivery) []market.Delivery {
+func withDecisions(x *definition.Index, inForce governance.InForce, deliveries []market.Delivery) []market.Delivery {
 	_, splices := x.Method.(method.Splicer)
-	replacements, onSales := rulings.Of(governance.Replace), rulings.Of(governance.Exclude, governance.Confirm)
+	replacements, onSales := inForce.Of(governance.Replace), inForce.Of(governance.Exclude, governance.Confirm)
 	tests := make([]func(*market.Sales, int) (string, bool), len(onSales))
 	for n, r := range onSales {
 		tests[n] = market.SaleNames(r.Sales...)
@@ -61,13 +61,13 @@ func repeatLevels(previous Outcome, p calendar.Period) Outcome {
 
 // toPublished takes a method's values to the published ones. It applies the factors of a linked index, and
 // drops what may not be published or restated: skipped and judged periods, and those before the link.
-func toPublished(previous Outcome, rulings governance.InForce, out Outcome) Outcome {
-	if len(rulings) == 0 {
+func toPublished(previous Outcome, inForce governance.InForce, out Outcome) Outcome {
+	if len(inForce) == 0 {
 		return out
 	}
 	closed := func(series string, p calendar.Period) bool {
-		return rulings.Skips(p) || rulings.HoldsLevels(p) || out.Series[series].Factor != 0 && !out.Linked.Before(p) ||
-			!previous.Last.Before(p) && slices.ContainsFunc(rulings, func(r governance.Enacted) bool { return r.Level != 0 && r.Series == series && r.Period == p })
+		return inForce.Skips(p) || inForce.HoldsLevels(p) || out.Series[series].Factor != 0 && !out.Linked.Before(p) ||
+			!previous.Last.Before(p) && slices.ContainsFunc(inForce, func(r governance.Enacted) bool { return r.Level != 0 && r.Series == series && r.Period == p })
 	}
 	open := func(values []method.Value) (kept []method.Value) {
 		for _, v := range values {
@@ -91,8 +91,8 @@ func toPublished(previous Outcome, rulings governance.InForce, out Outcome) Outc
 
 func byPeriod(a, b method.Value) int { return int(a.Period.Last() - b.Period.Last()) }
 
-// finish puts in the levels that decisions set, and notes where each series now stands.
-func finish(job Job, rulings governance.InForce, out Outcome) Outcome {
+// finish puts in the levels that decisions set, and notes each series' latest levels.
+func finish(job Job, inForce governance.InForce, out Outcome) Outcome {
 	previous, series := job.Previous, map[string]SeriesLevels{}
 	maps.Copy(series, out.Series)
 	note := func(v method.Value) {
@@ -116,9 +116,9 @@ func finish(job Job, rulings governance.InForce, out Outcome) Outcome {
 			})
 		}
 	}
-	for _, r := range rulings {
+	for _, r := range inForce {
 		isNew := previous.Last.Before(r.Period) && !out.Last.Before(r.Period)
-		if r.Level != 0 && isNew && !rulings.Skips(r.Period) {
+		if r.Level != 0 && isNew && !inForce.Skips(r.Period) {
 			v := method.Value{Series: r.Series, Period: r.Period, Level: r.Level, Status: method.Judgment}
 			note(v)
 			if out.Values = merged(out.Values, []method.Value{v}); v.Series == job.Index.ID && out.Headline != nil {

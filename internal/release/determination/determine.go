@@ -25,7 +25,7 @@ type Job struct {
 	Checked bool
 
 	Progress func(done float64)
-	// Trace follows sales through the determination. Of a correction's, it keeps the fates in the last
+	// Trace follows sales through the determination. Of a correction's, it keeps the uses in the last
 	// one that gives a value for Traced.
 	Trace  *method.Trace
 	Traced calendar.Period
@@ -70,22 +70,22 @@ func (a *Store) Determine(ctx context.Context, job Job) (Outcome, error) {
 	if len(job.Inputs.Adopted) > 0 && !job.Basis.Review {
 		return a.afterRecovery(ctx, job)
 	}
-	rulings := job.Decisions.InForce()
-	if !job.Basis.Review && rulings.HoldsLevels(job.Basis.Period) {
-		return finish(job, rulings, repeatLevels(job.Previous, job.Basis.Period)), nil
+	inForce := job.Decisions.InForce()
+	if !job.Basis.Review && inForce.HoldsLevels(job.Basis.Period) {
+		return finish(job, inForce, repeatLevels(job.Previous, job.Basis.Period)), nil
 	}
 	in, err := a.input(ctx, job, 0)
 	if err != nil {
 		return Outcome{}, err
 	}
-	out, err := compute(job, rulings, in)
+	out, err := compute(job, inForce, in)
 	if err != nil {
 		return out, Fault{err}
 	}
 	return out, nil
 }
 
-func compute(job Job, rulings governance.InForce, in method.Input) (out Outcome, err error) {
+func compute(job Job, inForce governance.InForce, in method.Input) (out Outcome, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // A bug in one method must not stop the other indices.
 			err = fmt.Errorf("the method %s failed: %v", job.Index.Definition.Method, cause)
@@ -97,7 +97,7 @@ func compute(job Job, rulings governance.InForce, in method.Input) (out Outcome,
 		return out, err
 	}
 	var anew method.Result
-	if NeedsLink(out.Carry, rulings, job.Basis.Period) {
+	if NeedsLink(out.Carry, inForce, job.Basis.Period) {
 		if anew, out.Carry, err = link(job, in); err != nil {
 			return out, fmt.Errorf("the history under the new rules: %w", err)
 		}
@@ -106,15 +106,15 @@ func compute(job Job, rulings governance.InForce, in method.Input) (out Outcome,
 	if out.Result, err = method.Determine(job.Index.Method, in); err != nil {
 		return out, err
 	}
-	out.Versions = len(rulings.VersionsBy(job.Basis.Period))
+	out.Versions = len(inForce.VersionsBy(job.Basis.Period))
 	out.Values, out.Notices = merged(anew.Values, out.Values), append(anew.Notices, out.Notices...)
-	if out = toPublished(job.Previous, rulings, out); job.Checked {
-		out = withChecks(job, rulings, in.Deliveries, out)
+	if out = toPublished(job.Previous, inForce, out); job.Checked {
+		out = withChecks(job, inForce, in.Deliveries, out)
 	}
 	_, out.Revises = job.Index.Method.(method.Composite)
 	out.Revises = out.Revises || slices.ContainsFunc(out.CheckData.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() })
-	out.CheckData = method.CheckData{} // It holds on to the sales.
-	return finish(job, rulings, out), nil
+	out.CheckData = method.CheckData{} // It would keep the sales in memory.
+	return finish(job, inForce, out), nil
 }
 
 // merged returns the values of both lists, those of the second in place of the first's.
@@ -138,13 +138,13 @@ func keyOf(v method.Value) key { return key{v.Series, v.Period} }
 
 // input reads the job's data from a day on, as the decisions in force leave them.
 func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.Input, error) {
-	rulings := job.Decisions.InForce()
+	inForce := job.Decisions.InForce()
 	in := method.Input{
 		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,
-		Skipped:    func(p calendar.Period) bool { return rulings.Skips(p) || rulings.HoldsLevels(p) },
+		Skipped:    func(p calendar.Period) bool { return inForce.Skips(p) || inForce.HoldsLevels(p) },
 		Components: map[string][]method.Value{},
 	}
-	submissions := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return rulings.Withdraws(s.Upload) })
+	submissions := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return inForce.Withdraws(s.Upload) })
 	var query market.Query // Observations are read whole.
 	if m, ok := job.Index.Method.(method.OfSales); ok {
 		query = m.Query()
@@ -161,7 +161,7 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 			deliveries[i].Records = deliveries[i].FilterByDate(arrival.Admits)
 		}
 	}
-	in.Deliveries = withDecisions(job.Index, rulings, deliveries)
+	in.Deliveries = withDecisions(job.Index, inForce, deliveries)
 	for id, hash := range job.Inputs.Components {
 		record, err := a.Record(ctx, hash)
 		if err == nil {

@@ -32,13 +32,13 @@ type Cursor struct {
 	Also    []int `json:"also,omitempty"`
 }
 
-// Includes reports whether this determination, or one before it, has seen a submission.
+// Includes reports whether this determination, or one before it, was given a submission.
 func (in Inputs) Includes(s ledger.Submission) bool {
 	c := in.Taken[s.Contributor]
 	return s.Seq <= c.Through || slices.Contains(c.Also, s.Seq)
 }
 
-// Add notes that a submission has been seen.
+// Add notes that the determination is given a submission.
 func (in Inputs) Add(s ledger.Submission) {
 	c := in.Taken[s.Contributor]
 	c.Also = append(slices.Clone(c.Also), s.Seq)

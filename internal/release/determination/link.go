@@ -12,8 +12,8 @@ import (
 
 // NeedsLink reports whether a period is the first under rules that the last state does not fit. Its
 // inputs must then be all the files since the base.
-func NeedsLink(previous Carry, rulings governance.InForce, p calendar.Period) bool {
-	versions := rulings.VersionsBy(p)
+func NeedsLink(previous Carry, inForce governance.InForce, p calendar.Period) bool {
+	versions := inForce.VersionsBy(p)
 	return slices.ContainsFunc(versions[min(previous.Versions, len(versions)):], func(r governance.Enacted) bool { return r.Linked })
 }
 

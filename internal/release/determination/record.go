@@ -38,7 +38,7 @@ func (r Record) Parts() []string {
 	return slices.DeleteFunc(parts, func(hash string) bool { return hash == "" })
 }
 
-// Carry is what a determination hands on, besides its method's state.
+// Carry is what a determination passes to the next, besides its method's state.
 type Carry struct {
 	Last   calendar.Period         `json:"last"` // the latest period that has values
 	Series map[string]SeriesLevels `json:"series"`
@@ -46,10 +46,10 @@ type Carry struct {
 	// period before the latest that needed a new history.
 	Versions      int             `json:"versions,omitempty"`
 	Linked        calendar.Period `json:"linked,omitzero"`
-	DecisionsSeen int             `json:"heard,omitempty"` // the length of the docket at the last regular release
+	DecisionsSeen int             `json:"heard,omitempty"` // the number of decisions at the last regular release
 }
 
-// SeriesLevels is where one series stands.
+// SeriesLevels is one series' latest levels.
 type SeriesLevels struct {
 	Last Level `json:"last"`
 	// LastObserved is the latest level that rests on its period's own data. A new history is linked to it.

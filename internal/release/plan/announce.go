@@ -14,7 +14,7 @@ import (
 // leastNotice is the shortest warning of an earlier time, once a cut-off has passed.
 const leastNotice = 24 * time.Hour
 
-// asAnnounced returns a period's slot with its release no earlier than was announced. An earlier time stands
+// asAnnounced returns a period's slot with its release no earlier than was announced. An earlier time applies
 // if it can be announced before both the old cut-off and the new. After that, as when a postponement is
 // revoked, it takes the notice that a late file would give, and a day at least.
 func (ix *Index) asAnnounced(p calendar.Period, slot calendar.Slot) calendar.Slot {

@@ -113,7 +113,7 @@ func (ix *Index) Inactive() State {
 }
 
 // IsSealed reports whether the next determination is final. Until its first release an index's definition may
-// still change, and a seal holds only for the definition that it was made with. After that, a closed day may
+// still change, and a seal is valid only for the definition that it was made with. After that, a closed day may
 // take its period away, or move it on.
 func (ix *Index) IsSealed() bool {
 	switch seal := ix.Journal.Sealed.Basis; {
@@ -148,7 +148,8 @@ func (ix *Index) InputsBy(cutoff time.Time) determination.Inputs {
 		if s.Received.After(cutoff) || closed && !ix.SealedInputs.Includes(s) {
 			continue
 		}
-		if in.Add(s); s.Kind == ix.Rules.Method.Reads() {
+		in.Add(s)
+		if s.Kind == ix.Rules.Method.Reads() {
 			in.Submissions = append(in.Submissions, s.AsInput())
 		}
 	}

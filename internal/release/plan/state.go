@@ -14,5 +14,5 @@ const (
 	Late      State = "late"      // it missed its cut-off
 	Stopped   State = "stopped"   // its time has come, and a check or the lack of a signature keeps it back
 	Sealed    State = "sealed"    // its next release is final, and under embargo
-	Failed    State = "failed"    // something must be mended first
+	Failed    State = "failed"    // something must be corrected first
 )

@@ -13,7 +13,7 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// Public is what the feed should hold for an index, its releases' own files aside. It follows from the
+// Public is what the feed should contain for an index, its releases' own files aside. It follows from the
 // ledger, the archive and the definition, and not from the clock.
 type Public struct {
 	Files map[string][]byte // by path

@@ -17,16 +17,16 @@ import (
 )
 
 // syncFeed makes an index's part of the feed say what the ledger says: first the immutable files,
-// then those that point to them. It writes only what differs, so it also mends a feed that a crash
+// then those that point to them. It writes only what differs, so it also repairs a feed that a crash
 // left behind, or that was lost.
 //
-// A pointer never moves back, because its tag is read before the ledger is, and the write is
+// A file never goes back to an earlier release, because its tag is read before the ledger is, and the write is
 // conditional on that tag. Whoever wrote the tagged version had seen no more of the ledger than this.
 func (p Step) syncFeed(ctx context.Context, x *definition.Index, restore bool) error {
 	paths := mutablePaths(x.ID)
 	var entry *feed.CatalogEntry
 	err := release.RetryOnConflict(ctx, func() error {
-		// Most looks are at an index that has nothing to show, and should cost no more than this.
+		// Most runs are for an index that has nothing to show, and should cost no more than this.
 		if journal, err := p.Ledger.Journal(ctx, x.ID); err != nil || !journal.Live() {
 			return err
 		}
@@ -138,7 +138,7 @@ func (p Step) writeSchemas(ctx context.Context) error {
 	return nil
 }
 
-// writeShared rewrites a file of all indices from what it holds, and records what it writes.
+// writeShared rewrites a file of all indices from what it contains, and records what it writes.
 func (p Step) writeShared(ctx context.Context, path string, render func(current []byte) ([]byte, error)) error {
 	return release.RetryOnConflict(ctx, func() error {
 		current, err := blob.GetIfAny(ctx, p.Feed, path)
@@ -189,7 +189,7 @@ func (ix index) writeReleases(ctx context.Context, restore bool) error {
 	return nil
 }
 
-// writeOnce copies an archived file to a path of the feed that holds nothing, or the same bytes.
+// writeOnce copies an archived file to a path of the feed that contains nothing, or the same bytes.
 func (ix index) writeOnce(ctx context.Context, path, hash string, restore bool) error {
 	data, err := ix.Store.Records.Load(ctx, hash)
 	if err != nil {

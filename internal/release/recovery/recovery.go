@@ -38,9 +38,9 @@ type Recovery struct {
 // Recovered is one index's part of a recovery.
 type Recovered struct {
 	Index string `json:"index"`
-	// Since is the time of the last entry of its journal that stands. What came later must be done again.
+	// Since is the time of the last entry of its journal that is kept. What came later must be done again.
 	Since time.Time `json:"since,omitzero"`
-	// Releases stay as they were published, though no determination stands behind them now.
+	// Releases stay as they were published, though the ledger has no determination for them now.
 	Releases []int `json:"releases,omitempty"`
 	// Notices are the titles of those since then, which tell of any decisions that are lost.
 	Notices []string `json:"notices,omitempty"`

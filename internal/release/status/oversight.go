@@ -55,7 +55,7 @@ func (ix index) annualReview() calendar.Date {
 	if !ok {
 		return calendar.DateOf(last).AddMonths(12)
 	}
-	if reviewed { // One that is held a little early counts for the coming day.
+	if reviewed { // A review that takes place a little early counts for the coming day.
 		last = last.AddDate(0, 3, 0)
 	}
 	return calendar.DateOf(reviewer.NextReview(last).Cutoff)

@@ -12,7 +12,7 @@ import (
 	"lintel/internal/release/determination"
 )
 
-// Preview is an index's next release as things stand. Its values are under embargo.
+// Preview is an index's next release as things are now. Its values are under embargo.
 type Preview struct {
 	Status Status          `json:"status"`
 	Period calendar.Period `json:"period"`

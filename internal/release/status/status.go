@@ -25,7 +25,7 @@ func open(ctx context.Context, env *release.Env, x *definition.Index, now time.T
 	return index{opened}, err
 }
 
-// Status is an index's last and next release. It holds no level, though a finding may tell roughly how far one moves.
+// Status is an index's last and next release. It contains no level, though a finding may tell roughly how far one moves.
 type Status struct {
 	Index    string       `json:"index"`
 	State    plan.State   `json:"state"`
@@ -69,7 +69,7 @@ type NextRelease struct {
 	Release time.Time       `json:"release,omitzero"`
 }
 
-// Status says where an index stands, and writes nothing.
+// Status returns an index's status, and writes nothing.
 func (p Reader) Status(ctx context.Context, x *definition.Index) Status {
 	ix, err := open(ctx, p.Env, x, p.Now())
 	if err == nil {

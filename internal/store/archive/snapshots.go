@@ -54,7 +54,7 @@ func (a *Archive) packed(ctx context.Context, s ledger.Submission) ([]byte, erro
 	return nil, nil
 }
 
-// SaveSnapshots returns snapshots that hold nearly all the small files among some submissions, which are in
+// SaveSnapshots returns snapshots that contain nearly all the small files among some submissions, which are in
 // order of receipt. It joins a new snapshot with those before it that are not much larger, so there are
 // few of them, and a file is copied only a few times.
 func (a *Archive) SaveSnapshots(ctx context.Context, submissions []ledger.Submission) ([]ledger.Snapshot, error) {

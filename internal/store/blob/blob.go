@@ -19,7 +19,7 @@ type Body interface {
 	Size() int64
 }
 
-// Object is one version of what a key holds. The zero Object stands for a key that holds nothing.
+// Object is one version of what a key contains. The zero Object stands for a key that contains nothing.
 type Object struct {
 	Data []byte
 	Tag  string
@@ -27,7 +27,7 @@ type Object struct {
 
 // Source has objects under slash-separated keys. A reader sees an object whole or not at all.
 type Source interface {
-	// Get returns what key holds, or ErrNotFound.
+	// Get returns what key contains, or ErrNotFound.
 	Get(ctx context.Context, key string) (Object, error)
 }
 
@@ -36,7 +36,7 @@ type Store interface {
 	Source
 	// Open is Get for an object that may be too large for memory.
 	Open(ctx context.Context, key string) (io.ReadCloser, error)
-	// Put writes key if its tag is still the given one; the empty tag means that key must hold
+	// Put writes key if its tag is still the given one; the empty tag means that key must contain
 	// nothing. Otherwise it returns ErrConflict.
 	Put(ctx context.Context, key string, body Body, tag string) error
 }

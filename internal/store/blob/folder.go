@@ -18,7 +18,7 @@ import (
 // Folder is a Store in a local folder, which several processes may share.
 type Folder struct {
 	Dir string
-	// Scratch holds the lock and unfinished writes, so that Dir only ever has whole objects. It must
+	// Scratch contains the lock and unfinished writes, so that Dir only ever has whole objects. It must
 	// be on the file system of Dir.
 	Scratch string
 }
@@ -66,7 +66,7 @@ func (f Folder) Put(ctx context.Context, key string, body Body, tag string) (err
 	if err = errors.Join(err, ctx.Err()); err != nil {
 		return err
 	}
-	// A first look, without the lock, saves writing what is already there.
+	// A first check, without the lock, saves writing what is already there.
 	if err := f.expect(ctx, key, path, tag); err != nil {
 		return err
 	}

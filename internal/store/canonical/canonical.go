@@ -92,7 +92,7 @@ func WriteCSV(w io.Writer, records *market.Records) error {
 	return out.Error()
 }
 
-// filledColumns returns the required columns of sales, and the optional ones that hold a value.
+// filledColumns returns the required columns of sales, and the optional ones that contain a value.
 func filledColumns(records *market.Records) market.Fields {
 	return slices.DeleteFunc(slices.Clone(records.Sales.Fields()), func(f market.Field) bool { return !f.Required && records.Sales.Column(f).Empty() })
 }

@@ -15,7 +15,7 @@ const (
 	Held      Kind = "held"      // the first release must wait for a cut-off after this entry
 	Announced Kind = "announced" // the time of the next release, or the definition's file, has changed
 	Delayed   Kind = "delayed"   // a period missed its cut-off, or its time
-	Decided   Kind = "decided"   // the docket has gained a decision
+	Decided   Kind = "decided"   // a decision was recorded
 	Staged    Kind = "staged"    // a determination is in the archive, in private
 	Sealed    Kind = "sealed"    // its inputs are final
 	Signed    Kind = "signed"    // a person has signed it off
@@ -23,13 +23,13 @@ const (
 	Recovered Kind = "recovered" // the index goes on from an earlier commit, and keeps what was published since
 )
 
-// Entry is one step in the life of an index. No entry holds a level.
+// Entry is one step in the life of an index. No entry contains a level.
 type Entry struct {
 	Seq           int               `json:"seq"`
 	Previous      string            `json:"previous,omitempty"` // hash of the entry before
 	At            time.Time         `json:"at"`
 	Kind          Kind              `json:"kind"`
-	Basis         Basis             `json:"basis,omitzero"`          // of an announcement or a delay, the period and any slot; of a decision, the docket
+	Basis         Basis             `json:"basis,omitzero"`          // of an announcement or a delay, the period and any slot; of a decision, the new list
 	Determination string            `json:"determination,omitempty"` // hash; staged, signed and committed
 	Head          Head              `json:"head,omitzero"`           // committed and recovered
 	By            governance.Person `json:"by,omitzero"`             // signed and recovered
@@ -42,7 +42,7 @@ type Entry struct {
 	ClockSet bool `json:"clock_set,omitempty"`
 	// Composites are the indices that had this one as a component when it was sealed.
 	Composites []string `json:"composites,omitempty"`
-	// Snapshots hold the rows that the next determination will need again; sealed and committed.
+	// Snapshots contain the rows that the next determination will need again; sealed and committed.
 	Snapshots []Snapshot `json:"snapshots,omitempty"`
 	Notices   int        `json:"notices,omitempty"` // how many were written with it
 }
@@ -66,11 +66,11 @@ type Basis struct {
 	Revision   int             `json:"revision,omitempty"`   // of the method
 	Definition string          `json:"definition,omitempty"` // hash
 	Inputs     string          `json:"inputs,omitempty"`     // hash of the list of submissions
-	Decisions  string          `json:"decisions,omitempty"`  // hash of the docket
+	Decisions  string          `json:"decisions,omitempty"`  // hash of the list of decisions
 	Previous   string          `json:"previous,omitempty"`   // hash of the determination before
 }
 
-// Head is where an index stands in public.
+// Head is what an index has made public.
 type Head struct {
 	Release     int             `json:"release"` // the number of the latest, from 1
 	Period      calendar.Period `json:"period"`  // the latest that has values
@@ -78,7 +78,7 @@ type Head struct {
 	ReleasedAt  time.Time       `json:"released_at"`
 	Manifest    string          `json:"manifest"`              // hash
 	Vintages    string          `json:"vintages"`              // hash of every value published so far
-	Statistics  string          `json:"statistics"`            // hash of those that stand
+	Statistics  string          `json:"statistics"`            // hash of the latest statistics
 	Reviewed    time.Time       `json:"reviewed"`              // the reviews up to this cut-off are made
 	Corrections int             `json:"corrections,omitempty"` // how many of the releases were
 	Launch      Launch          `json:"launch"`

@@ -20,7 +20,7 @@ type Journal struct {
 	Signed Entry
 	// LastSeal is the latest seal, even if a decision has since called for another determination.
 	LastSeal       Entry
-	Decisions      string // hash of the docket
+	Decisions      string // hash of the list of decisions
 	DefinitionFile string // hash of the definition's file, as it was last accepted
 	// Announced has the next period, and the last slot that the feed was to give for it.
 	Announced Basis

@@ -30,7 +30,7 @@ type Range struct {
 	Backward  bool   // start at the highest key
 }
 
-// Driver is a database that can hold a ledger. Its reads see every write that has returned.
+// Driver is a database that can contain a ledger. Its reads see every write that has returned.
 type Driver interface {
 	// Create writes all the items, or, if any of them exists, none and returns ErrConflict.
 	Create(ctx context.Context, items ...Item) error

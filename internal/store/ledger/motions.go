@@ -11,7 +11,7 @@ import (
 )
 
 // On AWS a person cannot write a journal. They leave a motion in a partition that IAM lets nobody else
-// write, so its place proves whose it is, and a function puts it on the docket and answers.
+// write, so its place proves whose it is, and a function records it and answers.
 
 // The starts of the partitions' names.
 const (
@@ -55,7 +55,7 @@ func (l Ledger) Motion(ctx context.Context, signer, id string) (Motion, error) {
 	return found[0], nil
 }
 
-// RecordAnswer records the answer to a motion. The first one stands.
+// RecordAnswer records the answer to a motion. Only the first answer counts.
 func (l Ledger) RecordAnswer(ctx context.Context, id string, a Answer) error {
 	return l.createIfAbsent(ctx, AnswerPrefix+id, "answer", a)
 }

@@ -29,7 +29,7 @@ type Submission struct {
 	Validated time.Time      `json:"validated,omitzero"`
 	Indices   []string       `json:"indices,omitempty"` // those that listed the contributor at the time
 	Profile   market.Profile `json:"profile,omitzero"`
-	// NothingFor has the start of the hash of each definition for which it holds nothing, so that an index
+	// NothingFor has the start of the hash of each definition for which it contains nothing, so that an index
 	// without data need not read it to know.
 	NothingFor []string `json:"idle,omitempty"`
 }

@@ -61,7 +61,7 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	}
 	deadline, limited := ctx.Deadline()
 	await := sealed && status.State != plan.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitTimeout)
-	// Even an index that cannot be computed may have a notice to give, or a feed to mend.
+	// Even an index that cannot be computed may have a notice to give, or a feed to repair.
 	if err := s.Send(ctx, s.PublishQueue, stack.Wake{Index: x.ID, Awaited: await}); err != nil {
 		return false, err
 	}

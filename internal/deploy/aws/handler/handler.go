@@ -22,7 +22,7 @@ import (
 	"lintel/internal/release"
 )
 
-// Handlers holds what the functions share.
+// Handlers contains what the functions share.
 type Handlers struct {
 	stack *stack.Stack
 	log   *slog.Logger
@@ -90,8 +90,8 @@ func (h *Handlers) eachIndex(
 			return err
 		}
 		err = handle(x, wake)
-		if blocked, ok := errors.AsType[release.Refusal](err); ok { // Only a person can mend it.
-			h.record(ctx, slog.LevelError, "index failed", metrics{MissedReleases: 1}, "index", x.ID, "problem", blocked.Error())
+		if refusal, ok := errors.AsType[release.Refusal](err); ok { // Only a person can fix it.
+			h.record(ctx, slog.LevelError, "index failed", metrics{MissedReleases: 1}, "index", x.ID, "problem", refusal.Error())
 			return nil
 		}
 		if err != nil {

@@ -15,7 +15,7 @@ const (
 
 	FilesAccepted     = "FilesAccepted"
 	FilesRefused      = "FilesRefused"
-	Checks            = "Checks"            // of an index, by compute: the deployment's pulse
+	Checks            = "Checks"            // of an index, by compute: it shows that the deployment is alive
 	LateContributors  = "LateContributors"  // a check found an index past its cut-off, without its data
 	MissedReleases    = "MissedReleases"    // an index has failed, or a release is overdue that has its data
 	FaultyDefinitions = "FaultyDefinitions" // a live index goes on by the record, and not by its file

@@ -29,7 +29,7 @@ func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 	s := h.stack
 	queues := []string{s.ComputeQueue}
 	switch tick.Occasion {
-	case BeforeRelease: // A sealed release must not depend on compute being well.
+	case BeforeRelease: // A sealed release must not depend on compute.
 		queues = append(queues, s.PublishQueue)
 	case AtCutoff, Sweep:
 	default:
@@ -49,7 +49,7 @@ func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 		for _, queue := range queues {
 			failures = append(failures, s.Send(ctx, queue, stack.Wake{Index: index}))
 		}
-		if tick.Occasion == Sweep { // Nor must the word that one is overdue.
+		if tick.Occasion == Sweep { // The flag on an overdue release must not depend on compute either.
 			overdue, err := s.Overdue(ctx, index)
 			if overdue {
 				err = s.Send(ctx, s.PublishQueue, stack.Wake{Index: index})

@@ -53,7 +53,8 @@ func (h *Handlers) arrived(ctx context.Context, key string) error {
 		return nil
 	}
 	receipts, err := h.stack.ValidateWaiting(ctx, contributor)
-	if h.recordReceipts(ctx, receipts); err != nil {
+	h.recordReceipts(ctx, receipts)
+	if err != nil {
 		return err
 	}
 	// Only the first file of a burst wakes its indices. The next sweep or cut-off takes in the rest at once.

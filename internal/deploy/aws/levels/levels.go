@@ -1,7 +1,7 @@
 // Package levels keeps a copy of the released values in a DynamoDB table, for those who query them.
 //
 // The copy follows the ledger's commit, and is only ever added to. An item's key ends with its
-// release, so a late or repeated writer overwrites nothing but its own twin. Once all of a release's
+// release, so a late or repeated writer overwrites nothing but an identical item. Once all of a release's
 // values are there, an item under MarkerPrefix says so.
 package levels
 

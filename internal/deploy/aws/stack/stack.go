@@ -118,7 +118,7 @@ func readCatalog(ctx context.Context, store blob.Store, key string) (*definition
 	return definition.New(files...), nil
 }
 
-// Wake is a message on the compute or publish queue. It only says which index to look at.
+// Wake is a message on the compute or publish queue. It names an index, and the function finds out from the ledger what is due.
 type Wake struct {
 	Index string `json:"index"`
 	// Awaited tells publish that the sender goes on computing after the commit, and needs no waking.

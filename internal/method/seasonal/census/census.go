@@ -84,7 +84,7 @@ func (p Program) Run(spec string, start calendar.Month, series []float64) (Outpu
 		return Output{}, err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	read := func(suffix string) string { // A file that is missing shows as what it should have held.
+	read := func(suffix string) string { // A file that is missing shows as what it should have contained.
 		text, _ := os.ReadFile(filepath.Join(dir, "job"+suffix))
 		return string(text)
 	}

@@ -72,7 +72,8 @@ func scans(t *testing.T, d ledger.Driver) {
 		forward := keys(t, d, r)
 		r.Backward = true
 		backward := keys(t, d, r)
-		if slices.Reverse(backward); !slices.Equal(forward, all[from:]) || !slices.Equal(backward, all[from:]) {
+		slices.Reverse(backward)
+		if !slices.Equal(forward, all[from:]) || !slices.Equal(backward, all[from:]) {
 			t.Errorf("from %d: forward %v, backward %v", from, forward, backward)
 		}
 	}

@@ -86,7 +86,7 @@ type Upcoming struct {
 	At     time.Time
 }
 
-// BySeries returns the values that stand, each series' in order of period.
+// BySeries returns the latest values, each series' in order of period.
 func (v View) BySeries() map[string][]Row {
 	all := map[string][]Row{}
 	for _, row := range v.Vintages.Latest() {
