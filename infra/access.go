@@ -1,10 +1,8 @@
 package main
 
 import (
-	"encoding/hex"
-	"maps"
-	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/aws/aws-cdk-go/awscdk/v2/awsdynamodb"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awsiam"
@@ -13,6 +11,7 @@ import (
 	"github.com/aws/jsii-runtime-go"
 
 	"lintel/internal/deploy/aws/stack"
+	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox/s3inbox"
 	"lintel/internal/store/ledger"
 )
@@ -30,7 +29,7 @@ func objects(bucket awss3.Bucket, prefix string, actions ...string) awsiam.Polic
 }
 
 // appendTo allows new items in some partitions. No role may update or delete an item.
-func appendTo(table awsdynamodb.Table, partitions ...string) awsiam.PolicyStatement {
+func appendTo(table awsdynamodb.ITable, partitions ...string) awsiam.PolicyStatement {
 	s := allow(table.TableArn(), "dynamodb:PutItem")
 	s.AddCondition(new("ForAllValues:StringLike"), map[string]any{"dynamodb:LeadingKeys": partitions})
 	return s
@@ -40,36 +39,48 @@ func wake(queue awssqs.Queue) awsiam.PolicyStatement {
 	return allow(queue.QueueArn(), "sqs:SendMessage")
 }
 
-// addAccess gives each function, contributor and operator what it needs and no more. Listing a bucket
+// addAccess gives each function and operator what it needs and no more. Listing a bucket
 // is granted where a key may be missing, since S3 otherwise answers "forbidden".
 func (l *lintel) addAccess() {
 	definitions := allow(l.definitions.Bucket().ArnForObjects(l.definitions.S3ObjectKey()), "s3:GetObject")
 	readLedger := allow(l.ledger.TableArn(), "dynamodb:Query")
+	linkReceipts := func() awsiam.PolicyStatement {
+		return allow(l.inbox.ArnForObjects(new(stack.ReceiptPrefix+ingest.LinkReceipt("*", "link-*"))), "s3:GetObject")
+	}
+	telling := statements{
+		appendTo(l.ledger, ledger.IncidentPrefix+"*"), allow(l.alarmTopic.TopicArn(), "sns:Publish"), allow(l.topicKey.KeyArn(), "kms:Decrypt", "kms:GenerateDataKey"),
+	}
+	// A fault in compute must not be able to lock the archive for a century.
+	locking := objects(l.archive, "", "s3:PutObjectRetention")
+	locking.AddCondition(new("NumericLessThanEquals"), map[string]any{
+		"s3:object-lock-remaining-retention-days": strconv.Itoa(l.deployment.RetentionDays + stack.LockStepDays(l.deployment.RetentionDays) + 1),
+	})
 	// Compute validates too: it must empty the inbox before it seals.
 	validating := statements{
 		definitions, readLedger, appendTo(l.ledger, "upload/*", "contributor/*", "refusals"),
 		allow(l.inbox.BucketArn(), "s3:ListBucket", "s3:ListBucketVersions"),
 		objects(l.inbox, s3inbox.Prefix, "s3:GetObjectVersion", "s3:DeleteObjectVersion"),
-		objects(l.inbox, stack.ReceiptPrefix, "s3:PutObject"),
+		objects(l.inbox, stack.ReceiptPrefix, "s3:PutObject"), linkReceipts(),
 		objects(l.archive, "originals/", "s3:PutObject"), objects(l.archive, "rows/", "s3:PutObject"),
 	}
 	determining := statements{appendTo(l.ledger, "index/*", "indices", "notices"), objects(l.archive, "records/", "s3:GetObject", "s3:PutObject")}
 	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
 
 	// For a receipt, validate runs the checks on a determination that it does not keep.
-	l.grant(validate, validating, statements{
+	l.grant(validate, validating, telling, statements{
 		objects(l.archive, "records/", "s3:GetObject"), objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject"),
 		wake(l.computes),
 	})
-	l.grant(compute, validating, determining, statements{
+	l.grant(compute, validating, determining, telling, statements{
 		objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject", "s3:PutObject"),
-		appendTo(l.ledger, ledger.AnswerPrefix+"*", "set-aside"), wake(l.computes), wake(l.releases),
+		appendTo(l.ledger, ledger.AnswerPrefix+"*", "set-aside", ledger.PlannedPrefix+"*", ledger.LockedPrefix+"*"), wake(l.computes), wake(l.releases),
+		locking, objects(l.archive, "", "s3:GetObjectRetention"),
 		listFeed, objects(l.feed, "", "s3:GetObject"), // to see that the ledger is not behind it
 	})
-	l.grant(publish, determining, statements{
+	l.grant(publish, determining, telling, statements{
 		definitions, readLedger, appendTo(l.ledger, "relayed/*", "feed/*"), allow(l.levels.TableArn(), "dynamodb:BatchWriteItem"),
 		listFeed, objects(l.feed, "", "s3:GetObject", "s3:PutObject"), wake(l.computes),
-		allow(l.releaseTopic.TopicArn(), "sns:Publish"), allow(l.topicKey.KeyArn(), "kms:Decrypt", "kms:GenerateDataKey"),
+		allow(l.releaseTopic.TopicArn(), "sns:Publish"), allow(l.distribution.DistributionArn(), "cloudfront:CreateInvalidation"),
 	})
 	l.grant(schedule, statements{
 		definitions, readLedger, allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), wake(l.computes), wake(l.releases),
@@ -81,21 +92,22 @@ func (l *lintel) addAccess() {
 			allow(l.StackId(), "cloudformation:DescribeStacks"), definitions, readLedger, allow(l.levels.TableArn(), "dynamodb:Query"),
 			allow(l.inbox.BucketArn(), "s3:ListBucketVersions"), objects(l.inbox, s3inbox.Prefix, "s3:PutObject"),
 			objects(l.archive, "", "s3:GetObject"), listFeed, objects(l.feed, "", "s3:GetObject"), wake(l.computes),
+			linkReceipts(), appendTo(l.ledger, ledger.RequestPrefix+"${aws:userid}"),
+			// These are for lintel doctor. They only read settings.
+			allow(l.StackId(), "cloudformation:ListStackResources"), allow(l.inbox.BucketArn(), "s3:GetBucketNotification"),
+			allow(l.alarmTopic.TopicArn(), "sns:ListSubscriptionsByTopic"), allow(l.ledger.TableArn(), "dynamodb:DescribeContinuousBackups"),
+			allow(new("*"), "lambda:GetAccountSettings", "lambda:GetEventSourceMapping", "scheduler:GetSchedule"),
 		}
 	}
 	l.addPolicy("Operator", "What lintel --stack needs. It can read staged values, which are under embargo.", operating())
 	// Each person can write only under their own identity, so none can sign for another.
 	l.addPolicy("Committee", "What an operator may, and lintel decide, sign and recover.", append(operating(), appendTo(l.ledger, ledger.MotionPrefix+"${aws:userid}")))
 
-	for _, name := range slices.Sorted(maps.Keys(l.deployment.Contributors)) {
-		l.addContributor(name)
-	}
-	l.guardBuckets()
 }
 
 func (l *lintel) addPolicy(id, description string, grants statements) {
 	policy := awsiam.NewManagedPolicy(l.Stack, &id, &awsiam.ManagedPolicyProps{Description: &description, Statements: &grants})
-	suppress(policy, "IAM5", prefixes)
+	suppress(policy, "IAM5", prefixes+" lintel doctor also reads the settings of Lambda and Scheduler.")
 	l.output(id+"Policy", policy.ManagedPolicyArn())
 }
 
@@ -105,46 +117,4 @@ func (l *lintel) grant(f function, groups ...statements) {
 		role.AddToPrincipalPolicy(s)
 	}
 	suppress(role, "IAM5", prefixes)
-}
-
-var punctuation = regexp.MustCompile(`[^A-Za-z0-9]`)
-
-func (l *lintel) addContributor(name string) {
-	var principals []awsiam.IPrincipal
-	for _, arn := range l.deployment.Contributors[name].Principals {
-		principals = append(principals, awsiam.NewArnPrincipal(&arn))
-	}
-	// An id has only letters and digits, and a-b must not collide with a_b.
-	id := "Contributor" + punctuation.ReplaceAllStringFunc(name, func(mark string) string { return hex.EncodeToString([]byte(mark)) })
-	role := awsiam.NewRole(l.Stack, &id, &awsiam.RoleProps{
-		Description: new("Uploads for the contributor " + name), AssumedBy: awsiam.NewCompositePrincipal(principals...),
-	})
-	receipts := stack.ReceiptPrefix + name + "/"
-	list := allow(l.inbox.BucketArn(), "s3:ListBucket")
-	list.AddCondition(new("StringLike"), map[string]any{"s3:prefix": receipts + "*"})
-	for _, s := range (statements{
-		objects(l.inbox, s3inbox.Prefix+name+"/", "s3:PutObject", "s3:AbortMultipartUpload"), objects(l.inbox, receipts, "s3:GetObject"), list,
-	}) {
-		role.AddToPolicy(s)
-	}
-	suppress(role, "IAM5", prefixes)
-	l.output(id+"Role", role.RoleArn())
-}
-
-// guardBuckets binds everyone, the account's administrators included.
-func (l *lintel) guardBuckets() {
-	deny := func(bucket awss3.Bucket, conditions map[string]any, actions ...string) {
-		s := objects(bucket, "", actions...)
-		s.SetEffect(awsiam.Effect_DENY)
-		s.AddAnyPrincipal()
-		s.AddConditions(&conditions)
-		bucket.AddToResourcePolicy(s)
-	}
-	// Object Lock protects versions. These keep a key from being hidden behind a newer one.
-	deny(l.archive, map[string]any{}, "s3:DeleteObject")
-	deny(l.archive, map[string]any{"Null": map[string]any{"s3:if-none-match": "true"}}, "s3:PutObject")
-
-	publisher := l.functions[publish.name].Role().RoleArn()
-	deny(l.feed, map[string]any{"ArnNotEquals": map[string]any{"aws:PrincipalArn": publisher}},
-		"s3:PutObject", "s3:DeleteObject", "s3:DeleteObjectVersion")
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/aws/aws-cdk-go/awscdk/v2"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudfront"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awsdynamodb"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awskms"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awslambda"
@@ -33,7 +34,10 @@ type lintel struct {
 
 	definitions                 awss3assets.Asset
 	logs, inbox, archive, feed  awss3.Bucket
-	ledger, levels              awsdynamodb.Table
+	ledger, levels              awsdynamodb.ITable
+	distribution                awscloudfront.Distribution
+	nestedStacks                map[string]awscdk.Stack
+	outputs                     int
 	uploads, computes, releases awssqs.Queue
 	deadLetters                 map[string]awssqs.Queue
 	topicKey                    awskms.Key
@@ -62,7 +66,7 @@ func synthesize(d deployment, code, outdir string) error {
 	app := awscdk.NewApp(&awscdk.AppProps{Outdir: &outdir, AnalyticsReporting: new(false), Context: &map[string]any{
 		"@aws-cdk/aws-s3:serverAccessLogsUseBucketPolicy": true,
 	}})
-	l := &lintel{deployment: d, Stack: awscdk.NewStack(app, &d.Name, &awscdk.StackProps{
+	l := &lintel{deployment: d, nestedStacks: map[string]awscdk.Stack{}, Stack: awscdk.NewStack(app, &d.Name, &awscdk.StackProps{
 		Description: new("Lintel: contributors' files to published property indices"),
 	})}
 	l.definitions = awss3assets.NewAsset(l.Stack, new("Definitions"), &awss3assets.AssetProps{Path: new(definitions.Name())})
@@ -72,6 +76,9 @@ func synthesize(d deployment, code, outdir string) error {
 	l.setSettings(l.addDistribution())
 	l.addFunctions(code)
 	l.addAccess()
+	l.addContributors()
+	l.addVendors()
+	l.guardBuckets()
 	l.addSchedules()
 	l.addMonitoring()
 	l.AddMetadata(new("cfn-lint"), map[string]any{
@@ -97,7 +104,7 @@ func (l *lintel) setSettings(feedAddress string) {
 		InboxBucket: *l.inbox.BucketName(), ArchiveBucket: *l.archive.BucketName(), FeedBucket: *l.feed.BucketName(),
 		LedgerTable: *l.ledger.TableName(), LevelsTable: *l.levels.TableName(),
 		UploadQueue: *l.uploads.QueueUrl(), ComputeQueue: *l.computes.QueueUrl(), PublishQueue: *l.releases.QueueUrl(),
-		ReleaseTopic:      *l.releaseTopic.TopicArn(),
+		ReleaseTopic: *l.releaseTopic.TopicArn(), AlarmTopic: *l.alarmTopic.TopicArn(),
 		DefinitionsBucket: *l.definitions.S3BucketName(), DefinitionsKey: *l.definitions.S3ObjectKey(),
 		FeedAddress: feedAddress,
 	}
@@ -105,10 +112,13 @@ func (l *lintel) setSettings(feedAddress string) {
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		l.output(name, fields[name])
 	}
-	l.output("AlarmTopic", l.alarmTopic.TopicArn())
+	if l.deployment.FeedDomain != "" {
+		l.output("FeedDNSTarget", l.distribution.DistributionDomainName())
+	}
 }
 
 func (l *lintel) output(name string, value *string) {
+	l.outputs++
 	awscdk.NewCfnOutput(l.Stack, new(name+"Output"), &awscdk.CfnOutputProps{Key: &name, Value: value})
 }
 

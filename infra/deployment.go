@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -18,33 +19,50 @@ import (
 
 // deployment is an operator's configuration: stack.yaml, and indices/ and contributors/ beside it.
 type deployment struct {
-	Name            string                 `yaml:"name"`
-	RetentionDays   int                    `yaml:"retention_days"`
-	RetentionMode   string                 `yaml:"retention_mode"`
-	ComputeMemoryMB int                    `yaml:"compute_memory_mb"`
-	AlarmEmails     []string               `yaml:"alarm_emails"`
-	Contributors    map[string]contributor `yaml:"contributors"`
-	X13Program      string                 `yaml:"x13_program"` // a path, from the deployment's folder
+	Name            string           `yaml:"name"`
+	RetentionDays   int              `yaml:"retention_days"`
+	RetentionMode   string           `yaml:"retention_mode"`
+	ComputeMemoryMB int              `yaml:"compute_memory_mb"`
+	AlarmEmails     []string         `yaml:"alarm_emails"`
+	Contributors    map[string]party `yaml:"contributors"`
+	Vendors         map[string]party `yaml:"vendors"`
+	X13Program      string           `yaml:"x13_program"` // a path, from the deployment's folder
+	Concurrency     int              `yaml:"concurrency"` // of all the functions together
+	FeedDomain      string           `yaml:"feed_domain"`
+	FeedCertificate string           `yaml:"feed_certificate"` // an ARN
+	LedgerTable     string           `yaml:"ledger_table"`     // a restored one, in place of the stack's own
 
+	listed  []string // the contributors, in the file's order
 	files   []definition.File
 	catalog *definition.Catalog
 }
 
-type contributor struct {
-	// Principals are the IAM users, roles or accounts that may assume the contributor's role.
+// party is a contributor or a vendor.
+type party struct {
+	// Principals are the IAM users, roles or accounts that may assume its role.
 	Principals []string `yaml:"principals"`
+	// Retired takes a contributor's role away, and keeps its place in the list.
+	Retired bool `yaml:"retired"`
 }
+
+// leastConcurrency is what the triggers need between them, and what Lambda allows a new account.
+const leastConcurrency = 10
 
 // fiveYears is long enough whichever leap days fall in it.
 const fiveYears = 5*365 + 2
 
 var (
-	stackName    = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,39}$`)
-	principalARN = regexp.MustCompile(`^arn:aws[a-z-]*:iam::\d{12}:(root|(user|role)/[^*]+)$`)
+	stackName  = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9-]{0,39}$`)
+	partyName  = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
+	domainName = regexp.MustCompile(`^([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z]{2,}$`)
+	tableName  = regexp.MustCompile(`^[A-Za-z0-9_.-]{3,255}$`)
+	// CloudFront takes certificates from this one region.
+	certificateARN = regexp.MustCompile(`^arn:aws:acm:us-east-1:\d{12}:certificate/[0-9a-f-]+$`)
+	principalARN   = regexp.MustCompile(`^arn:aws[a-z-]*:iam::\d{12}:(root|(user|role)/[^*]+)$`)
 )
 
 func readDeployment(dir string) (deployment, error) {
-	d := deployment{Name: "lintel", RetentionDays: fiveYears, RetentionMode: "compliance", ComputeMemoryMB: int(compute.memoryMB)}
+	d := deployment{Name: "lintel", RetentionDays: fiveYears, RetentionMode: "compliance", ComputeMemoryMB: int(compute.memoryMB), Concurrency: leastConcurrency}
 	path := filepath.Join(dir, "stack.yaml")
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -54,6 +72,13 @@ func readDeployment(dir string) (deployment, error) {
 	decoder.KnownFields(true)
 	if err := decoder.Decode(&d); err != nil && !errors.Is(err, io.EOF) {
 		return d, fmt.Errorf("%s: %w", path, err)
+	}
+	var order struct{ Contributors yaml.Node }
+	if err := yaml.Unmarshal(text, &order); err != nil {
+		return d, fmt.Errorf("%s: %w", path, err)
+	}
+	for i := 0; i < len(order.Contributors.Content); i += 2 {
+		d.listed = append(d.listed, order.Contributors.Content[i].Value)
 	}
 	if d.files, err = definition.Folder(os.DirFS(dir), ""); err != nil {
 		return d, err
@@ -81,21 +106,61 @@ func (d deployment) check() error {
 		return errors.New("compute_memory_mb must be from 1024 to 10240")
 	case d.RetentionMode != "compliance" && d.RetentionMode != "governance":
 		return fmt.Errorf("retention_mode must be compliance or governance, not %q", d.RetentionMode)
+	case d.Concurrency < leastConcurrency || d.Concurrency > 1000:
+		return fmt.Errorf("concurrency must be from %d to 1000", leastConcurrency)
+	case d.FeedDomain+d.FeedCertificate != "" && !domainName.MatchString(d.FeedDomain):
+		return fmt.Errorf("feed_domain must be a host name in lower case, such as indices.example.org, not %q", d.FeedDomain)
+	case d.FeedDomain != "" && !certificateARN.MatchString(d.FeedCertificate):
+		return errors.New("feed_certificate must be the ARN of a certificate for feed_domain in us-east-1, whatever the stack's region")
+	case d.LedgerTable != "" && !tableName.MatchString(d.LedgerTable):
+		return fmt.Errorf("ledger_table must be a table's name, not %q", d.LedgerTable)
+	case !slices.Equal(slices.Sorted(slices.Values(d.listed)), slices.Sorted(maps.Keys(d.Contributors))):
+		return errors.New("list each contributor by its name, without YAML's merges or aliases: their order matters")
+	case len(d.Contributors)+len(d.Vendors) > mostRoles:
+		return fmt.Errorf("there can be %d contributors and vendors with a role; give the others upload links", mostRoles)
 	}
 	if info, err := os.Stat(d.X13Program); d.X13Program != "" && (err != nil || !info.Mode().IsRegular()) {
 		return fmt.Errorf("x13_program: %s is no file", d.X13Program)
 	}
-	for _, name := range slices.Sorted(maps.Keys(d.Contributors)) {
+	for _, name := range d.listed {
+		if d.Contributors[name].Retired {
+			continue
+		}
 		if _, err := d.catalog.IndicesOf(name); err != nil {
 			return err
 		}
-		if len(d.Contributors[name].Principals) == 0 {
-			return fmt.Errorf("the contributor %s lists no principals", name)
+		if err := d.Contributors[name].check("contributor", name); err != nil {
+			return err
 		}
-		for _, principal := range d.Contributors[name].Principals {
-			if !principalARN.MatchString(principal) {
-				return fmt.Errorf("%q, of the contributor %s, is not the ARN of an IAM user, role or account", principal, name)
-			}
+	}
+	principals := 0
+	for _, name := range slices.Sorted(maps.Keys(d.Vendors)) {
+		if err := d.Vendors[name].check("vendor", name); err != nil {
+			return err
+		}
+		principals += len(d.Vendors[name].Principals)
+	}
+	if principals > mostVendorPrincipals {
+		return fmt.Errorf("the vendors have %d principals, and the topic's policy has room for %d", principals, mostVendorPrincipals)
+	}
+	return nil
+}
+
+func (p party) check(kind, name string) error {
+	const trustPolicyChars, charsPerPrincipal = 2048, 80 // IAM's default quota; a statement's own words
+	switch {
+	case !partyName.MatchString(name):
+		return fmt.Errorf("the name of the %s %q must be letters, digits, dots, hyphens and underscores", kind, name)
+	case p.Retired:
+		return fmt.Errorf("the %s %s cannot be retired: remove it", kind, name)
+	case len(p.Principals) == 0:
+		return fmt.Errorf("the %s %s lists no principals", kind, name)
+	case len(strings.Join(p.Principals, ""))+charsPerPrincipal*len(p.Principals) > trustPolicyChars:
+		return fmt.Errorf("the %s %s has more principals than a role's trust policy has room for: name their accounts", kind, name)
+	}
+	for _, principal := range p.Principals {
+		if !principalARN.MatchString(principal) {
+			return fmt.Errorf("%q, of the %s %s, is not the ARN of an IAM user, role or account", principal, kind, name)
 		}
 	}
 	return nil

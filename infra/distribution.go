@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/aws/aws-cdk-go/awscdk/v2"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awscertificatemanager"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudfront"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudfrontorigins"
 	"github.com/aws/jsii-runtime-go"
@@ -37,7 +38,7 @@ func (l *lintel) addDistribution() string {
 	for _, status := range []float64{403, 404} {
 		uncached = append(uncached, &awscloudfront.ErrorResponse{HttpStatus: &status, Ttl: duration(0)})
 	}
-	distribution := awscloudfront.NewDistribution(l.Stack, new("Distribution"), &awscloudfront.DistributionProps{
+	props := &awscloudfront.DistributionProps{
 		Comment: new(l.deployment.Name + " feed"), DefaultRootObject: new(feed.FrontPath),
 		DefaultBehavior: &awscloudfront.BehaviorOptions{
 			Origin:               awscloudfrontorigins.S3BucketOrigin_WithOriginAccessControl(l.feed, nil),
@@ -48,10 +49,23 @@ func (l *lintel) addDistribution() string {
 			OriginRequestPolicy: awscloudfront.OriginRequestPolicy_CORS_S3_ORIGIN(),
 		},
 		ErrorResponses: &uncached,
-	})
+	}
+	domain := l.deployment.FeedDomain
+	if domain != "" {
+		props.DomainNames, props.MinimumProtocolVersion = jsii.Strings(domain), awscloudfront.SecurityPolicyProtocol_TLS_V1_2_2021
+		props.Certificate = awscertificatemanager.Certificate_FromCertificateArn(l.Stack, new("FeedCertificate"), &l.deployment.FeedCertificate)
+	}
+	distribution := awscloudfront.NewDistribution(l.Stack, new("Distribution"), props)
+	l.distribution = distribution
+	// CloudFront's names are the account's, in all regions, and the CDK's name for this one has no region in it.
+	control := distribution.Node().FindChild(new("Origin1")).Node().FindChild(new("S3OriginAccessControl")).Node().DefaultChild()
+	control.(awscdk.CfnResource).AddPropertyOverride(new("OriginAccessControlConfig.Name"), l.deployment.Name+"-feed-"+*l.Region())
 	suppress(distribution, "CFR1", "The feed is public, for vendors in any country.")
 	suppress(distribution, "CFR2", "The origin is static public files, with no application for a firewall to protect.")
 	suppress(distribution, "CFR3", "Who reads public data is no part of the audit trail, and vendors poll it every few seconds.")
-	suppress(distribution, "CFR4", "CloudFront's own certificate fixes the TLS policy. Another needs the operator's domain.")
+	if domain != "" {
+		return "https://" + domain
+	}
+	suppress(distribution, "CFR4", "CloudFront's own certificate fixes the TLS policy. Another needs feed_domain.")
 	return "https://" + *distribution.DistributionDomainName()
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -27,11 +28,12 @@ type function struct {
 	diskMB   float64
 }
 
-// 3008 MB is the most that a new account may ask for. Validate and compute download uploads to disk.
+// 3008 MB is the most that a new account may ask for. Validate and compute download uploads to disk. Publish needs
+// the processors that come with its memory.
 var (
 	validate = function{"validate", 15 * time.Minute, 3008, 10240}
 	compute  = function{"compute", 15 * time.Minute, 3008, 10240}
-	publish  = function{"publish", 5 * time.Minute, 1024, 512}
+	publish  = function{"publish", 5 * time.Minute, 3008, 512}
 	schedule = function{"schedule", time.Minute, 256, 512}
 
 	functions = []function{validate, compute, publish, schedule}
@@ -49,8 +51,13 @@ func (l *lintel) addFunctions(code string) {
 		role := awsiam.NewRole(l.Stack, new(id+"Role"), &awsiam.RoleProps{AssumedBy: awsiam.NewServicePrincipal(new("lambda.amazonaws.com"), nil)})
 		log.GrantWrite(role)
 		own, memory := maps.Clone(environment), f.memoryMB
-		if f == compute {
+		switch f {
+		case compute:
 			memory = float64(l.deployment.ComputeMemoryMB)
+			own[stack.RetentionDaysVariable] = new(strconv.Itoa(l.deployment.RetentionDays))
+			own[stack.RetentionModeVariable] = new(strings.ToUpper(l.deployment.RetentionMode))
+		case publish:
+			own[stack.DistributionVariable] = l.distribution.DistributionId()
 		}
 		own["GOMEMLIMIT"] = new(fmt.Sprintf("%.0fMiB", 0.85*memory)) // Or the heap would grow to twice what is in use.
 		props := &awslambda.FunctionProps{
@@ -71,10 +78,13 @@ func (l *lintel) addFunctions(code string) {
 		l.addCensusProgram(program)
 	}
 
-	// Validations of one contributor do the same work, so more than a few only race.
-	l.trigger(validate, l.uploads, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(10.0), MaxConcurrency: new(4.0)})
-	l.trigger(compute, l.computes, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(1.0)})
-	l.trigger(publish, l.releases, &awslambdaeventsources.SqsEventSourceProps{BatchSize: new(1.0)})
+	// Each trigger has its share of the concurrency, so that no function can starve publish at an embargo. One more
+	// is left for schedule. Validations of one contributor do the same work, so more than a few only race.
+	all := l.deployment.Concurrency
+	validating, publishing := min(all/5, 4), max(all/4, 3)
+	l.trigger(validate, l.uploads, 10, validating)
+	l.trigger(compute, l.computes, 1, all-1-validating-publishing)
+	l.trigger(publish, l.releases, 1, publishing)
 }
 
 // addCensusProgram gives compute the operator's copy of X-13ARIMA-SEATS, as a layer.
@@ -86,7 +96,8 @@ func (l *lintel) addCensusProgram(path string) {
 	l.functions[compute.name].AddEnvironment(new(census.PathVariable), new("/opt/"+name), nil)
 }
 
-func (l *lintel) trigger(f function, queue awssqs.Queue, props *awslambdaeventsources.SqsEventSourceProps) {
-	props.ReportBatchItemFailures = new(true)
-	l.functions[f.name].AddEventSource(awslambdaeventsources.NewSqsEventSource(queue, props))
+func (l *lintel) trigger(f function, queue awssqs.Queue, batchSize float64, concurrency int) {
+	l.functions[f.name].AddEventSource(awslambdaeventsources.NewSqsEventSource(queue, &awslambdaeventsources.SqsEventSourceProps{
+		BatchSize: &batchSize, MaxConcurrency: new(float64(concurrency)), ReportBatchItemFailures: new(true),
+	}))
 }

@@ -1,16 +1,23 @@
 package main
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudwatch"
 	"github.com/aws/aws-cdk-go/awscdk/v2/awscloudwatchactions"
+	"github.com/aws/aws-cdk-go/awscdk/v2/awssqs"
 	"github.com/aws/aws-cdk-go/awscdk/v2/interfaces/interfacesawscloudwatch"
 	"github.com/aws/jsii-runtime-go"
 
 	"lintel/internal/deploy/aws/handler"
 )
+
+// stuckAfter leaves CloudWatch five minutes in which to raise the alarm within a quarter of an hour.
+const stuckAfter = 10 * time.Minute
 
 func (l *lintel) metric(name, statistic string) awscloudwatch.IMetric {
 	return awscloudwatch.NewMetric(&awscloudwatch.MetricProps{
@@ -23,7 +30,7 @@ func (l *lintel) metric(name, statistic string) awscloudwatch.IMetric {
 func (l *lintel) addMonitoring() {
 	var alarms []interfacesawscloudwatch.IAlarmRef
 	alarm := func(id, description string, props *awscloudwatch.AlarmProps) {
-		props.AlarmName, props.AlarmDescription, props.Threshold = new(l.deployment.Name+"-"+id), &description, new(1.0)
+		props.AlarmName, props.AlarmDescription, props.Threshold = new(l.deployment.Name+"-"+id), &description, cmp.Or(props.Threshold, new(1.0))
 		a := awscloudwatch.NewAlarm(l.Stack, new(id+"Alarm"), props)
 		a.AddAlarmAction(awscloudwatchactions.NewSnsAction(l.alarmTopic))
 		alarms = append(alarms, a)
@@ -41,6 +48,21 @@ func (l *lintel) addMonitoring() {
 	alarm("StoppedRelease", "A check has stopped a release, or it lacks its signature. lintel status says what to do.", ifAny(sum(handler.StoppedReleases)))
 	alarm("FaultyDefinition", "A live index goes on by the record, since its definition is missing or at odds with it. Run lintel status.", ifAny(sum(handler.FaultyDefinitions)))
 	alarm("RefusedFile", "An upload was refused. Its receipt says why.", ifAny(sum(handler.FilesRefused)))
+	alarm("FailedMessage", "A function could not handle a message, or send an incident. See its log.", ifAny(sum(handler.Failures)))
+	for _, f := range functions {
+		fn, id := l.functions[f.name], strings.ToUpper(f.name[:1])+f.name[1:]
+		alarm("Errors"+id, "The function crashed, ran out of time or memory, or could not start. See its log.", ifAny(fn.MetricErrors(nil)))
+		alarm("Throttles"+id, "Lambda refused to run the function. Run lintel doctor.", ifAny(fn.MetricThrottles(nil)))
+	}
+	// A function that hangs is no error until its time limit, which may be 15 minutes.
+	for _, q := range []struct {
+		id    string
+		queue awssqs.Queue
+	}{{"Uploads", l.uploads}, {"Computes", l.computes}, {"Releases", l.releases}} {
+		stuck := ifAny(q.queue.MetricApproximateAgeOfOldestMessage(&awscloudwatch.MetricOptions{Period: duration(time.Minute)}))
+		stuck.Threshold = new(stuckAfter.Seconds())
+		alarm("Stuck"+q.id, "A message has waited, or been worked on, for ten minutes. Run lintel doctor.", stuck)
+	}
 	var dead []awscloudwatch.IMetric
 	for _, id := range slices.Sorted(maps.Keys(l.deadLetters)) {
 		dead = append(dead, l.deadLetters[id].MetricApproximateNumberOfMessagesVisible(&awscloudwatch.MetricOptions{Label: &id}))

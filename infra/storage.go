@@ -37,6 +37,9 @@ func (l *lintel) addStorage() {
 	l.notifyOfUploads()
 
 	l.ledger = l.table("Ledger", dynamo.PartitionAttribute, dynamo.KeyAttribute)
+	if name := l.deployment.LedgerTable; name != "" { // The stack's own table stays, as evidence.
+		l.ledger = awsdynamodb.Table_FromTableName(l.Stack, new("RestoredLedger"), &name)
+	}
 	l.levels = l.table("Levels", levels.PartitionAttribute, levels.KeyAttribute)
 }
 

@@ -136,7 +136,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 		{rehearsal.Need{Action: "dynamodb:UpdateItem", Resource: ledger}, ""},
 		{rehearsal.Need{Action: "dynamodb:DeleteItem", Resource: ledger}, ""},
 		{rehearsal.Need{Action: "sns:Publish", Resource: tpl.Get("ReleaseTopic").ARN}, "PublishRole"},
-		{rehearsal.Need{Action: "kms:GenerateDataKey", Resource: tpl.Get("TopicKey").ARN}, "PublishRole"},
+		{rehearsal.Need{Action: "kms:GenerateDataKey", Resource: tpl.Get("TopicKey").ARN}, "ValidateRole ComputeRole PublishRole"},
 		{rehearsal.Need{Action: "lambda:InvokeFunction", Resource: tpl.Get("Schedule").ARN}, "SchedulerRole"},
 	} {
 		var who []string

@@ -26,7 +26,7 @@ type Incident struct {
 const tardy = 10 * time.Minute
 
 // Incidents lists, from one time up to another: every notice but those of new strata and of annual
-// reviews, the releases that went out well after their time, and the files that were refused.
+// reviews, the releases that went out well after their time, and the files that were refused or set aside.
 func Incidents(ctx context.Context, p *pipeline.Pipeline, from, to time.Time) ([]Incident, error) {
 	all := []Incident{}
 	add := func(i Incident) {
@@ -60,8 +60,14 @@ func Incidents(ctx context.Context, p *pipeline.Pipeline, from, to time.Time) ([
 	refused, err := p.Ledger.Refusals(ctx)
 	for i := 0; i < len(refused) && err == nil; i++ {
 		var r ingest.Receipt
-		r, err = p.Receipt(ctx, refused[i])
+		var dismissals []ledger.Dismissal
+		if r, err = p.Receipt(ctx, refused[i]); err == nil {
+			dismissals, err = p.Ledger.Dismissals(ctx, refused[i])
+		}
 		add(Incident{r.Received, r.Contributor, "refused_file", r.File + " was refused", r.Refusal})
+		for _, d := range dismissals {
+			add(Incident{d.At, r.Contributor, "file_set_aside", r.File + " was set aside by " + d.By.Name, d.Why})
+		}
 	}
 	slices.SortStableFunc(all, func(a, b Incident) int { return cmp.Or(a.At.Compare(b.At), strings.Compare(a.Of, b.Of)) })
 	return all, err

@@ -29,7 +29,8 @@ type deployment struct {
 		Decide(ctx context.Context, x *definition.Index, c governance.Decision) (governance.Decision, error)
 		Sign(ctx context.Context, x *definition.Index, hash string, by governance.Person) (ledger.Entry, error)
 		Recover(ctx context.Context, by governance.Person, why string) (recovery.Recovery, error)
-		RestoreFeed(ctx context.Context, x *definition.Index) error
+		RestoreFeed(ctx context.Context, indices ...*definition.Index) error
+		SetAside(ctx context.Context, d ledger.Dismissal) error
 	}
 }
 
@@ -83,16 +84,26 @@ func (a *app) open(ctx context.Context) (deployment, error) {
 		p.Progress, p.ClockSet = a.progress.show, !a.now.IsZero()
 		return deployment{Pipeline: p, worker: p}, nil
 	}
-	cfg, err := stack.Config(ctx)
-	if err != nil {
-		return deployment{}, err
-	}
-	remote, err := stack.Find(ctx, cfg, a.stack, os.Getenv)
+	remote, err := a.openStack(ctx)
 	if err != nil {
 		return deployment{}, err
 	}
 	remote.Progress = a.progress.show
 	return deployment{Pipeline: remote.Pipeline, worker: remote}, nil
+}
+
+func (a *app) openStack(ctx context.Context) (stack.Remote, error) {
+	cfg, err := stack.Config(ctx)
+	if err != nil {
+		return stack.Remote{}, err
+	}
+	return stack.Find(ctx, cfg, a.stack, os.Getenv)
+}
+
+// stackFlag adds the flag of a command that works on a stack only.
+func (a *app) stackFlag(c *cobra.Command) {
+	c.Flags().StringVar(&a.stack, "stack", "", "the `name` of the deployment on AWS")
+	_ = c.MarkFlagRequired("stack") // It was just added.
 }
 
 func (a *app) openIndex(ctx context.Context, id string) (deployment, *definition.Index, error) {

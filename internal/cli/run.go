@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -30,11 +29,9 @@ func (a *app) run() *cobra.Command {
 					return err
 				}
 			}
-			for _, x := range p.Catalog.Indices() {
-				if restore {
-					if err := p.worker.RestoreFeed(c.Context(), x); err != nil {
-						return fmt.Errorf("%s: %w", x.ID, err)
-					}
+			if restore {
+				if err := p.worker.RestoreFeed(c.Context(), p.Catalog.Indices()...); err != nil {
+					return err
 				}
 			}
 			summary, err := p.worker.Run(c.Context())
@@ -71,7 +68,7 @@ func (a *app) printRun(s pipeline.Summary) {
 	}
 }
 
-// outlooks returns a line for each index that has data. A failure is told as the run's error instead.
+// nextSteps returns a line for each index that has data. A failure is told as the run's error instead.
 func nextSteps(s pipeline.Summary) (lines []string) {
 	for _, status := range s.Indices {
 		if status.State != plan.Dormant && status.State != plan.Failed {

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"syscall"
 	"time"
 
 	"lintel/internal/calendar"
@@ -29,6 +30,8 @@ type Step struct {
 	*release.Env
 	Inbox    inbox.Inbox
 	Receipts blob.Store // a folder for each contributor
+	// OwnDisk says that nothing else uses the scratch disk, as in a Lambda function. A file that fills it is then refused.
+	OwnDisk bool
 }
 
 // Validate archives an upload, records its accepted rows and its receipt, and takes it out of the
@@ -60,7 +63,10 @@ func (p Step) validate(ctx context.Context, u inbox.Upload, unchecked bool) (Rec
 	if err := p.putReceipt(ctx, receipt, ".json", bytes.NewReader(file.Bytes())); err != nil {
 		return Receipt{}, err
 	}
-	if receipt.SHA256 == "" { // It was too large to archive, so it stays.
+	if err := p.putLinkReceipt(ctx, receipt, file.Bytes()); err != nil {
+		return Receipt{}, err
+	}
+	if receipt.SHA256 == "" { // It is not in the archive, so it stays.
 		return receipt, nil
 	}
 	return receipt, p.Inbox.Remove(ctx, u)
@@ -84,10 +90,20 @@ func (p Step) recordUpload(ctx context.Context, u inbox.Upload, unchecked bool) 
 	}
 	in.Mapping = in.mapping.WithColumns(nil)
 	var submission *ledger.Submission
-	if refusal := tabular.CheckSize(u.Size); refusal != nil {
-		in.refuse(fmt.Errorf("%w; it stays in the inbox until the administrator removes it", refusal))
-	} else if submission, err = p.archiveUpload(ctx, u, in); err != nil {
+	refusal := tabular.CheckSize(u.Size)
+	if refusal == nil {
+		submission, err = p.archiveUpload(ctx, u, in)
+	}
+	switch {
+	case errors.Is(err, inbox.ErrUnreadable):
+		refusal = err
+	case p.OwnDisk && errors.Is(err, syscall.ENOSPC):
+		refusal = errors.New("the file, unpacked and with its rows, needs more disk than there is to read it on: send it in parts")
+	case err != nil:
 		return nil, err
+	}
+	if refusal != nil {
+		return p.recordRefusal(ctx, in.Receipt, refusal)
 	}
 	data, err := json.Marshal(in.Receipt)
 	if err != nil {
@@ -98,7 +114,25 @@ func (p Step) recordUpload(ctx context.Context, u inbox.Upload, unchecked bool) 
 			return nil, err
 		}
 	}
-	return p.Ledger.RecordUpload(ctx, in.Upload, data, submission)
+	recorded, err := p.Ledger.RecordUpload(ctx, in.Upload, data, submission)
+	if errors.Is(err, ledger.ErrTooLarge) {
+		return p.recordRefusal(ctx, in.Receipt, fmt.Errorf("its receipt cannot be recorded (%w): send fewer series or kinds of faulty row in one file, or shorten the mapping", err))
+	}
+	return recorded, err
+}
+
+// recordRefusal records a receipt that has only the upload's identity and a cause, and so always fits the ledger.
+func (p Step) recordRefusal(ctx context.Context, of Receipt, cause error) (json.RawMessage, error) {
+	r := Receipt{Upload: of.Upload, Contributor: of.Contributor, File: of.File, Received: of.Received, SHA256: of.SHA256}
+	if r.SHA256 == "" {
+		cause = fmt.Errorf("%w; it stays in the inbox until the administrator removes it", cause)
+	}
+	r.refuse(cause)
+	data, err := json.Marshal(r)
+	if err != nil {
+		return nil, err
+	}
+	return p.Ledger.RecordUpload(ctx, r.Upload, data, nil)
 }
 
 // validatedAt returns the time at which a file enters the log. A clock that is set back cannot put that before
@@ -209,22 +243,4 @@ func (p Step) indicesOf(contributor string) ([]*definition.Index, error) {
 		return nil, errors.Join(p.Catalog.Faults(), err)
 	}
 	return indices, nil
-}
-
-// ValidateWaiting validates a contributor's waiting uploads, in order of receipt.
-func (p Step) ValidateWaiting(ctx context.Context, contributor string) ([]Receipt, error) {
-	uploads, err := p.Inbox.Waiting(ctx, contributor)
-	if err != nil {
-		return nil, err
-	}
-	var receipts []Receipt
-	for i, u := range uploads {
-		const checked = 5 // Of a burst, only the last receipts say what the checks find.
-		receipt, err := p.validate(ctx, u, i < len(uploads)-checked)
-		if err != nil {
-			return receipts, err
-		}
-		receipts = append(receipts, receipt)
-	}
-	return receipts, nil
 }

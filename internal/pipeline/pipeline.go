@@ -67,7 +67,11 @@ func (p *Pipeline) Decide(ctx context.Context, x *definition.Index, motion gover
 }
 
 func (p *Pipeline) validateFor(ctx context.Context, x *definition.Index) (receipts []ingest.Receipt, err error) {
-	for _, contributor := range x.Contributors {
+	contributors, err := p.WithUploads(ctx, x.Contributors)
+	if err != nil {
+		return nil, err
+	}
+	for _, contributor := range contributors {
 		more, err := p.ValidateWaiting(ctx, contributor)
 		if receipts = append(receipts, more...); err != nil {
 			return receipts, err

@@ -143,7 +143,7 @@ func (p *Pipeline) InUse(ctx context.Context) (ids []string, err error) {
 		components, _ := p.Catalog.Components(x)
 		used := x.Source != definition.BuiltIn || slices.ContainsFunc(components, func(id string) bool { return slices.Contains(ids, id) })
 		for _, contributor := range x.Contributors {
-			if _, known := sent[contributor]; !known {
+			if _, known := sent[contributor]; !known && !used {
 				latest, err := p.Ledger.LatestSubmissions(ctx, contributor, 1)
 				if err != nil {
 					return nil, err

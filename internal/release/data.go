@@ -13,7 +13,11 @@ import (
 
 // Planner returns a planner that reads the stores. Call [Index.ReadInputs] first.
 func (ix *Index) Planner(ctx context.Context) plan.Planner {
-	return plan.Planner{Index: &ix.Index, Data: data{ctx, ix}}
+	planner := plan.Planner{Index: &ix.Index, Data: data{ctx, ix}}
+	if ix.Intercept != nil {
+		planner.Data = ix.Intercept(planner.Data)
+	}
+	return planner
 }
 
 // data is [plan.Data] on the stores, for the length of one step.

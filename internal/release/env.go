@@ -27,6 +27,11 @@ type Env struct {
 	Feed     blob.Store // public
 	Now      func() time.Time
 	ClockSet bool // Now is not the real time
+	// RemembersPlans has compute record in the ledger why an index cannot be released yet, so that the next run
+	// need not read its files again to know.
+	RemembersPlans bool
+	// FeedChecked says that the caller has just run [Env.CheckFeed], so that each index checks only its own releases.
+	FeedChecked bool
 	// Progress, if not nil, is told what share of a long task is done.
 	Progress func(task string, done float64)
 }

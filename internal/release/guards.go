@@ -114,13 +114,16 @@ func (p *Env) CheckReleases(ctx context.Context, id string, known int) error {
 
 // CheckFeedOnce refuses a ledger that is behind the feed. Once it has passed, it reads nothing more.
 func (ix *Index) CheckFeedOnce(ctx context.Context) error {
-	if ix.feedChecked {
+	if ix.releasesChecked {
 		return nil
 	}
 	if err := ix.CheckReleases(ctx, ix.Rules.ID, ix.Head.Release); err != nil {
 		return err
 	}
-	err := ix.CheckFeed(ctx)
-	ix.feedChecked = err == nil
+	var err error
+	if !ix.FeedChecked {
+		err = ix.CheckFeed(ctx)
+	}
+	ix.releasesChecked = err == nil
 	return err
 }

@@ -19,8 +19,10 @@ type Index struct {
 	*Env
 	plan.Index
 	Store *determination.Store
+	// Intercept, if not nil, wraps the data that the planner is given.
+	Intercept func(plan.Data) plan.Data
 
-	feedChecked bool // the ledger has been seen to have all that the feed has
+	releasesChecked bool // the ledger has been seen to have all that the feed has
 }
 
 // Open reads an index's journal, decisions and rules.

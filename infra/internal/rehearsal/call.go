@@ -3,11 +3,14 @@ package rehearsal
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"path"
 	"regexp"
+	"strconv"
 	"strings"
+	"time"
 
 	"lintel/internal/store/ledger/dynamo"
 )
@@ -26,8 +29,10 @@ type Call struct {
 
 // Writes reports whether the call changes anything.
 func (c *Call) Writes() bool {
-	return regexp.MustCompile(`^(Put|Delete|Transact|BatchWrite|Send|Publish)`).MatchString(c.Operation)
+	return writing.MatchString(c.Operation)
 }
+
+var writing = regexp.MustCompile(`^(Put|Delete|Transact|BatchWrite|Send|Publish)`)
 
 var credential = regexp.MustCompile(`Credential=([^/]+)/[^/]+/[^/]+/([^/]+)/`)
 
@@ -54,6 +59,8 @@ func parseCall(r *http.Request, body []byte) *Call {
 	case "sts": // Anyone may ask who they are.
 		c.Operation = form.Get("Action")
 		return c
+	case "lambda", "scheduler", "cloudfront":
+		c.parseREST(r)
 	case "cloudformation":
 		c.Operation = form.Get("Action")
 		c.need(c.Operation, stackARN(form.Get("StackName")), nil)
@@ -76,6 +83,16 @@ func (c *Call) parseS3(r *http.Request) {
 	}
 	isObject := strings.Contains(c.Key, "/")
 	switch {
+	case r.Method == http.MethodGet && query.Has("retention"):
+		c.Operation = "GetObjectRetention"
+		c.need(c.Operation, arn, nil)
+	case r.Method == http.MethodPut && query.Has("retention"):
+		c.Operation = "PutObjectRetention"
+		days := math.Ceil(time.Until(parseRetention(c.Body).RetainUntilDate).Hours() / 24)
+		c.need(c.Operation, arn, map[string]string{"s3:object-lock-remaining-retention-days": strconv.Itoa(int(days))})
+	case r.Method == http.MethodGet && query.Has("notification"):
+		c.Operation = "GetBucketNotification"
+		c.need(c.Operation, arn, nil)
 	case r.Method == http.MethodGet && query.Has("versions"):
 		c.Operation = "ListObjectVersions"
 		c.need("ListBucketVersions", arn, map[string]string{"s3:prefix": query.Get("prefix")})
@@ -97,6 +114,20 @@ func (c *Call) parseS3(r *http.Request) {
 		c.need("PutObject", arn, context)
 		if r.Header.Get("If-Match") != "" {
 			c.need("GetObject", arn, nil)
+		}
+	}
+}
+
+// parseREST knows the few calls to services that name their operation by the path.
+func (c *Call) parseREST(r *http.Request) {
+	for part, operation := range map[string]string{
+		"/account-settings": "GetAccountSettings", "/event-source-mappings/": "GetEventSourceMapping", "/schedules/": "GetSchedule", "/invalidation": "CreateInvalidation",
+	} {
+		if resource := "*"; strings.Contains(r.URL.Path, part) {
+			if c.Operation = operation; c.Service == "cloudfront" {
+				resource = fmt.Sprintf("arn:aws:cloudfront::%s:distribution/%s", account, path.Base(path.Dir(r.URL.Path)))
+			}
+			c.need(operation, resource, nil)
 		}
 	}
 }

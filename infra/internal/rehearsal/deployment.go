@@ -27,7 +27,7 @@ type Deployment struct {
 	Name string // of the stack
 	URL  string // of the gate
 
-	t        *testing.T
+	t        testing.TB
 	assembly string
 	sqs      *sqs.Client
 
@@ -40,13 +40,18 @@ type Deployment struct {
 	busy    map[string]*worker   // by access key
 	killed  map[string]bool      // by access key
 	started int
+	calls   map[string]int       // by caller and operation
+	locks   map[string]retention // by bucket and key
+	began   time.Time
+	peak    int // the most functions that ran at once
 }
 
 // Deploy runs the template of a stack in a cloud assembly, until the test ends.
-func Deploy(t *testing.T, assembly, stackName string) *Deployment {
+func Deploy(t testing.TB, assembly, stackName string) *Deployment {
 	d := &Deployment{
 		Name: "l" + strings.ToLower(rand.Text()[:8]), t: t, assembly: assembly,
 		idle: map[string][]*worker{}, busy: map[string]*worker{}, killed: map[string]bool{},
+		calls: map[string]int{}, locks: map[string]retention{}, began: time.Now().UTC(),
 	}
 	gate := httptest.NewServer(d)
 	t.Cleanup(func() {
@@ -65,6 +70,21 @@ func Deploy(t *testing.T, assembly, stackName string) *Deployment {
 	d.sqs = sqs.NewFromConfig(d.Config(tester))
 	d.provision()
 	return d
+}
+
+// Update takes the template of another assembly, as a second deployment would. It makes no new resource.
+func (d *Deployment) Update(assembly, stackName string) {
+	d.retire()
+	d.Template = Resolve(testenv.Must(os.ReadFile(filepath.Join(assembly, stackName+".template.json"))), d.Name, endpoint(d.t, "sqs"))
+}
+
+// TakeCalls returns the number of calls since it was last called, by caller and operation. It also returns the
+// most functions that ran at once.
+func (d *Deployment) TakeCalls() (calls map[string]int, peak int) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	calls, peak, d.calls, d.peak = d.calls, d.peak, map[string]int{}, 0
+	return calls, peak
 }
 
 // Config returns the configuration of a caller: "test", or the id of a role or managed policy.

@@ -28,7 +28,7 @@ const (
 var builtIn = sync.OnceValue(func() string { return kumo.NewServer().URL })
 
 // endpoint returns the emulator of a service.
-func endpoint(t *testing.T, service string) string {
+func endpoint(t testing.TB, service string) string {
 	variable := "LINTEL_TEST_ENDPOINT"
 	if service == "dynamodb" {
 		variable = "LINTEL_TEST_DYNAMODB_ENDPOINT"

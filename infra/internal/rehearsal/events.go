@@ -58,15 +58,20 @@ func (d *Deployment) receive(queue string, most int32) []types.Message {
 }
 
 // Notifications takes the messages that a subscriber to the release topic has been sent.
-func (d *Deployment) Notifications() (all []string) {
-	for messages := d.receive(d.Name, 10); len(messages) > 0; messages = d.receive(d.Name, 10) {
+func (d *Deployment) Notifications() []string { return d.takeMessages(d.Name) }
+
+// Incidents takes the messages that a subscriber to the alarms' topic has been sent.
+func (d *Deployment) Incidents() []string { return d.takeMessages(d.Name + "-incidents") }
+
+func (d *Deployment) takeMessages(queue string) (all []string) {
+	for messages := d.receive(queue, 10); len(messages) > 0; messages = d.receive(queue, 10) {
 		for _, m := range messages {
 			var envelope struct{ Message string }
 			if json.Unmarshal([]byte(*m.Body), &envelope) != nil || envelope.Message == "" {
 				envelope.Message = *m.Body
 			}
 			all = append(all, envelope.Message)
-			testenv.Must(d.sqs.DeleteMessage(d.t.Context(), &sqs.DeleteMessageInput{QueueUrl: d.queueURL(d.Name), ReceiptHandle: m.ReceiptHandle}))
+			testenv.Must(d.sqs.DeleteMessage(d.t.Context(), &sqs.DeleteMessageInput{QueueUrl: d.queueURL(queue), ReceiptHandle: m.ReceiptHandle}))
 		}
 	}
 	return all
@@ -97,6 +102,7 @@ type mapping struct {
 	EventSourceArn, FunctionName string
 	BatchSize                    int32
 	FunctionResponseTypes        []string
+	ScalingConfig                struct{ MaximumConcurrency json.Number }
 }
 
 // Settle sends some events, all at once, and then does what the template's event source mappings
@@ -105,11 +111,14 @@ type mapping struct {
 func (d *Deployment) Settle(first []Event, skip ...string) []Event {
 	var running atomic.Int32
 	var sent []Event
+	byFunction := map[string]*atomic.Int64{"validate": {}, "compute": {}, "publish": {}, "schedule": {}}
 	start := func(e Event, then func(response []byte, err error)) {
 		sent = append(sent, e)
 		running.Add(1)
+		byFunction[e.Function].Add(1)
 		go func() {
 			defer running.Add(-1)
+			defer byFunction[e.Function].Add(-1)
 			then(d.Invoke(e.Function, e.Payload))
 		}()
 	}
@@ -126,12 +135,13 @@ func (d *Deployment) Settle(first []Event, skip ...string) []Event {
 			var m mapping
 			r.Decode(&m)
 			queue := d.find(m.EventSourceArn)
-			if slices.ContainsFunc(skip, func(id string) bool { return d.Get(id).ID == queue.ID }) {
+			function := nameOf(d.find(m.FunctionName))
+			full := byFunction[function].Load() >= testenv.Must(m.ScalingConfig.MaximumConcurrency.Int64())
+			if full || slices.ContainsFunc(skip, func(id string) bool { return d.Get(id).ID == queue.ID }) {
 				continue
 			}
 			if messages := d.receive(queue.Name, m.BatchSize); len(messages) > 0 {
 				idle = false
-				function := nameOf(d.find(m.FunctionName))
 				start(Event{function, batchOf(messages)}, func(response []byte, err error) { d.acknowledge(m, queue, messages, response, err) })
 			}
 		}

@@ -35,6 +35,7 @@ func (d *Deployment) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	c := parseCall(r, body)
 	d.mu.Lock()
 	fault, dead := d.fault, d.killed[c.accessKey]
+	d.calls[c.Caller+" "+c.Operation]++
 	d.mu.Unlock()
 
 	var reply Reply
@@ -65,10 +66,7 @@ func (d *Deployment) authorize(c *Call, needs ...Need) bool {
 	if c.Caller == tester || c.Caller == Anyone {
 		return true
 	}
-	principal := d.Get(c.Caller)
-	if principal.Type == "AWS::Lambda::Function" {
-		principal = d.find(functionOf(principal).Role)
-	}
+	principal := d.principal(c.Caller)
 	for _, n := range needs {
 		if !d.Allows(principal, n) {
 			d.t.Errorf("the template does not allow %s to %+v", c.Caller, n)
@@ -78,7 +76,20 @@ func (d *Deployment) authorize(c *Call, needs ...Need) bool {
 	return true
 }
 
-var direct = &http.Transport{MaxIdleConnsPerHost: 32, DisableCompression: true, IdleConnTimeout: 2 * time.Second}
+// principal returns a caller's role or managed policy.
+func (t *Template) principal(caller string) Resource {
+	if known, ok := t.roles.Load(caller); ok {
+		return known.(Resource)
+	}
+	principal := t.Get(caller)
+	if principal.Type == "AWS::Lambda::Function" {
+		principal = t.find(functionOf(principal).Role)
+	}
+	t.roles.Store(caller, principal)
+	return principal
+}
+
+var direct = &http.Transport{MaxIdleConnsPerHost: 512, DisableCompression: true, IdleConnTimeout: 2 * time.Second}
 
 func (d *Deployment) forward(c *Call) Reply {
 	if c.Operation == "DescribeStacks" && !External() {
@@ -87,6 +98,9 @@ func (d *Deployment) forward(c *Call) Reply {
 	if c.Operation == "GetCallerIdentity" { // To an emulator all callers are one.
 		return Reply{Status: http.StatusOK, Body: fmt.Appendf(nil, "<GetCallerIdentityResponse><GetCallerIdentityResult><UserId>%s</UserId>"+
 			"<Arn>arn:aws:iam::%s:user/%[1]s</Arn></GetCallerIdentityResult></GetCallerIdentityResponse>", c.accessKey, account)}
+	}
+	if reply, ok := d.standIn(c); ok {
+		return reply
 	}
 	at := d.Now()
 	request, err := http.NewRequest(c.Request.Method, endpoint(d.t, c.Service)+c.Request.URL.RequestURI(), bytes.NewReader(c.Body))

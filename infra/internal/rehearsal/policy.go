@@ -4,7 +4,11 @@ import (
 	"encoding/json"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
+
+	"lintel/internal/testenv"
 )
 
 // Need is one permission that a call requires.
@@ -34,9 +38,19 @@ func (l *List) UnmarshalJSON(data []byte) error {
 	return json.Unmarshal(data, &(*l)[0])
 }
 
+var patterns sync.Map // compiled, by their text
+
 func (l List) matches(s string) bool {
 	return slices.ContainsFunc(l, func(pattern string) bool {
-		return regexp.MustCompile("(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(pattern), `\*`, ".*") + "$").MatchString(s)
+		if !strings.Contains(pattern, "*") {
+			return pattern == s
+		}
+		compiled, known := patterns.Load(pattern)
+		if !known {
+			compiled = regexp.MustCompile("(?s)^" + strings.ReplaceAll(regexp.QuoteMeta(pattern), `\*`, ".*") + "$")
+			patterns.Store(pattern, compiled)
+		}
+		return compiled.(*regexp.Regexp).MatchString(s)
 	})
 }
 
@@ -57,6 +71,8 @@ func (s Statement) applies(n Need) bool {
 				holds = present && filled.matches(value)
 			case "ArnNotEquals":
 				holds = !want.matches(value)
+			case "NumericLessThanEquals":
+				holds = present && testenv.Must(strconv.Atoi(value)) <= testenv.Must(strconv.Atoi(want[0]))
 			case "Null":
 				holds = present == (want[0] == "false")
 			default:
@@ -70,17 +86,39 @@ func (s Statement) applies(n Need) bool {
 	return true
 }
 
-// Statements returns a resource's policy document.
+// Statements returns a resource's policy document, and a role's own policies.
 func (r Resource) Statements() []Statement {
-	var p struct {
+	type policy struct {
 		PolicyDocument struct{ Statement []Statement }
 	}
+	var p struct {
+		policy
+		Policies []policy
+	}
 	r.Decode(&p)
-	return p.PolicyDocument.Statement
+	statements := p.PolicyDocument.Statement
+	for _, own := range p.Policies {
+		statements = append(statements, own.PolicyDocument.Statement...)
+	}
+	return statements
+}
+
+// remembered returns some statements, and works them out only once. Each call to AWS needs them.
+func (t *Template) remembered(key string, find func() []Statement) []Statement {
+	statements, known := t.statements.Load(key)
+	if !known {
+		statements = find()
+		t.statements.Store(key, statements)
+	}
+	return statements.([]Statement)
 }
 
 // Grants returns the statements of a role or of a managed policy.
 func (t *Template) Grants(principal Resource) []Statement {
+	return t.remembered(principal.ID, func() []Statement { return t.grants(principal) })
+}
+
+func (t *Template) grants(principal Resource) []Statement {
 	grants := principal.Statements()
 	for _, policy := range t.All("IAM::Policy") {
 		var p struct{ Roles []string }
@@ -100,9 +138,13 @@ func (t *Template) Denies(principal Resource, n Need) bool {
 		context[key] = value
 	}
 	n.Context = context
-	return slices.ContainsFunc(t.All("S3::BucketPolicy"), func(policy Resource) bool {
-		return slices.ContainsFunc(policy.Statements(), func(s Statement) bool { return s.Effect == "Deny" && s.applies(n) })
+	guards := t.remembered("bucket policies", func() (all []Statement) {
+		for _, policy := range t.All("S3::BucketPolicy") {
+			all = append(all, policy.Statements()...)
+		}
+		return all
 	})
+	return slices.ContainsFunc(guards, func(s Statement) bool { return s.Effect == "Deny" && s.applies(n) })
 }
 
 // Allows evaluates the template's policies as IAM would.

@@ -41,10 +41,12 @@ func (d *Deployment) provision() {
 	for _, r := range d.All("SNS::Topic") {
 		testenv.Must(topics.CreateTopic(ctx, &sns.CreateTopicInput{Name: &r.Name}))
 	}
-	testenv.Must(d.sqs.CreateQueue(ctx, &sqs.CreateQueueInput{QueueName: &d.Name}))
-	testenv.Must(topics.Subscribe(ctx, &sns.SubscribeInput{
-		TopicArn: new(d.Output("ReleaseTopic")), Protocol: new("sqs"), Endpoint: new("arn:aws:sqs:" + region + ":" + account + ":" + d.Name),
-	}))
+	for topic, queue := range map[string]string{"ReleaseTopic": d.Name, "AlarmTopic": d.Name + "-incidents"} {
+		testenv.Must(d.sqs.CreateQueue(ctx, &sqs.CreateQueueInput{QueueName: &queue}))
+		testenv.Must(topics.Subscribe(ctx, &sns.SubscribeInput{
+			TopicArn: new(d.Output(topic)), Protocol: new("sqs"), Endpoint: new("arn:aws:sqs:" + region + ":" + account + ":" + queue),
+		}))
+	}
 
 	// What cdk deploy does with an asset. The bucket is shared, and may be there already.
 	files, bucket, key := stack.S3Client(cfg), d.Output("DefinitionsBucket"), d.Output("DefinitionsKey")

@@ -6,15 +6,17 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"lintel/internal/testenv"
 )
 
 // Template is a CloudFormation template with its references resolved, as a deployment would.
 type Template struct {
-	Resources map[string]Resource
-	Outputs   map[string]struct{ Value string }
-	prefix    string
+	Resources         map[string]Resource
+	Outputs           map[string]struct{ Value string }
+	prefix            string
+	statements, roles sync.Map
 }
 
 // Resource is one of a template's resources.
@@ -36,7 +38,8 @@ func (r Resource) Decode(v any) {
 // Resolve reads a template. Every name in it starts with prefix, and the queues are at an endpoint.
 func Resolve(text []byte, prefix, endpoint string) *Template {
 	var raw struct {
-		Resources map[string]struct{ Type string }
+		Resources  map[string]struct{ Type string }
+		Parameters map[string]any
 	}
 	var tree any
 	t := &Template{prefix: prefix}
@@ -53,6 +56,9 @@ func Resolve(text []byte, prefix, endpoint string) *Template {
 		"AWS::StackId": stackARN(prefix),
 	}
 	arns := map[string]string{}
+	for name := range raw.Parameters { // A nested stack's stand for themselves.
+		refs[name] = name
+	}
 	for id, r := range raw.Resources {
 		name := t.name(id)
 		service := strings.ToLower(strings.Split(r.Type, "::")[1])

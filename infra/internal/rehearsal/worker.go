@@ -76,6 +76,8 @@ func (d *Deployment) take(name string) (w *worker, err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.busy[w.accessKey] = w
+	d.peak = max(d.peak, len(d.busy))
+	d.calls[name+" Invoke"]++
 	return w, nil
 }
 

@@ -17,6 +17,9 @@ import (
 // ErrGone means that an upload is no longer in the inbox: another process has dealt with it.
 var ErrGone = errors.New("the upload has left the inbox")
 
+// ErrUnreadable means that the inbox has an upload and will never give its content, however often it is asked.
+var ErrUnreadable = errors.New("the upload cannot be read")
+
 // Upload is one arrival of a file. The same name, or the same bytes, sent again is another Upload.
 type Upload struct {
 	Contributor string
@@ -24,6 +27,8 @@ type Upload struct {
 	Version     string // tells arrivals under one name apart
 	Received    time.Time
 	Size        int64
+	// InParts says that Received is when the upload began. The inbox does not know when it was complete.
+	InParts bool
 }
 
 // ID names the upload in the ledger.
@@ -60,4 +65,9 @@ type Inbox interface {
 	Open(ctx context.Context, u Upload) (File, error)
 	// Remove takes out an upload that has been archived. It does nothing to one that is gone.
 	Remove(ctx context.Context, u Upload) error
+}
+
+// Lister is an Inbox that can list all its uploads at the cost of listing one contributor's.
+type Lister interface {
+	All(ctx context.Context) ([]Upload, error)
 }

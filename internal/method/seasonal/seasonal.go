@@ -59,12 +59,20 @@ func (s Spec) Adjust(start calendar.Month, series []float64) ([]float64, Report,
 	return adjusted, report, err
 }
 
+// ProgramFailure is an error of the Census program. Its cause may be the machine's, and not the series'.
+type ProgramFailure struct{ error }
+
+func (f ProgramFailure) Unwrap() error { return f.error }
+
 func (s Spec) byProgram(start calendar.Month, series []float64) ([]float64, Report, error) {
 	program, err := census.Find()
 	if err != nil {
-		return nil, Report{}, err
+		return nil, Report{}, ProgramFailure{err}
 	}
 	out, err := program.Run(string(s), start, series)
+	if err != nil {
+		err = ProgramFailure{err}
+	}
 	return out.Adjusted, reportOfProgram(program, out.Diagnostics), err
 }
 

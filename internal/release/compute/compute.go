@@ -30,9 +30,19 @@ func Compute(ctx context.Context, env *release.Env, x *definition.Index, now tim
 		if err := ix.AppendAll(ctx, ix.Announcement()...); err != nil {
 			return err
 		}
+		remembered := &memos{ctx: ctx, ix: ix, fresh: map[string]answer{}}
+		if env.RemembersPlans {
+			ix.Intercept = func(d plan.Data) plan.Data {
+				remembered.Data = d
+				return remembered
+			}
+		}
 		next, err := ix.Plan(ctx)
 		if err == nil {
 			err = carryOut(ctx, ix, next)
+		}
+		if err == nil {
+			err = remembered.save()
 		}
 		if err == nil {
 			s, err = status.Of(ctx, ix, next)
@@ -71,6 +81,11 @@ func carryOut(ctx context.Context, ix *release.Index, next plan.Plan) error {
 
 // stage archives a determination, and records its hash in the journal.
 func stage(ctx context.Context, ix *release.Index, a plan.Action) (err error) {
+	if a.Release.Outcome.State == nil { // Only its findings were recalled.
+		if a.Release.Outcome, err = ix.Store.Determine(ctx, a.Release.Job); err != nil {
+			return err
+		}
+	}
 	if a.Determination, err = ix.Store.SaveDetermination(ctx, a.Release.Job, a.Release.Outcome, ix.Head.Release+1); err != nil {
 		return err
 	}

@@ -34,6 +34,9 @@ type Job struct {
 // Fault is a determination's own failure, which the same job would meet again. Any other error is storage's.
 type Fault struct{ error }
 
+// FaultOf returns the fault with a text.
+func FaultOf(text string) Fault { return Fault{errors.New(text)} }
+
 func (f Fault) Unwrap() error { return f.error }
 
 // Awaits says what a live index still needs for the job's period, or returns "".

@@ -4,11 +4,13 @@ package determination
 
 import (
 	"context"
+	"slices"
 
 	"lintel/internal/definition"
 	"lintel/internal/governance"
 	"lintel/internal/store/archive"
 	"lintel/internal/store/blob"
+	"lintel/internal/store/ledger"
 )
 
 // Store is the archive, with the records of determinations.
@@ -42,4 +44,37 @@ func (a *Store) Index(ctx context.Context, hash string) (*definition.Index, erro
 		return nil, err
 	}
 	return definition.Parse("the archived definition", text)
+}
+
+// KeysOf returns the keys of the archive's objects that a committed entry rests on. It leaves out the earlier
+// determinations of the same index.
+func (a *Store) KeysOf(ctx context.Context, e ledger.Entry) (keys []string, err error) {
+	record, err := a.Record(ctx, e.Determination)
+	if err != nil {
+		return nil, err
+	}
+	given, err := a.Inputs(ctx, e.Basis)
+	if err != nil {
+		return nil, err
+	}
+	hashes := slices.Concat(record.Parts(), given.Adopted, []string{e.Determination, e.Head.Manifest, e.DefinitionFile, e.Basis.Definition, e.Basis.Inputs, e.Basis.Decisions})
+	for _, hash := range given.Components {
+		component, err := a.Record(ctx, hash)
+		if err != nil {
+			return nil, err
+		}
+		hashes = append(hashes, hash, component.Headline)
+	}
+	for _, hash := range hashes {
+		if hash != "" {
+			keys = append(keys, a.Records.Key(hash))
+		}
+	}
+	for _, s := range slices.Concat(given.Submissions, given.Amendments) {
+		keys = append(keys, a.Originals.Key(s.Original), a.Rows.Key(s.Rows))
+	}
+	for _, s := range e.Snapshots {
+		keys = append(keys, a.Snapshots.Key(s.Hash))
+	}
+	return keys, nil
 }

@@ -44,3 +44,13 @@ func (p Step) FlagOverdueAfter(ctx context.Context, x *definition.Index, last st
 	}
 	return p.syncFeed(ctx, x, false)
 }
+
+// NextCutoffPassed reports whether an index's next release is past its cut-off already, as in a backlog. It reads
+// nothing but the journal.
+func (p Step) NextCutoffPassed(ctx context.Context, id string) (bool, error) {
+	j, err := p.Ledger.Journal(ctx, id)
+	if err != nil {
+		return false, err
+	}
+	return p.Now().After(j.Announced.Slot.Cutoff), nil
+}

@@ -13,7 +13,10 @@ import (
 )
 
 // Step publishes.
-type Step struct{ *release.Env }
+type Step struct {
+	*release.Env
+	inParallel bool // the files that may be written in any order are written at once
+}
 
 // index adds this package's writes to an open index.
 type index struct{ *release.Index }
@@ -46,8 +49,16 @@ func (p Step) Publish(ctx context.Context, x *definition.Index) (*Publication, e
 
 // Republish is [Step.Publish] for a caller that knows whether the feed is up to date. If it is, and the journal gains
 // nothing, the feed is not read.
-func (p Step) Republish(ctx context.Context, x *definition.Index, upToDate bool) (published *Publication, err error) {
-	now := p.Now()
+func (p Step) Republish(ctx context.Context, x *definition.Index, upToDate bool) (*Publication, error) {
+	published, appended, err := p.commitIfDue(ctx, x, p.Now())
+	if err != nil || upToDate && !appended {
+		return published, err
+	}
+	return published, p.syncFeed(ctx, x, false)
+}
+
+// commitIfDue is the part of publishing that writes to the journal. It reports whether the journal gained any entry.
+func (p Step) commitIfDue(ctx context.Context, x *definition.Index, now time.Time) (published *Publication, appended bool, err error) {
 	err = release.RetryOnConflict(ctx, func() error {
 		ix, err := open(ctx, p.Env, x, now)
 		if err != nil {
@@ -68,13 +79,10 @@ func (p Step) Republish(ctx context.Context, x *definition.Index, upToDate bool)
 			}
 		}
 		err = ix.AppendAll(ctx, ix.Announcement()...)
-		upToDate = upToDate && ix.Journal.Len() == entries
+		appended = appended || published != nil || ix.Journal.Len() != entries
 		return err
 	})
-	if err != nil || upToDate && published == nil {
-		return published, err
-	}
-	return published, p.syncFeed(ctx, x, false)
+	return published, appended, err
 }
 
 // Pending returns the basis of the sealed determination that an index will publish next, if it has one.

@@ -2,11 +2,14 @@ package publish
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"lintel/internal/build"
 	"lintel/internal/definition"
@@ -23,9 +26,17 @@ import (
 // A file never goes back to an earlier release, because its tag is read before the ledger is, and the write is
 // conditional on that tag. Whoever wrote the tagged version had seen no more of the ledger than this.
 func (p Step) syncFeed(ctx context.Context, x *definition.Index, restore bool) error {
+	entry, err := p.syncIndex(ctx, x, restore)
+	if err != nil || entry == nil {
+		return err
+	}
+	return p.syncShared(ctx, restore, *entry)
+}
+
+// syncIndex writes an index's own files, and returns its entry for the catalog. That is nil if it has had no release.
+func (p Step) syncIndex(ctx context.Context, x *definition.Index, restore bool) (entry *feed.CatalogEntry, err error) {
 	paths := mutablePaths(x.ID)
-	var entry *feed.CatalogEntry
-	err := release.RetryOnConflict(ctx, func() error {
+	err = release.RetryOnConflict(ctx, func() error {
 		// Most runs are for an index that has nothing to show, and should cost no more than this.
 		if journal, err := p.Ledger.Journal(ctx, x.ID); err != nil || !journal.Live() {
 			return err
@@ -42,7 +53,7 @@ func (p Step) syncFeed(ctx context.Context, x *definition.Index, restore bool) e
 			err = ix.CheckFeedOnce(ctx)
 		}
 		if err == nil {
-			err = ix.writeReleases(ctx, restore)
+			err = p.writeReleases(ctx, ix, restore)
 		}
 		if err != nil {
 			return err
@@ -51,22 +62,40 @@ func (p Step) syncFeed(ctx context.Context, x *definition.Index, restore bool) e
 		if latest := paths[len(paths)-1]; err == nil { // It has the hashes of the others.
 			err = p.Ledger.RecordFeedFile(ctx, latest, blob.Hash(public.Files[latest]), build.Version())
 		}
-		for i := 0; i < len(paths) && err == nil; i++ {
-			err = writeIfChanged(ctx, ix.Feed, paths[i], current[paths[i]], public.Files[paths[i]])
+		if err == nil {
+			err = p.writeEach(paths, func(path string) error { return writeIfChanged(ctx, ix.Feed, path, current[path], public.Files[path]) })
 		}
 		entry = &public.Entry
 		return err
 	})
-	if err != nil || entry == nil {
-		return err
-	}
-	return p.syncShared(ctx, *entry, restore)
+	return entry, err
 }
 
-// RestoreFeed writes again each of an index's public files that is missing or has been changed. A usual
+// writeEach writes some files, and the last of them only once all the others are written.
+func (p Step) writeEach(names []string, write func(name string) error) error {
+	var group errgroup.Group
+	for _, name := range names[:len(names)-1] {
+		if p.inParallel {
+			group.Go(func() error { return write(name) })
+		} else if err := write(name); err != nil {
+			return err
+		}
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return write(names[len(names)-1])
+}
+
+// RestoreFeed writes again each public file of some indices that is missing or has been changed. A usual
 // run looks only at the latest release, and overwrites none.
-func (p Step) RestoreFeed(ctx context.Context, x *definition.Index) error {
-	return p.syncFeed(ctx, x, true)
+func (p Step) RestoreFeed(ctx context.Context, indices ...*definition.Index) error {
+	for _, x := range indices {
+		if err := p.syncFeed(ctx, x, true); err != nil {
+			return fmt.Errorf("%s: %w", x.ID, err)
+		}
+	}
+	return nil
 }
 
 // mutablePaths lists the files of an index that change, in the order in which they must be written:
@@ -79,7 +108,7 @@ func mutablePaths(id string) (paths []string) {
 }
 
 // syncShared brings the files of all indices up to date, each after those that it points to.
-func (p Step) syncShared(ctx context.Context, entry feed.CatalogEntry, restore bool) error {
+func (p Step) syncShared(ctx context.Context, restore bool, entries ...feed.CatalogEntry) error {
 	err := p.writeShared(ctx, feed.NoticesPath, func([]byte) ([]byte, error) {
 		notices, err := p.Ledger.Notices(ctx)
 		if err != nil {
@@ -101,7 +130,9 @@ func (p Step) syncShared(ctx context.Context, entry feed.CatalogEntry, restore b
 				return err == nil && journal.Committed.Head.Release < max(e.Release, 1)
 			})
 		}
-		catalog.Update(entry)
+		for _, entry := range entries {
+			catalog.Update(entry)
+		}
 		file, err := catalog.JSON()
 		if err != nil {
 			return nil, err
@@ -165,7 +196,7 @@ func writeIfChanged(ctx context.Context, store blob.Store, path string, current 
 
 // writeReleases copies from the archive the releases that the feed lacks. They are written in order,
 // each with its manifest last, so the latest manifest in the feed vouches for all before it.
-func (ix index) writeReleases(ctx context.Context, restore bool) error {
+func (p Step) writeReleases(ctx context.Context, ix index, restore bool) error {
 	missing, err := ix.UnknownManifests(ctx, func(release int) (bool, error) {
 		if restore {
 			return false, nil
@@ -177,12 +208,10 @@ func (ix index) writeReleases(ctx context.Context, restore bool) error {
 		return err
 	}
 	for _, m := range missing {
-		for _, name := range slices.Sorted(maps.Keys(m.Files)) {
-			if err := ix.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, name), m.Files[name], restore); err != nil {
-				return err
-			}
-		}
-		if err := ix.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, feed.ManifestFile), m.Hash, restore); err != nil {
+		err := p.writeEach(append(slices.Sorted(maps.Keys(m.Files)), feed.ManifestFile), func(name string) error {
+			return ix.writeOnce(ctx, feed.ReleasePath(m.Index, m.Release, name), cmp.Or(m.Files[name], m.Hash), restore)
+		})
+		if err != nil {
 			return err
 		}
 	}

@@ -17,6 +17,9 @@ import (
 // ErrConflict means that another writer got there first. Read again, and decide again.
 var ErrConflict = errors.New("the ledger changed meanwhile")
 
+// ErrTooLarge means that an item is larger than the database allows.
+var ErrTooLarge = errors.New("the item is too large for the ledger")
+
 // Item is a JSON document at a place in the ledger.
 type Item struct {
 	Partition, Key string

@@ -3,7 +3,6 @@ package ledger
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"time"
 
@@ -16,7 +15,9 @@ import (
 // The starts of the partitions' names.
 const (
 	MotionPrefix = "motion/"
-	AnswerPrefix = "answer/"
+	// RequestPrefix is for the one motion that an operator may leave too: to set an upload aside.
+	RequestPrefix = "request/"
+	AnswerPrefix  = "answer/"
 )
 
 // Motion is a decision or a signature that someone wants recorded.
@@ -27,6 +28,8 @@ type Motion struct {
 	Decision governance.Decision `json:"decision"`
 	// Signs makes it a signature of the determination with this hash. Of Decision only ID and By are then used.
 	Signs string `json:"signs,omitempty"`
+	// Dismisses makes it a request to set an upload aside. Of Decision only ID and By are then used.
+	Dismisses *Dismissal `json:"dismisses,omitempty"`
 	// Expires keeps a motion whose sender has given up from being taken much later.
 	Expires time.Time `json:"expires"`
 }
@@ -37,22 +40,33 @@ type Answer struct {
 	Recovery  json.RawMessage     `json:"recovery,omitempty"`
 	Decision  governance.Decision `json:"decision,omitzero"`
 	Signature Entry               `json:"signature,omitzero"`
+	Program   string              `json:"program,omitempty"` // the version that answered a probe
 	Refusal   string              `json:"refusal,omitempty"`
 }
 
 // AddMotion leaves a motion in its signer's partition.
 func (l Ledger) AddMotion(ctx context.Context, m Motion) error {
-	return l.createIfAbsent(ctx, MotionPrefix+m.Decision.By.ID, m.Decision.ID, m)
+	prefix := MotionPrefix
+	if m.Dismisses != nil {
+		prefix = RequestPrefix
+	}
+	return l.createIfAbsent(ctx, prefix+m.Decision.By.ID, m.Decision.ID, m)
 }
 
-// Motion returns a signer's motion, as that signer's whatever it says itself.
+// Motion returns a signer's motion. Its person is that signer, whomever the motion names.
 func (l Ledger) Motion(ctx context.Context, signer, id string) (Motion, error) {
-	found, err := read[Motion](ctx, l, Range{Partition: MotionPrefix + signer, From: id}, 1)
-	if err != nil || len(found) == 0 || found[0].Decision.ID != id {
-		return Motion{}, errors.Join(err, fmt.Errorf("%s has left no motion %s", signer, id))
+	for _, prefix := range []string{MotionPrefix, RequestPrefix} {
+		var m Motion
+		found, err := l.Memo(ctx, prefix+signer, id, &m)
+		if err != nil {
+			return m, err
+		}
+		if found && m.Decision.ID == id && (prefix == RequestPrefix) == (m.Dismisses != nil) {
+			m.Decision.By.ID = signer
+			return m, nil
+		}
 	}
-	found[0].Decision.By.ID = signer
-	return found[0], nil
+	return Motion{}, fmt.Errorf("%s has left no motion %s", signer, id)
 }
 
 // RecordAnswer records the answer to a motion. Only the first answer counts.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
+	"lintel/internal/governance"
 	"lintel/internal/market"
 )
 
@@ -50,7 +51,7 @@ func (l Ledger) Refusals(ctx context.Context) ([]string, error) {
 
 const asidePartition = "set-aside"
 
-// SetAside records that a submission counts for no index, since a wrong clock dated it.
+// SetAside records that an upload counts for no index: a wrong clock dated it, or an operator has said so.
 func (l Ledger) SetAside(ctx context.Context, upload string) error {
 	return l.createIfAbsent(ctx, asidePartition, upload, upload)
 }
@@ -58,6 +59,41 @@ func (l Ledger) SetAside(ctx context.Context, upload string) error {
 // UploadsSetAside returns the ids of the uploads that are set aside.
 func (l Ledger) UploadsSetAside(ctx context.Context) ([]string, error) {
 	return read[string](ctx, l, Range{Partition: asidePartition}, 0)
+}
+
+// Dismissal is an operator's setting aside of an upload that waits in the inbox.
+type Dismissal struct {
+	Contributor string            `json:"contributor"`
+	Upload      string            `json:"upload"`
+	Delete      bool              `json:"delete,omitempty"` // its file is removed from the inbox too
+	By          governance.Person `json:"by"`
+	Why         string            `json:"why"`
+	At          time.Time         `json:"at,omitzero"`
+}
+
+// RecordDismissal records who set an upload aside and why, and then sets it aside.
+func (l Ledger) RecordDismissal(ctx context.Context, d Dismissal) error {
+	if err := l.createIfAbsent(ctx, uploadPartition(d.Upload)+"/dismissed", d.At.UTC().Format(time.RFC3339Nano), d); err != nil {
+		return err
+	}
+	return l.SetAside(ctx, d.Upload)
+}
+
+// Dismissals returns each time that an operator has set an upload aside.
+func (l Ledger) Dismissals(ctx context.Context, upload string) ([]Dismissal, error) {
+	return read[Dismissal](ctx, l, Range{Partition: uploadPartition(upload) + "/dismissed"}, 0)
+}
+
+// RecordCompletion records a time by which an upload in parts was complete. It returns the first time that was
+// recorded for the upload, which is its time of receipt.
+func (l Ledger) RecordCompletion(ctx context.Context, upload string, at time.Time) (time.Time, error) {
+	const key = "at"
+	partition := uploadPartition(upload) + "/completed"
+	err := l.createIfAbsent(ctx, partition, key, at.UTC())
+	if err == nil {
+		_, err = l.Memo(ctx, partition, key, &at)
+	}
+	return at.UTC(), err
 }
 
 func uploadPartition(id string) string        { return "upload/" + id }

@@ -3,16 +3,16 @@ package handler
 import (
 	"context"
 	"errors"
-	"log/slog"
-	"slices"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"lintel/internal/build"
+	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/release/plan"
-	"lintel/internal/release/status"
+	"lintel/internal/store/ledger"
 )
 
 // commitTimeout is how long compute waits for publish to commit an overdue release.
@@ -20,21 +20,26 @@ const commitTimeout = time.Minute
 
 // Compute brings one index's next release as far as the clock allows, and wakes publish.
 func (h *Handlers) Compute(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
-	return h.eachIndex(ctx, h.stack.ComputeQueue, batch, func(x *definition.Index, wake stack.Wake) error {
-		if wake.Restore {
-			return h.stack.Send(ctx, h.stack.PublishQueue, wake)
+	s := h.stack
+	return h.eachWake(ctx, s.ComputeQueue, batch, func(wake stack.Wake) error {
+		switch {
+		case wake.Restore:
+			return s.Send(ctx, s.PublishQueue, wake)
+		case wake.Probe != "":
+			return s.Ledger.RecordAnswer(ctx, stack.ProbePrefix+wake.Probe, ledger.Answer{Program: build.Version()})
+		}
+		x, err := s.Catalog.Get(wake.Index)
+		if err != nil {
+			return err
 		}
 		if wake.Motion != "" {
-			if err := h.stack.AnswerMotion(ctx, x, wake.Signer, wake.Motion); err != nil {
-				return err
-			}
+			err = s.AnswerMotion(ctx, x, wake.Signer, wake.Motion)
 		}
 		// Lambda cuts a chain of invocations at about 16, so a backlog is worked off in this one.
-		for {
-			if more, err := h.computeOne(ctx, x, wake.Motion != ""); !more || err != nil {
-				return err
-			}
+		for more := true; more && err == nil; {
+			more, err = h.computeOne(ctx, x, wake.Motion != "")
 		}
+		return h.report(ctx, x.ID, err)
 	})
 }
 
@@ -62,8 +67,12 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	deadline, limited := ctx.Deadline()
 	await := sealed && status.State != plan.Stopped && !s.Now().Before(seal.Slot.Release) && (!limited || time.Until(deadline) > 2*commitTimeout)
 	// Even an index that cannot be computed may have a notice to give, or a feed to repair.
-	if err := s.Send(ctx, s.PublishQueue, stack.Wake{Index: x.ID, Awaited: await}); err != nil {
+	wake := stack.Wake{Index: x.ID, Awaited: await, NoWait: !status.Appended && hasSchedule(x, seal.Slot.Release)}
+	if err := s.Send(ctx, s.PublishQueue, wake); err != nil {
 		return false, err
+	}
+	if !await && status.Last != nil {
+		failure = errors.Join(failure, s.ExtendLocks(ctx, x.ID, status.Last.Number))
 	}
 	if failure != nil || !await {
 		return false, failure
@@ -78,24 +87,8 @@ func (h *Handlers) computeOne(ctx context.Context, x *definition.Index, moved bo
 	return committed, err
 }
 
-func (h *Handlers) recordStatus(ctx context.Context, s status.Status) {
-	level, m := slog.LevelInfo, metrics{Checks: 1}
-	if s.State == plan.Late && s.WaitsFor != "" {
-		level, m[LateContributors] = slog.LevelWarn, 1
-	}
-	if s.State == plan.Stopped {
-		level, m[StoppedReleases] = slog.LevelWarn, 1
-	}
-	if s.Due && h.stack.Now().Sub(s.Next.Release) > plan.Grace || s.State == plan.Held && s.Last != nil && h.stack.Now().After(s.Next.Release) {
-		level, m[MissedReleases] = slog.LevelWarn, 1
-	}
-	if s.Fault != "" {
-		level, m[FaultyDefinitions] = slog.LevelError, 1
-	}
-	var tripped []string // The findings themselves may tell of a level, which no log may.
-	for _, f := range s.Findings {
-		tripped = append(tripped, f.Check)
-	}
-	s.Findings = nil
-	h.record(ctx, level, "index checked", m, "index", s.Index, "status", s, "tripped", slices.Compact(slices.Sorted(slices.Values(tripped))))
+// hasSchedule reports whether one of the stack's schedules wakes publish for a time. None does for most postponements.
+func hasSchedule(x *definition.Index, embargo time.Time) bool {
+	day := calendar.DateOf(embargo.In(x.Schedule.Zone()))
+	return embargo.Equal(day.At(x.Definition.Schedule.Release, x.Schedule.Zone())) && day.Weekday() != time.Saturday && day.Weekday() != time.Sunday
 }

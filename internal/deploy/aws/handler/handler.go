@@ -11,13 +11,13 @@ import (
 	"log/slog"
 	"os"
 	"strconv"
+	"time"
 
 	"github.com/aws/aws-lambda-go/events"
 	"github.com/aws/aws-lambda-go/lambda"
 	"github.com/aws/aws-lambda-go/lambdacontext"
 	"github.com/aws/aws-sdk-go-v2/service/sqs"
 
-	"lintel/internal/definition"
 	"lintel/internal/deploy/aws/stack"
 	"lintel/internal/release"
 )
@@ -76,27 +76,30 @@ func (h *Handlers) each(ctx context.Context, queue string, batch events.SQSEvent
 	return response, nil
 }
 
-// eachIndex is each for messages that wake an index.
-func (h *Handlers) eachIndex(
-	ctx context.Context, queue string, batch events.SQSEvent, handle func(*definition.Index, stack.Wake) error,
-) (events.SQSEventResponse, error) {
+// eachWake is each for the messages on the compute and publish queues.
+func (h *Handlers) eachWake(ctx context.Context, queue string, batch events.SQSEvent, handle func(stack.Wake) error) (events.SQSEventResponse, error) {
 	return h.each(ctx, queue, batch, func(body []byte) error {
 		var wake stack.Wake
 		if err := json.Unmarshal(body, &wake); err != nil {
 			return fmt.Errorf("the message is not a wake-up: %w", err)
 		}
-		x, err := h.stack.Catalog.Get(wake.Index)
-		if err != nil {
-			return err
-		}
-		err = handle(x, wake)
-		if refusal, ok := errors.AsType[release.Refusal](err); ok { // Only a person can fix it.
-			h.record(ctx, slog.LevelError, "index failed", metrics{MissedReleases: 1}, "index", x.ID, "problem", refusal.Error())
-			return nil
-		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", x.ID, err)
-		}
-		return nil
+		return handle(wake)
 	})
+}
+
+// report deals with the error of one index. It logs a refusal and tells the operators, since trying again will not help.
+// It returns any other error, so that the message comes again.
+func (h *Handlers) report(ctx context.Context, index string, err error) error {
+	if refusal, ok := errors.AsType[release.Refusal](err); ok {
+		h.record(ctx, slog.LevelError, "index failed", metrics{MissedReleases: 1}, "index", index, "problem", refusal.Error())
+		h.tell(ctx, incident{
+			subject: index, key: "failed/" + h.stack.Now().Format(time.DateOnly), title: "has failed",
+			text: refusal.Error() + "\nRun 'lintel status'. Have the file corrected, or withdraw it.",
+		})
+		return nil
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", index, err)
+	}
+	return nil
 }

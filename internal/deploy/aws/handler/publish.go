@@ -1,22 +1,18 @@
 package handler
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
-	"log/slog"
+	"errors"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
-	"github.com/aws/aws-sdk-go-v2/service/sns"
-	"github.com/aws/aws-sdk-go-v2/service/sns/types"
+	"golang.org/x/sync/errgroup"
 
 	"lintel/internal/definition"
-	"lintel/internal/deploy/aws/levels"
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/public/feed"
 	"lintel/internal/release/publish"
 )
 
@@ -24,95 +20,134 @@ import (
 // fires up to a minute after its time.
 const Lead = 2 * time.Minute
 
-// Publish commits an index's sealed release at the end of its embargo, writes the feed, and then
-// passes the release on to the table of levels and to the topic.
+// prefetchLead is how long before an embargo a batch reads what it will need.
+const prefetchLead = 15 * time.Second
+
+// Publish commits sealed releases at the end of their embargo, writes the feed, and then passes each release on to the
+// table of levels and to the topic. The indices of one release time come in one message, so that one function waits for all.
 func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
 	s := h.stack
-	return h.eachIndex(ctx, s.PublishQueue, batch, func(x *definition.Index, wake stack.Wake) error {
+	return h.eachWake(ctx, s.PublishQueue, batch, func(wake stack.Wake) error {
+		ids := wake.Indices
+		if len(ids) == 0 {
+			ids = []string{wake.Index}
+		}
+		var indices []*definition.Index
+		var failures []error
+		for _, id := range slices.Compact(slices.Sorted(slices.Values(ids))) {
+			x, err := s.Catalog.Get(id)
+			if failures = append(failures, err); err == nil {
+				indices = append(indices, x)
+			}
+		}
 		if wake.Restore {
-			return s.RestoreFeed(ctx, x)
+			return errors.Join(append(failures, h.report(ctx, "feed", s.RestoreFeed(ctx, indices...)), s.InvalidateFeed(ctx))...)
 		}
-		seal, sealed, err := s.Pending(ctx, x)
+		byEmbargo, err := h.byEmbargo(ctx, indices, wake)
+		for _, embargo := range slices.SortedFunc(maps.Keys(byEmbargo), time.Time.Compare) {
+			failures = append(failures, h.publishAt(ctx, embargo, byEmbargo[embargo], wake))
+		}
+		return errors.Join(append(failures, err)...)
+	})
+}
+
+// byEmbargo groups indices by the embargo to wait for. Under the zero time are those to publish at once: the ones that
+// are due, and an index that was woken alone, whose feed may need a notice or a repair.
+func (h *Handlers) byEmbargo(ctx context.Context, indices []*definition.Index, wake stack.Wake) (map[time.Time][]*definition.Index, error) {
+	var mu sync.Mutex
+	groups := map[time.Time][]*definition.Index{}
+	err := sideBySide(indices, func(x *definition.Index) error {
+		seal, sealed, err := h.stack.Pending(ctx, x)
 		if err != nil {
-			return err
+			return h.report(ctx, x.ID, err)
 		}
-		for wait := seal.Slot.Release.Sub(s.Now()); sealed && 0 < wait && wait <= Lead; wait = seal.Slot.Release.Sub(s.Now()) {
-			select {
-			case <-time.After(wait):
-			case <-ctx.Done():
-				return ctx.Err()
-			}
+		mu.Lock()
+		defer mu.Unlock()
+		switch wait := seal.Slot.Release.Sub(h.stack.Now()); {
+		case sealed && 0 < wait && wait <= Lead && !wake.NoWait:
+			groups[seal.Slot.Release.UTC()] = append(groups[seal.Slot.Release.UTC()], x)
+		case sealed && wait <= 0, len(wake.Indices) == 0:
+			groups[time.Time{}] = append(groups[time.Time{}], x)
 		}
-		if sealed && !s.Now().Before(seal.Slot.Release) { // A composite's components are being published beside it.
-			if _, err := stack.Poll(ctx, commitTimeout, func() (bool, error) {
-				ahead, err := s.ComponentsDue(ctx, x)
-				return len(ahead) == 0, err
-			}); err != nil {
-				return err
-			}
-		}
-		published, err := s.Publish(ctx, x)
-		if published == nil && (err != nil || !wake.Awaited) {
-			err = cmp.Or(err, s.FlagOverdue(ctx, x))
-		}
-		if err != nil {
-			return err
-		}
-		// A later period may be due at the same instant.
-		wakeCompute := sync.OnceValue(func() error {
-			if wake.Awaited {
-				return nil
-			}
-			return s.Send(ctx, s.ComputeQueue, stack.Wake{Index: x.ID})
+		return nil
+	})
+	return groups, err
+}
+
+// sideBySide does some work for each item, and joins the errors.
+func sideBySide[T any](items []T, work func(T) error) error {
+	const width = 16
+	var group errgroup.Group
+	group.SetLimit(width)
+	failures := make([]error, len(items))
+	for n, item := range items {
+		group.Go(func() error {
+			failures[n] = work(item)
+			return nil
 		})
-		if published != nil {
-			h.recordPublication(ctx, *published, seal.Slot.Release)
-			if err := wakeCompute(); err != nil {
-				return err
-			}
+	}
+	return errors.Join(group.Wait(), errors.Join(failures...))
+}
+
+func (h *Handlers) sleepUntil(ctx context.Context, t time.Time) error {
+	for wait := t.Sub(h.stack.Now()); wait > 0; wait = t.Sub(h.stack.Now()) {
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+			return ctx.Err()
 		}
-		return s.Relay(ctx, x, levels.Table{Client: s.DynamoDB, Name: s.LevelsTable}.Write, func(ctx context.Context, r publish.Release) error {
-			if err := wakeCompute(); err != nil { // Whoever committed it may have died, or lost the reply.
-				return err
-			}
-			return h.notify(ctx, r)
-		})
-	})
-}
-
-func (h *Handlers) recordPublication(ctx context.Context, p publish.Publication, embargo time.Time) {
-	if p.Release == 0 {
-		h.logger(ctx).Info("review published", "index", p.Index, "notices", p.Notices)
-		return
-	}
-	m := metrics{Releases: 1}
-	if !embargo.IsZero() { // It is, if the release was sealed just after publish looked.
-		m[ReleaseLag] = h.stack.Now().Sub(embargo).Seconds()
-	}
-	h.record(ctx, slog.LevelInfo, "released", m, "index", p.Index, "release", p.Release, "period", p.Period)
-}
-
-// Notification is the message on the release topic.
-type Notification struct {
-	Format int `json:"format"`
-	publish.Publication
-	Manifest string `json:"manifest"` // a URL
-}
-
-func (h *Handlers) notify(ctx context.Context, r publish.Release) error {
-	s := h.stack
-	message, err := json.Marshal(Notification{
-		Format: feed.Format, Publication: r.Publication(), Manifest: s.FeedAddress + "/" + feed.ReleasePath(r.Index, r.Release, feed.ManifestFile),
-	})
-	if err != nil {
-		return err
-	}
-	_, err = sns.NewFromConfig(s.AWS).Publish(ctx, &sns.PublishInput{
-		TopicArn: &s.ReleaseTopic, Subject: new(fmt.Sprintf("%s release %d", r.Index, r.Release)), Message: new(string(message)),
-		MessageAttributes: map[string]types.MessageAttributeValue{"index": {DataType: new("String"), StringValue: &r.Index}},
-	})
-	if err != nil {
-		return fmt.Errorf("announcing release %d: %w", r.Release, err)
 	}
 	return nil
+}
+
+// publishAt publishes some indices together, once a time has come.
+func (h *Handlers) publishAt(ctx context.Context, embargo time.Time, indices []*definition.Index, wake stack.Wake) error {
+	s := h.stack
+	batch := s.NewBatch(indices...)
+	if !embargo.IsZero() {
+		if err := h.sleepUntil(ctx, embargo.Add(-prefetchLead)); err != nil {
+			return err
+		}
+		batch.Prefetch(ctx)
+		if err := h.sleepUntil(ctx, embargo); err != nil {
+			return err
+		}
+	}
+	outcomes, err := batch.Publish(ctx)
+	if err != nil {
+		return h.report(ctx, "feed", err)
+	}
+	inFeed := s.Now()
+	return sideBySide(outcomes, func(o publish.Outcome) error {
+		if o.Published == nil && o.Err == nil {
+			o.Published, o.Err = h.publishAfterComponents(ctx, o.Index)
+		}
+		if o.Published == nil && o.Err == nil && !wake.Awaited {
+			o.Err = s.FlagOverdue(ctx, o.Index)
+		} else if o.Published == nil && o.Err != nil {
+			_ = s.FlagOverdue(ctx, o.Index) // It may well fail for the same cause.
+		}
+		if o.Err == nil {
+			o.Err = h.passOn(ctx, o, inFeed, wake.Awaited)
+		}
+		return h.report(ctx, o.Index.ID, o.Err)
+	})
+}
+
+// publishAfterComponents publishes a composite that is due, and whose components another function is publishing.
+func (h *Handlers) publishAfterComponents(ctx context.Context, x *definition.Index) (*publish.Publication, error) {
+	s := h.stack
+	if components, _ := s.Catalog.Components(x); len(components) == 0 {
+		return nil, nil
+	}
+	if seal, sealed, err := s.Pending(ctx, x); err != nil || !sealed || s.Now().Before(seal.Slot.Release) {
+		return nil, err
+	}
+	if _, err := stack.Poll(ctx, commitTimeout, func() (bool, error) {
+		due, err := s.ComponentsDue(ctx, x)
+		return len(due) == 0, err
+	}); err != nil {
+		return nil, err
+	}
+	return s.Publish(ctx, x)
 }

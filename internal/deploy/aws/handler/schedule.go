@@ -23,15 +23,12 @@ type Tick struct {
 	Indices  []string `json:"indices,omitempty"` // all, if there are none
 }
 
-// Schedule wakes each of a tick's indices that is in use with a message of its own, so that they run
-// side by side. It returns their number.
+// Schedule wakes compute for each of a tick's indices that is in use, and before a release time wakes publish once
+// for all of them. It returns their number.
 func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 	s := h.stack
-	queues := []string{s.ComputeQueue}
 	switch tick.Occasion {
-	case BeforeRelease: // A sealed release must not depend on compute.
-		queues = append(queues, s.PublishQueue)
-	case AtCutoff, Sweep:
+	case AtCutoff, BeforeRelease, Sweep:
 	default:
 		return 0, fmt.Errorf("unknown occasion %q: the occasions are %s, %s and %s", tick.Occasion, AtCutoff, BeforeRelease, Sweep)
 	}
@@ -45,10 +42,11 @@ func (h *Handlers) Schedule(ctx context.Context, tick Tick) (int, error) {
 		tick.Indices = []string{s.Catalog.Indices()[0].ID}
 	}
 	var failures []error
+	if tick.Occasion == BeforeRelease && len(tick.Indices) > 0 { // A sealed release must not depend on compute.
+		failures = append(failures, s.Send(ctx, s.PublishQueue, stack.Wake{Indices: tick.Indices}))
+	}
 	for _, index := range tick.Indices {
-		for _, queue := range queues {
-			failures = append(failures, s.Send(ctx, queue, stack.Wake{Index: index}))
-		}
+		failures = append(failures, s.Send(ctx, s.ComputeQueue, stack.Wake{Index: index}))
 		if tick.Occasion == Sweep { // The flag on an overdue release must not depend on compute either.
 			overdue, err := s.Overdue(ctx, index)
 			if overdue {

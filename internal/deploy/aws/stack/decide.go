@@ -47,6 +47,16 @@ func (r Remote) Recover(ctx context.Context, by governance.Person, why string) (
 	return done, err
 }
 
+// SetAside is Decide for an upload that is to be set aside. An operator may ask for it too.
+func (r Remote) SetAside(ctx context.Context, d ledger.Dismissal) error {
+	indices, unknown := r.Catalog.IndicesOf(d.Contributor)
+	if unknown != nil { // Its files block nothing, and any index can take the request.
+		indices = r.Catalog.Indices()
+	}
+	_, err := r.sendMotion(ctx, ledger.Motion{Index: indices[0].ID, Decision: governance.Decision{ID: rand.Text(), By: d.By}, Dismisses: &d})
+	return err
+}
+
 func (r Remote) sendMotion(ctx context.Context, m ledger.Motion) (ledger.Answer, error) {
 	m.Expires = r.Now().Add(commandTimeout)
 	if err := r.Ledger.AddMotion(ctx, m); err != nil {
@@ -84,6 +94,9 @@ func (s *Stack) AnswerMotion(ctx context.Context, x *definition.Index, signer, i
 		return fmt.Errorf("the motion %s is on %s", id, motion.Index)
 	case s.Now().After(motion.Expires):
 		answer.Refusal = "the motion has expired"
+	case motion.Dismisses != nil:
+		motion.Dismisses.By = motion.Decision.By
+		err = s.SetAside(ctx, *motion.Dismisses)
 	case motion.Recovers:
 		var done recovery.Recovery
 		if done, err = s.Recover(ctx, motion.Decision.By, motion.Decision.Why); err == nil {
@@ -103,7 +116,11 @@ func (s *Stack) AnswerMotion(ctx context.Context, x *definition.Index, signer, i
 	return s.Ledger.RecordAnswer(ctx, id, answer)
 }
 
-// RestoreFeed has publish write an index's public files again. It does not wait.
-func (r Remote) RestoreFeed(ctx context.Context, x *definition.Index) error {
-	return r.Send(ctx, r.ComputeQueue, Wake{Index: x.ID, Restore: true})
+// RestoreFeed has publish write the public files of some indices again, and then empty CloudFront's cache. It does not wait.
+func (r Remote) RestoreFeed(ctx context.Context, indices ...*definition.Index) error {
+	wake := Wake{Restore: true}
+	for _, x := range indices {
+		wake.Indices = append(wake.Indices, x.ID)
+	}
+	return r.Send(ctx, r.ComputeQueue, wake)
 }

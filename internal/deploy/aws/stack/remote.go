@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
@@ -14,7 +13,6 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/ingest"
 	"lintel/internal/ingest/inbox"
-	"lintel/internal/ingest/tabular"
 	"lintel/internal/pipeline"
 	"lintel/internal/release/publish"
 	"lintel/internal/release/status"
@@ -25,11 +23,14 @@ const commandTimeout = 16 * time.Minute
 
 // Remote is a deployment as an operator sees it. It reads everything, and writes only uploads, motions
 // and wake-ups: the functions do the work.
-type Remote struct{ *Stack }
+type Remote struct {
+	*Stack
+	Name string // by which it was found
+}
 
 // Find opens a deployment by the name of its CloudFormation stack.
 func Find(ctx context.Context, cfg aws.Config, name string, getenv func(string) string) (Remote, error) {
-	found, err := cloudformation.NewFromConfig(cfg).DescribeStacks(ctx, &cloudformation.DescribeStacksInput{StackName: &name})
+	found, err := cloudformation.NewFromConfig(WithDeadlines(cfg, callStall)).DescribeStacks(ctx, &cloudformation.DescribeStacksInput{StackName: &name})
 	if err != nil {
 		return Remote{}, fmt.Errorf("looking for the stack %s in %s: %w", name, cfg.Region, err)
 	}
@@ -43,7 +44,7 @@ func Find(ctx context.Context, cfg aws.Config, name string, getenv func(string) 
 	if err != nil {
 		return Remote{}, fmt.Errorf("the stack %s: %w", name, err)
 	}
-	return Remote{s}, nil
+	return Remote{Stack: s, Name: name}, nil
 }
 
 // Submit checks and uploads files, and waits for each one's receipt.
@@ -105,11 +106,8 @@ func (r Remote) Run(ctx context.Context) (pipeline.Summary, error) {
 // awaitIdle waits until an index has no upload waiting, no release due, and none on its way to the feed.
 func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status status.Status, err error) {
 	ok, err := Poll(ctx, commandTimeout, func() (bool, error) {
-		for _, contributor := range x.Contributors {
-			waiting, err := r.Inbox.Waiting(ctx, contributor)
-			if err != nil || slices.ContainsFunc(waiting, func(u inbox.Upload) bool { return u.Size <= tabular.MaxBytes }) { // A larger one stays.
-				return false, err
-			}
+		if waiting, err := r.hasUnreadUploads(ctx, x); waiting || err != nil {
+			return false, err
 		}
 		if status = r.Status(ctx, x); status.Due || status.Last == nil {
 			return !status.Due, nil
@@ -121,4 +119,19 @@ func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status stat
 		err = fmt.Errorf("work is still due after %s: see the functions' logs", commandTimeout)
 	}
 	return status, errors.Join(err, status.Err())
+}
+
+// hasUnreadUploads reports whether a contributor of an index has an upload without a receipt. Some that have one stay in the inbox.
+func (r Remote) hasUnreadUploads(ctx context.Context, x *definition.Index) (bool, error) {
+	contributors, err := r.WithUploads(ctx, x.Contributors)
+	for i := 0; i < len(contributors) && err == nil; i++ {
+		var uploads []inbox.Upload
+		uploads, err = r.Inbox.Waiting(ctx, contributors[i])
+		for _, u := range uploads {
+			if receipt, err := r.Ledger.Receipt(ctx, u.ID()); receipt == nil {
+				return true, err
+			}
+		}
+	}
+	return false, err
 }

@@ -18,10 +18,17 @@ type Settings struct {
 	InboxBucket, ArchiveBucket, FeedBucket  string
 	LedgerTable, LevelsTable                string
 	UploadQueue, ComputeQueue, PublishQueue string // URLs
-	ReleaseTopic                            string // ARN
+	ReleaseTopic, AlarmTopic                string // ARNs
 	DefinitionsBucket, DefinitionsKey       string // a JSON list of [definition.File]
 	FeedAddress                             string // the public URL
 }
+
+// These variables are given to the functions only.
+const (
+	DistributionVariable  = "LINTEL_DISTRIBUTION"   // the id of the feed's CloudFront distribution
+	RetentionDaysVariable = "LINTEL_RETENTION_DAYS" // of the archive's Object Lock
+	RetentionModeVariable = "LINTEL_RETENTION_MODE" // COMPLIANCE or GOVERNANCE
+)
 
 // ReceiptPrefix starts the key of every receipt in the inbox bucket.
 const ReceiptPrefix = "receipts/"
@@ -32,7 +39,7 @@ func (s *Settings) Fields() map[string]*string {
 		"StackName": &s.StackName, "InboxBucket": &s.InboxBucket, "ArchiveBucket": &s.ArchiveBucket, "FeedBucket": &s.FeedBucket,
 		"LedgerTable": &s.LedgerTable, "LevelsTable": &s.LevelsTable,
 		"UploadQueue": &s.UploadQueue, "ComputeQueue": &s.ComputeQueue, "PublishQueue": &s.PublishQueue,
-		"ReleaseTopic": &s.ReleaseTopic, "DefinitionsBucket": &s.DefinitionsBucket, "DefinitionsKey": &s.DefinitionsKey,
+		"ReleaseTopic": &s.ReleaseTopic, "AlarmTopic": &s.AlarmTopic, "DefinitionsBucket": &s.DefinitionsBucket, "DefinitionsKey": &s.DefinitionsKey,
 		"FeedAddress": &s.FeedAddress,
 	}
 }

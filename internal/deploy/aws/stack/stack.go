@@ -2,6 +2,7 @@
 package stack
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -35,6 +36,11 @@ type Stack struct {
 	AWS      aws.Config
 	DynamoDB *dynamodb.Client
 	SQS      *sqs.Client
+	S3       *s3.Client
+	// Shift is how far an emulator's clock is moved. It is zero on AWS.
+	Shift time.Duration
+
+	getenv func(string) string
 }
 
 // Config loads the AWS configuration in the usual way.
@@ -67,22 +73,25 @@ func open(ctx context.Context, cfg aws.Config, output, getenv func(string) strin
 			o.Backoff = retry.BackoffDelayerFunc(backoff)
 		})
 	}
-	files := S3Client(cfg)
-	s := &Stack{Settings: settings, AWS: cfg, DynamoDB: dynamodb.NewFromConfig(cfg), SQS: sqs.NewFromConfig(cfg)}
+	files := S3Client(WithDeadlines(cfg, objectStall))
+	cfg = WithDeadlines(cfg, callStall)
+	s := &Stack{Settings: settings, AWS: cfg, DynamoDB: dynamodb.NewFromConfig(cfg), SQS: sqs.NewFromConfig(cfg), S3: files, Shift: shift, getenv: getenv}
 	indices, err := readCatalog(ctx, s3blob.Store{Client: files, Bucket: s.DefinitionsBucket}, s.DefinitionsKey)
 	if err != nil {
 		return nil, fmt.Errorf("the stack's definitions: %w", err)
 	}
 	env := &release.Env{
-		Catalog:  indices,
-		Ledger:   ledger.Ledger{Driver: dynamo.Driver{Client: s.DynamoDB, Table: s.LedgerTable}},
-		Archive:  s3blob.Store{Client: files, Bucket: s.ArchiveBucket},
-		Feed:     s3blob.Store{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
-		Now:      func() time.Time { return time.Now().Add(shift).UTC() },
-		ClockSet: shift != 0,
+		Catalog:        indices,
+		Ledger:         ledger.Ledger{Driver: dynamo.Driver{Client: s.DynamoDB, Table: s.LedgerTable}},
+		Archive:        s3blob.Store{Client: files, Bucket: s.ArchiveBucket},
+		Feed:           s3blob.Store{Client: files, Bucket: s.FeedBucket, Headers: feed.Headers},
+		Now:            func() time.Time { return time.Now().Add(shift).UTC() },
+		ClockSet:       shift != 0,
+		RemembersPlans: true,
 	}
 	uploads := s3inbox.Inbox{Client: files, Bucket: s.InboxBucket, Shift: shift}
 	s.Pipeline = pipeline.New(env, uploads, s3blob.Store{Client: files, Bucket: s.InboxBucket, Prefix: ReceiptPrefix, Headers: receiptHeaders})
+	s.OwnDisk = true
 	// One index's damaged record must not keep the functions from starting for the others.
 	s.Catalog.AddFault(s.Reinstate(ctx))
 	return s, nil
@@ -120,7 +129,13 @@ func readCatalog(ctx context.Context, store blob.Store, key string) (*definition
 
 // Wake is a message on the compute or publish queue. It names an index, and the function finds out from the ledger what is due.
 type Wake struct {
-	Index string `json:"index"`
+	Index string `json:"index,omitempty"`
+	// Indices, in place of Index, has publish take several together: those that are due, or with Restore all of them.
+	Indices []string `json:"indices,omitempty"`
+	// NoWait tells publish not to wait for an embargo, since a schedule will wake it for that.
+	NoWait bool `json:"no_wait,omitempty"`
+	// Probe, in place of an index, asks compute to record its version as the answer with this id.
+	Probe string `json:"probe,omitempty"`
 	// Awaited tells publish that the sender goes on computing after the commit, and needs no waking.
 	Awaited bool `json:"awaited,omitempty"`
 	// Signer and Motion point to a decision that waits in the ledger.
@@ -130,6 +145,9 @@ type Wake struct {
 	Restore bool `json:"restore,omitempty"`
 }
 
+// ProbePrefix starts the id of the answer to a probe, so that it cannot be taken for that of a motion.
+const ProbePrefix = "probe/"
+
 // Send puts a Wake on a queue.
 func (s *Stack) Send(ctx context.Context, queue string, wake Wake) error {
 	body, err := json.Marshal(wake)
@@ -137,7 +155,7 @@ func (s *Stack) Send(ctx context.Context, queue string, wake Wake) error {
 		_, err = s.SQS.SendMessage(ctx, &sqs.SendMessageInput{QueueUrl: &queue, MessageBody: new(string(body))})
 	}
 	if err != nil {
-		return fmt.Errorf("waking %s: %w", wake.Index, err)
+		return fmt.Errorf("waking %s: %w", cmp.Or(wake.Index, "a function"), err)
 	}
 	return nil
 }

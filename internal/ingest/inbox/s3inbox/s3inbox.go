@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"os"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 	"github.com/aws/smithy-go"
 
 	"lintel/internal/ingest/inbox"
@@ -64,7 +66,7 @@ func (s Inbox) Put(ctx context.Context, contributor, name string, body blob.Body
 	u.Version = aws.ToString(put.VersionId)
 	listed, err := s.list(ctx, *keyOf(u))
 	if at := slices.IndexFunc(listed, func(l inbox.Upload) bool { return l.ID() == u.ID() }); at >= 0 {
-		u = listed[at]
+		u.Received = listed[at].Received
 	}
 	return u, err
 }
@@ -84,18 +86,39 @@ func (s Inbox) Waiting(ctx context.Context, contributor string) ([]inbox.Upload,
 	return s.list(ctx, Prefix+contributor+"/")
 }
 
+// All implements [inbox.Lister].
+func (s Inbox) All(ctx context.Context) ([]inbox.Upload, error) { return s.list(ctx, Prefix) }
+
+// list asks for the keys in URL encoding, since a key may have characters that XML cannot carry. The SDK decodes
+// neither the keys nor the marker of the next page, so its paginator is of no use.
 func (s Inbox) list(ctx context.Context, prefix string) (uploads []inbox.Upload, err error) {
-	for pages := s3.NewListObjectVersionsPaginator(s.Client, &s3.ListObjectVersionsInput{Bucket: &s.Bucket, Prefix: &prefix}); pages.HasMorePages(); {
-		page, err := pages.NextPage(ctx)
+	for in := (s3.ListObjectVersionsInput{Bucket: &s.Bucket, Prefix: &prefix, EncodingType: types.EncodingTypeUrl}); ; {
+		page, err := s.Client.ListObjectVersions(ctx, &in)
 		if err != nil {
 			return nil, fmt.Errorf("listing the inbox: %w", err)
 		}
+		decode := func(key *string) string {
+			decoded, failure := url.QueryUnescape(aws.ToString(key))
+			if page.EncodingType != types.EncodingTypeUrl {
+				return aws.ToString(key)
+			}
+			err = errors.Join(err, failure)
+			return decoded
+		}
 		for _, v := range page.Versions {
-			if contributor, name, ok := Split(aws.ToString(v.Key)); ok {
+			if contributor, name, ok := Split(decode(v.Key)); ok {
 				uploads = append(uploads, inbox.Upload{
 					Contributor: contributor, Name: name, Version: aws.ToString(v.VersionId), Received: s.received(v.LastModified), Size: aws.ToInt64(v.Size),
+					InParts: strings.Contains(aws.ToString(v.ETag), "-"), // Such a tag ends with the number of parts.
 				})
 			}
+		}
+		in.KeyMarker, in.VersionIdMarker = new(decode(page.NextKeyMarker)), page.NextVersionIdMarker
+		if err != nil {
+			return nil, fmt.Errorf("listing the inbox: %w", err)
+		}
+		if !aws.ToBool(page.IsTruncated) {
+			break
 		}
 	}
 	slices.Reverse(uploads) // S3 lists the latest version of a key first, and that breaks ties.
@@ -108,6 +131,9 @@ func (s Inbox) Open(ctx context.Context, u inbox.Upload) (inbox.File, error) {
 	out, err := s.Client.GetObject(ctx, &s3.GetObjectInput{Bucket: &s.Bucket, Key: keyOf(u), VersionId: &u.Version})
 	if gone(err) {
 		return nil, inbox.ErrGone
+	}
+	if cause := unreadable(err); cause != "" {
+		return nil, fmt.Errorf("%w: %s", inbox.ErrUnreadable, cause)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", *keyOf(u), err)
@@ -140,4 +166,18 @@ func gone(err error) bool {
 	// LocalStack calls a version that is no longer there invalid.
 	return ok && (refusal.ErrorCode() == "NoSuchKey" || refusal.ErrorCode() == "NoSuchVersion" ||
 		refusal.ErrorCode() == "InvalidArgument" && strings.Contains(refusal.ErrorMessage(), "Invalid version id"))
+}
+
+// unreadable returns the cause of a refusal that is the object's own, or "". A plain refusal of access is not one: it may
+// be the stack's fault, and the file must not be turned away for that.
+func unreadable(err error) string {
+	switch refusal, ok := errors.AsType[smithy.APIError](err); {
+	case !ok:
+	case refusal.ErrorCode() == "InvalidObjectState":
+		return "it is in an archive storage class; send it again in the standard one"
+	case refusal.ErrorCode() == "InvalidRequest" && strings.Contains(refusal.ErrorMessage(), "Server Side Encryption"),
+		refusal.ErrorCode() == "AccessDenied" && strings.Contains(refusal.ErrorMessage(), "kms:Decrypt"):
+		return "it is encrypted with a key of the sender's; send it again without one"
+	}
+	return ""
 }

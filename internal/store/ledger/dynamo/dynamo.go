@@ -21,6 +21,9 @@ const (
 	dataAttribute      = "doc"
 )
 
+// maxItemBytes is DynamoDB's limit, which counts the attributes' names too.
+const maxItemBytes = 400 << 10
+
 // Driver keeps the ledger in a table.
 type Driver struct {
 	Client *dynamodb.Client
@@ -35,6 +38,9 @@ func (d Driver) Create(ctx context.Context, items ...ledger.Item) (err error) {
 	absent := new("attribute_not_exists(" + PartitionAttribute + ")")
 	puts := make([]types.TransactWriteItem, len(items))
 	for i, item := range items {
+		if size := len(PartitionAttribute+KeyAttribute+dataAttribute) + len(item.Partition) + len(item.Key) + len(item.Data); size > maxItemBytes {
+			return fmt.Errorf("%w: it has %d bytes, and DynamoDB allows %d", ledger.ErrTooLarge, size, maxItemBytes)
+		}
 		puts[i].Put = &types.Put{TableName: &d.Table, ConditionExpression: absent, Item: map[string]types.AttributeValue{
 			PartitionAttribute: text(item.Partition), KeyAttribute: text(item.Key), dataAttribute: text(string(item.Data)),
 		}}
