@@ -14,7 +14,7 @@ LINT         := .tools/golangci-lint-$(LINT_VERSION)
 RIE_VERSION := v0.0.0-20261030222936-bef5c4ba774d
 RIE         := .tools/aws-lambda-rie-$(RIE_VERSION)
 
-.PHONY: build demo test test-aws test-arm64 test-x13 test-site test-feed lint lint-more bench dist functions synth deploy clean
+.PHONY: build demo test test-quick test-aws test-arm64 test-x13 test-site test-feed lint lint-more bench dist functions synth deploy clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/lintel ./cmd/lintel
@@ -25,6 +25,10 @@ demo: build
 
 test:
 	go test -timeout 30m ./...
+
+# For daily work: it leaves out the stack, the real data and the tests that take seconds.
+test-quick:
+	go test -short ./internal/...
 
 # Pass flags of go test with, for example: make test-aws ARGS='-v -run Uploads'
 test-aws: functions $(RIE)
@@ -76,7 +80,7 @@ $(LINT):
 
 # About a quarter of an hour. The comparison needs Python, and R with data.table and Matrix.
 bench: build functions
-	go test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/...
+	go test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 30m ./internal/... ./infra
 	scripts/venv bench
 	.tools/bench/bin/python bench/compare.py
 

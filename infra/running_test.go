@@ -14,9 +14,7 @@ import (
 
 	"lintel/infra/internal/rehearsal"
 	"lintel/internal/cli"
-	"lintel/internal/demo/simulate"
 	"lintel/internal/deploy/aws/stack"
-	"lintel/internal/market"
 	"lintel/internal/public/feed"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/canonical"
@@ -116,21 +114,17 @@ func TestAFirstReleaseOfTenThousandValuesIsOneCommit(t *testing.T) {
 
 func TestACompositeGoesOutWithItsComponentsAndWaitsForALateOne(t *testing.T) {
 	s := newStory(t)
-	deeds := func(seed uint64, county, from, to string) *market.Records {
-		metro := simulate.Metro{Seed: seed, Start: date("2012-01-01").Month(), Counties: []string{county}, Homes: 1000, SalesPerMonth: 50}
-		return metro.Sales(date(from+"-01").Month(), date(to+"-01").Month())
-	}
 	// New York is six hours behind this clock.
-	s.send("2018-01-29 15:00", "deeds", deeds(1, "north", "2012-01", "2017-12"))
+	s.send("2018-01-29 15:00", "deeds", metroSales(1, "north", "2012-01", "2017-12"))
 	s.settle(nil)
-	s.send("2018-01-29 16:00", "deeds", deeds(2, "south", "2012-01", "2017-11"))
+	s.send("2018-01-29 16:00", "deeds", metroSales(2, "south", "2012-01", "2017-11"))
 	s.settle(nil)
 	s.fire("2018-01-29 23:00:30", "last-tuesday-cutoff")
 	s.fire("2018-01-30 14:59:56", "last-tuesday-release")
 	s.expectAlarms()
 	s.fire("2018-02-26 23:00:30", "last-tuesday-cutoff")
 	s.fire("2018-02-27 15:00", "Sweep")
-	s.send("2018-02-27 16:00", "deeds", deeds(2, "south", "2017-12", "2017-12"))
+	s.send("2018-02-27 16:00", "deeds", metroSales(2, "south", "2017-12", "2017-12"))
 	s.settle(nil)
 	s.fire("2018-02-27 23:00:30", "last-tuesday-cutoff")
 	s.fire("2018-02-28 14:59:56", "last-tuesday-release")

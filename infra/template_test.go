@@ -237,6 +237,9 @@ func TestMistakesInADeploymentAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
 		"name: a\nretention: 1":                    "line 2: field retention not found",
 		"x13_program: x13as":                       "x13as is no file",
+		"concurrency: 5":                           "concurrency must be",
+		"feed_domain: a.example.org":               "in us-east-1",
+		"vendors: {wire: {}}":                      "the vendor wire lists no principals",
 		"retention_days: 0":                        "retention_days must be",
 		"retention_mode: forever":                  "compliance or governance",
 		"contributors: {pms: {principals: [x]}}":   `unknown contributor "pms"`,

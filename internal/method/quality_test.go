@@ -60,6 +60,7 @@ func cityTrial() trial {
 // One market's levels err together, so the few here only show that the bands are of the right size.
 // LINTEL_LONG=1 runs twenty times as many.
 func TestBandsCoverTheTruth(t *testing.T) {
+	testenv.Slow(t)
 	homes := simulate.Metro{Homes: 3000, SalesPerMonth: 200, Faulty: 0.05}
 	for _, c := range []trial{
 		metroTrial("repeat-sales, plain", "method: repeat-sales, params: {window: 1, weights: none, estimation: simultaneous}", "2002-01", 1, 25, homes, "2004-12"),

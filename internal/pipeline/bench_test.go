@@ -1,7 +1,6 @@
 package pipeline_test
 
 import (
-	"strings"
 	"testing"
 	"time"
 
@@ -13,6 +12,7 @@ import (
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/method/methodtest"
+	"lintel/internal/pipeline/pipelinetest"
 	"lintel/internal/testenv"
 )
 
@@ -59,60 +59,30 @@ func BenchmarkReleaseDay(b *testing.B) {
 	var now time.Time
 	p := testenv.Must(local.Home(b.TempDir()).Open(func() time.Time { return now }))
 	sales := 0
-	send := func(clock, contributor string, records *market.Records) {
-		now, sales = wallClock(clock), sales+records.Sales.Len()
-		testenv.Must(p.Submit(b.Context(), contributor, ingest.File{Name: "file", Body: fileOf(records)}))
-	}
-	monthly := func(clock string, first bool, month calendar.Month) {
-		files := map[string]*market.Records{}
-		for n, x := range p.Catalog.Indices() {
-			metro := simulate.Metro{Seed: uint64(n), Start: methodtest.Month("2008-01"), Counties: x.Select["county"], Homes: 50000, SalesPerMonth: 500, Faulty: 0.03}
-			if states := x.Select["state"]; states != nil {
-				metro.Counties = []string{states[0] + "999"}
-			}
-			if len(metro.Counties) == 0 || len(x.Contributors) > 1 { // One with several has those of other indices.
-				continue
-			}
-			if x.Definition.Method == "repeat-sales" {
-				metro.Start, metro.Homes, metro.SalesPerMonth = methodtest.Month("1994-01"), 8000, 160
-			}
-			if files[x.Contributors[0]] == nil {
-				files[x.Contributors[0]] = &market.Records{Kind: market.KindSales}
-			}
-			files[x.Contributors[0]].Sales.Extend(&metro.Sales(map[bool]calendar.Month{true: metro.Start, false: month}[first], month).Sales)
-		}
-		for contributor, file := range files {
-			send(clock, contributor, file)
+	send := func(uploads []pipelinetest.Upload) {
+		for _, u := range uploads {
+			now, sales = u.At, sales+u.Sales.Len()
+			testenv.Must(p.Submit(b.Context(), u.Contributor, ingest.File{Name: "file", Body: fileOf(u.Records)}))
 		}
 	}
-	paris := func(from, to string) *market.Records {
-		all := simulate.City{Seed: 1, Start: date("2007-04-11"), Districts: 20, SalesPerDay: 85}.Sales(date(from), date(to))
-		return edited(all, func(s *market.Sale) { s.District = "751" + s.District[1:] })
-	}
-	fund := simulate.Fund{Seed: 1, Start: date("2012-12-03"), Days: fund.Days}.Observations(date("2012-12-03"), date("2018-06-29"))
-	for i, o := range fund.Observations {
-		fund.Observations[i].Series = strings.NewReplacer("SIM.nav", "LANFAST", "SIM.rate", "STIB3M", "SIM", "LANFAST").Replace(o.Series)
-	}
-	monthly("2018-05-01 09:00", true, methodtest.Month("2018-03"))
-	send("2018-05-24 09:00", "pns", paris("2007-03-29", "2018-04-11"))
-	send("2018-05-29 09:00", "lanfast", fund)
-	now = wallClock("2018-05-29 21:00")
+	first, second := pipelinetest.BuiltInUploads()
+	send(first)
+	now = pipelinetest.FirstRun
 	testenv.Must(p.Run(b.Context()))
-	monthly("2018-06-01 09:00", false, methodtest.Month("2018-04"))
-	send("2018-06-07 09:00", "pns", paris("2018-04-12", "2018-04-25"))
+	send(second)
 
 	// Each stage is timed for all the indices: the sealing at the cut-off, and the publication at the embargo.
 	var sealing, publishing, longest time.Duration
 	var slowest string
 	for _, x := range p.Catalog.InOrder() {
 		slot := x.Schedule.Slot(calendar.Next(x.Schedule, testenv.Must(p.Ledger.Journal(b.Context(), x.ID)).Committed.Head.Period))
-		now = slot.Cutoff.Add(time.Second)
+		now = calendar.Latest(slot.Cutoff.Add(time.Second), second[len(second)-1].At)
 		began := time.Now()
 		_, _, err := p.Compute(b.Context(), x)
 		if sealing += time.Since(began); time.Since(began) > longest {
 			longest, slowest = time.Since(began), x.ID
 		}
-		now, began = slot.Release, time.Now()
+		now, began = calendar.Latest(now, slot.Release), time.Now()
 		if published, failure := p.Publish(b.Context(), x); err != nil || failure != nil || published == nil || published.Release != 2 {
 			b.Fatal(x.ID, err, failure, published)
 		}

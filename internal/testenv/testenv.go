@@ -13,6 +13,7 @@ import (
 // other people's, so they lie beside the repository: in ../shared, or in $LINTEL_REFERENCE.
 func Reference(t testing.TB, name string) string {
 	t.Helper()
+	Slow(t)
 	dir := os.Getenv("LINTEL_REFERENCE")
 	if dir == "" {
 		dir = filepath.Join(Root(), "..", "shared")
@@ -22,6 +23,14 @@ func Reference(t testing.TB, name string) string {
 		t.Skipf("no reference data: %v", err)
 	}
 	return path
+}
+
+// Slow leaves a test out of make test-quick.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is slow")
+	}
 }
 
 // Root returns the repository's folder.

@@ -33,6 +33,7 @@ func inOrder(t *testing.T, h local.Home) {
 }
 
 func TestEachBackupOfABusyHomeRestoresAndGoesOn(t *testing.T) {
+	testenv.Slow(t)
 	h, dir, done := keptHome(t), filepath.Join(t.TempDir(), "backup"), make(chan bool)
 	next := os.DirFS(h.Path("next"))
 	go func() {
@@ -97,6 +98,7 @@ func TestDamageIsNeitherBackedUpNorRestored(t *testing.T) {
 }
 
 func TestGoingBackToAnOldBackupTakesAFlagAndLosesNoRelease(t *testing.T) {
+	testenv.Slow(t)
 	h, old, later := keptHome(t), t.TempDir(), t.TempDir()
 	testenv.Must(h.Backup(t.Context(), old, stoppedAt))
 	goOn(t, h)

@@ -48,6 +48,7 @@ func workbook(sheet string) tabular.File {
 
 // The test runs itself again, in a process that may not have more than 256 MB.
 func TestLimitsAndStreamingUnderAMemoryCap(t *testing.T) {
+	testenv.Slow(t)
 	const capped, header = "LINTEL_TEST_CAPPED", "sale_date,price,address\n"
 	if os.Getenv(capped) == "" {
 		child := exec.Command(os.Args[0], "-test.run", "^"+t.Name()+"$")

@@ -18,6 +18,7 @@ import (
 
 // Read takes a large file in parts, and Stream never does.
 func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
+	testenv.Slow(t)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	csv := func(address, end string) []byte {
 		var file strings.Builder
