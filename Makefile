@@ -26,9 +26,9 @@ demo: build
 test:
 	go test -timeout 30m ./...
 
-# For daily work: it leaves out the stack, the real data and the tests that take seconds.
+# For daily work: it leaves out the stories in pipeline/ and infra/, the real data and the other slow tests.
 test-quick:
-	go test -short ./internal/...
+	go test -short $$(go list ./internal/... | grep -v '/pipeline$$')
 
 # Pass flags of go test with, for example: make test-aws ARGS='-v -run Uploads'
 test-aws: functions $(RIE)

@@ -121,7 +121,7 @@ func TestAFaultyFileTakesOnlyItsOwnIndexOutOfService(t *testing.T) {
 	)
 	var ids []string
 	for _, x := range c.Indices() {
-		if !(x.Schedule.Frequency() == calendar.Months) {
+		if x.Schedule.Frequency() != calendar.Months {
 			ids = append(ids, x.ID)
 		}
 	}

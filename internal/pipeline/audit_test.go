@@ -44,7 +44,6 @@ func eventful(t *testing.T) *rig {
 }
 
 func TestVerifyFailsOnOneChangedByteOfAnyFile(t *testing.T) {
-	testenv.Slow(t)
 	r, random := eventful(t), rand.New(rand.NewPCG(1, 2))
 	server := httptest.NewServer(feed.Handler(r.open().Feed))
 	defer server.Close()
@@ -182,7 +181,6 @@ func TestExplainSaysWhatBecameOfEachSale(t *testing.T) {
 }
 
 func TestExplainNamesTheFilesThatMovedAValue(t *testing.T) {
-	testenv.Slow(t)
 	r, all := newRig(t, northYAML, southYAML, bothYAML, homesYAML), deeds("ns", "2012-01", "2017-12")
 	r.at("2018-01-10 09:00").submit(between(all, 0, date("2017-11-24")))
 	r.at("2018-01-30 15:00").run()

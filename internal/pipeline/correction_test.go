@@ -6,7 +6,6 @@ import (
 
 	gov "lintel/internal/governance"
 	"lintel/internal/market"
-	"lintel/internal/testenv"
 )
 
 // mistyped returns the fund's prices with the NAVs of some days a tenth too high.
@@ -81,7 +80,6 @@ func TestOnlyACorrectionChangesAFortnightEvenBeforeAReview(t *testing.T) {
 }
 
 func TestMonthlyIndicesAndTheirCompositeAreCorrected(t *testing.T) {
-	testenv.Slow(t)
 	r, right := newRig(t, northYAML, southYAML, bothYAML, homesYAML+"launch: 2017-11\n"), deeds("ns", "2012-01", "2018-02")
 	month := func(m string) *market.Records { return between(right, period(m).Month().First(), period(m).Last()) }
 	r.at("2018-01-10 09:00").submit(between(right, 0, date("2017-11-30")))

@@ -128,7 +128,6 @@ func TestRacingRunsPublishEachReleaseOnce(t *testing.T) {
 
 // One publisher stalls before each of its writes in turn, while another takes the index two days on.
 func TestAStalledPublisherMovesNoPointerBack(t *testing.T) {
-	testenv.Slow(t)
 	start := liveFund(t)
 	if _, _, err := start.at("2018-02-06 20:30").open().Compute(t.Context(), start.index("fund")); err != nil {
 		t.Fatal(err)

@@ -95,7 +95,6 @@ func TestAReaderWhoPollsDuringReleasesFindsAllThatIsPointedTo(t *testing.T) {
 
 // A file that is replaced counts once, as it does in a folder and, after a month, in the bucket.
 func TestEachDailyReleaseAddsAboutAsManyBytesAsTheLast(t *testing.T) {
-	testenv.Slow(t)
 	r := liveFund(t)
 	size := func() (bytes int) {
 		for _, dir := range []string{"feed", "archive"} {

@@ -51,7 +51,6 @@ func (r *rig) replay(id string, all *market.Records, launch, last string) int {
 }
 
 func TestLiveFortnightsEqualCalc(t *testing.T) {
-	testenv.Slow(t)
 	r := newRig(t, cityYAML)
 	all := sales("2017-09-28", "2019-03-27")
 	r.replay("city", all, "2017-12-20", "2019-03-27")
@@ -60,7 +59,6 @@ func TestLiveFortnightsEqualCalc(t *testing.T) {
 }
 
 func TestLiveDaysEqualCalc(t *testing.T) {
-	testenv.Slow(t)
 	r := newRig(t, fundYAML)
 	patchy := fund
 	patchy.Missing = 0.15

@@ -161,7 +161,6 @@ func (m *machine) whatIsOverdueIsFlagged() {
 }
 
 func TestRandomSlipsBreakNoPromise(t *testing.T) {
-	testenv.Slow(t)
 	for seed := range uint64(scaled(4, 60)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := liveCity(t, fundYAML)

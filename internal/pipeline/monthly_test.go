@@ -118,7 +118,6 @@ func TestACompositeNeitherRunsAheadNorCriesLate(t *testing.T) {
 }
 
 func TestAfterAnOutageACompositeTakesEachMonthAsItThenStood(t *testing.T) {
-	testenv.Slow(t)
 	steady := newRig(t, northYAML, southYAML, bothYAML, blendYAML)
 	stalled := steady.clone(t)
 	for i, month := range []string{"2017-11", "2017-12", "2018-01"} {

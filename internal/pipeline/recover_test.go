@@ -72,7 +72,6 @@ func TestALedgerThatIsBehindItsFeedWritesNothing(t *testing.T) {
 }
 
 func TestAfterARecoveryEachMethodGoesOnAsIfNothingWereLost(t *testing.T) {
-	testenv.Slow(t)
 	r := newRig(t, cityYAML, northYAML, southYAML, bothYAML, strings.Replace(mediansYAML, "[notary]", "[deeds]", 1)+"launch: 2017-11\n", fundYAML)
 	for _, text := range []string{northYAML, southYAML} {
 		r.define(strings.Replace(text, "[notary]", "[deeds]", 1))

@@ -86,7 +86,6 @@ func scaled(quick, full int) int {
 }
 
 func TestAMonthlyReleaseReadsAtMostAHundredObjects(t *testing.T) {
-	testenv.Slow(t)
 	const counties = 30
 	end, live := methodtest.Month("2017-11"), calendar.Month(scaled(3, 24))
 	start := end - calendar.Month(scaled(10, 360)) + 1
@@ -121,7 +120,6 @@ func TestAMonthlyReleaseReadsAtMostAHundredObjects(t *testing.T) {
 }
 
 func TestALateDailyReleaseMakesNoMoreCallsThanTheTenth(t *testing.T) {
-	testenv.Slow(t)
 	r, last := liveFund(t), scaled(40, 1000)
 	schedule, p, totals := r.index("fund").Schedule, period("2018-02-05"), map[int]int64{}
 	for release := 2; release <= last; release++ {

@@ -91,7 +91,6 @@ func TestACityChangesItsRulesOnlyFromApril(t *testing.T) {
 }
 
 func TestMonthlyIndicesChangeTheirRulesAndGainSeries(t *testing.T) {
-	testenv.Slow(t)
 	north, homes := northYAML+"params: {window: 1, tiers: true, min_pairs: 30}\n", homesYAML+"launch: 2017-11\nselect: {county: [s]}\n"
 	r, all := newRig(t, northYAML, southYAML, bothYAML, homesYAML+"launch: 2017-11\n"), deeds("ns", "2012-01", "2018-01")
 	r.at("2018-01-10 09:00").submit(between(all, 0, date("2017-11-30")))

@@ -52,6 +52,7 @@ type Index struct {
 	Fresh        []ledger.Submission   // received by At, and used by no determination yet
 }
 
+// RulesFor returns the definition that applies to a period of a live index.
 func (ix *Index) RulesFor(p calendar.Period) (*definition.Index, error) {
 	version := ix.Versions[len(ix.InForce.VersionsBy(p))]
 	if version == ix.Accepted {
@@ -128,6 +129,7 @@ func (ix *Index) IsSealed() bool {
 	}
 }
 
+// PendingSeal returns the basis of the sealed release, and whether that release is still to go out.
 func (ix *Index) PendingSeal() (ledger.Basis, bool) {
 	return ix.Journal.Sealed.Basis, ix.IsSealed() && ix.Inactive() == ""
 }
@@ -158,6 +160,7 @@ func (ix *Index) InputsBy(cutoff time.Time) determination.Inputs {
 	return in
 }
 
+// Job returns the work of determining a release from the given inputs, with the checks.
 func (ix *Index) Job(basis ledger.Basis, given determination.Inputs) determination.Job {
 	return determination.Job{
 		Basis: basis, Index: ix.Rules, Inputs: given, Decisions: ix.Decisions, Previous: ix.Previous, Checked: true,
