@@ -64,15 +64,16 @@ func (l *lintel) addAccess() {
 		objects(l.archive, "originals/", "s3:PutObject"), objects(l.archive, "rows/", "s3:PutObject"),
 	}
 	determining := statements{appendTo(l.ledger, "index/*", "indices", "notices"), objects(l.archive, "records/", "s3:GetObject", "s3:PutObject")}
+	rereading := objects(l.archive, "originals/", "s3:GetObject") // for a column that a definition has named since
 	listFeed := allow(l.feed.BucketArn(), "s3:ListBucket")
 
 	// For a receipt, validate runs the checks on a determination that it does not keep.
 	l.grant(validate, validating, telling, statements{
 		objects(l.archive, "records/", "s3:GetObject"), objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject"),
-		wake(l.computes),
+		rereading, wake(l.computes),
 	})
 	l.grant(compute, validating, determining, telling, statements{
-		objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject", "s3:PutObject"),
+		objects(l.archive, "rows/", "s3:GetObject"), objects(l.archive, "snapshots/", "s3:GetObject", "s3:PutObject"), rereading,
 		appendTo(l.ledger, ledger.AnswerPrefix+"*", "set-aside", ledger.PlannedPrefix+"*", ledger.LockedPrefix+"*"), wake(l.computes), wake(l.releases),
 		locking, objects(l.archive, "", "s3:GetObjectRetention"),
 		listFeed, objects(l.feed, "", "s3:GetObject"), // to see that the ledger is not behind it

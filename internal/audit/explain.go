@@ -119,6 +119,7 @@ func (in *inquiry) open(ctx context.Context, id string, release int) error {
 		if in.job, err = in.archive.Job(ctx, commit.Basis); err != nil {
 			return err
 		}
+		in.job.Rereadings = in.record.Rereadings
 		previous, err := in.archive.Record(ctx, commit.Basis.Previous)
 		if err == nil {
 			in.before, err = in.archive.Inputs(ctx, previous.Basis)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"lintel/internal/definition"
+	"lintel/internal/method"
 	"lintel/internal/public/feed"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
@@ -63,8 +64,9 @@ func (v *verifier) commit(ctx context.Context, e ledger.Entry, journal *ledger.J
 		return out, err
 	}
 	v.archive.Retain(job.Inputs.Submissions)
+	job.Rereadings = record.Rereadings
 	if out, err = v.archive.Determine(ctx, job); err == nil {
-		err = v.values.compare(archived.Values, out.Values, job.Index.Method.Decimals(), e.Basis.Platform)
+		err = v.values.compare(archived.Values, out.Values, job.Index.Method.Decimals(), e.Basis.Platform, method.NoLevels(job.Index.Method))
 	}
 	if err == nil {
 		v.verdict.Releases, v.verdict.Values = e.Head.Release, v.verdict.Values+len(archived.Values)

@@ -35,13 +35,13 @@ type difference struct {
 }
 
 // compare takes the unrounded values of one release. Those that this platform made must be published alike.
-func (c *comparison) compare(published, computed []method.Value, decimals int, platform string) error {
+func (c *comparison) compare(published, computed []method.Value, decimals int, platform string, noLevels map[string]bool) error {
 	if c.published == nil {
 		c.published, c.others = map[place]float64{}, map[string]difference{}
 	}
 	err := firstDifference(feed.Levels(published, decimals), feed.Levels(computed, decimals))
 	if platform != build.Platform() {
-		largest, beyond := c.within(published, computed, decimals)
+		largest, beyond := c.within(published, computed, decimals, noLevels)
 		if err = beyond; largest > 0 || platform != "" {
 			c.others[platform] = difference{c.others[platform].releases + 1, max(c.others[platform].largest, largest)}
 		}
@@ -53,12 +53,19 @@ func (c *comparison) compare(published, computed []method.Value, decimals int, p
 }
 
 // within returns the largest relative difference, or an error if one is beyond the tolerance. A value that only
-// one side restates must be within it of rounding to what stood before.
-func (c *comparison) within(published, computed []method.Value, decimals int) (largest float64, err error) {
+// one side restates must be within it of rounding to what stood before. A series that is no level is in percent, and
+// may be near zero, so its differences are relative to 100.
+func (c *comparison) within(published, computed []method.Value, decimals int, noLevels map[string]bool) (largest float64, err error) {
+	scale := func(v method.Value) float64 {
+		if noLevels[v.Series] {
+			return 100
+		}
+		return v.Level
+	}
 	stands := func(v method.Value) bool {
 		was, known := c.published[place{v.Series, v.Period}]
-		return known && slices.ContainsFunc([]float64{1 - tolerance, 1 + tolerance}, func(by float64) bool {
-			return stats.Round(v.Level*by, decimals) == stats.Round(was, decimals) || stats.Round(v.Level, decimals) == stats.Round(was*by, decimals)
+		return known && slices.ContainsFunc([]float64{-tolerance * scale(v), tolerance * scale(v)}, func(by float64) bool {
+			return stats.Round(v.Level+by, decimals) == stats.Round(was, decimals) || stats.Round(v.Level, decimals) == stats.Round(was+by, decimals)
 		})
 	}
 	again := map[place]method.Value{}
@@ -68,7 +75,7 @@ func (c *comparison) within(published, computed []method.Value, decimals int) (l
 	for _, was := range published {
 		is, both := again[place{was.Series, was.Period}]
 		delete(again, place{was.Series, was.Period})
-		switch apart := math.Abs(is.Level/was.Level - 1); {
+		switch apart := math.Abs(is.Level-was.Level) / scale(was); {
 		case !both && stands(was):
 		case !both:
 			return largest, firstDifference(feed.Levels([]method.Value{was}, decimals), nil)

@@ -21,6 +21,14 @@ func afterDays(lag int) func(Period) Date {
 	}
 }
 
+// withinDays is the rule of a deadline, so many days after the period's end. Any closed day moves back, but
+// never so far that the cut-off falls within the period.
+func withinDays(lag int, days Business) func(Period) Date {
+	return func(p Period) Date {
+		return max(days.PreviousOrSame(p.Last().Add(lag)), days.Next(days.Next(p.Last())))
+	}
+}
+
 // lastTuesday is the rule of the last Tuesday of the month after next.
 func lastTuesday(month Period) Date {
 	end := (month.Month() + 2).Last()

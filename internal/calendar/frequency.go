@@ -10,7 +10,8 @@ const (
 	BusinessDays Frequency = "daily"
 	Fortnights   Frequency = "fortnightly"
 	Months       Frequency = "monthly"
-	Quarters     Frequency = "quarterly" // no kind of schedule has them yet
+	Quarters     Frequency = "quarterly"
+	Years        Frequency = "yearly" // for a base, or the prices of some weights; no schedule has them
 )
 
 // traits are all that differs between frequencies.
@@ -30,6 +31,7 @@ var frequencies = map[Frequency]traits{
 	Fortnights:   {noun: "fortnight", sdmx: "W2", perYear: 365.25 / fortnight, days: fortnight},
 	Months:       {noun: "month", sdmx: "M", perYear: 12, months: 1, mark: "-", digits: 2},
 	Quarters:     {noun: "quarter", sdmx: "Q", perYear: 4, months: 3, mark: "-Q", digits: 1},
+	Years:        {noun: "year", sdmx: "A", perYear: 1, months: 12},
 }
 
 // calendarTraits has the traits of calendar periods, by their number of months.
@@ -63,6 +65,14 @@ func (f Frequency) Containing(d Date) Period {
 
 // Fits reports whether a period is named as this frequency names them.
 func (f Frequency) Fits(p Period) bool { return int(p.months) == frequencies[f].months }
+
+// Within returns the periods that make up a calendar period, which must be at least as long as one.
+func (f Frequency) Within(whole Period) (periods []Period) {
+	for p := f.Containing(whole.First()); !whole.Before(p); p = p.Add(1) {
+		periods = append(periods, p)
+	}
+	return periods
+}
 
 // Describe names a period in a sentence: "the fortnight to 2024-03-13", or "the month 2024-03".
 func (f Frequency) Describe(p Period) string {

@@ -40,9 +40,14 @@ func (p Period) Add(n int) Period {
 // calendar period.
 func (p Period) Age(d Date) int { return int(p.Month()-d.Month()) / int(p.months) }
 
-// String returns the period's name: 2024-03 for a month, 2024-Q1 for a quarter, and otherwise its last day.
+// Year returns the year in which the period ends.
+func (p Period) Year() Period { return Years.Containing(p.last) }
+
+// String returns the period's name: 2024-03 for a month, 2024-Q1 for a quarter, 2024 for a year, and otherwise its last day.
 func (p Period) String() string {
-	if t := &calendarTraits[p.months]; t.months > 0 {
+	if t := &calendarTraits[p.months]; t.months > 0 && t.digits == 0 {
+		return fmt.Sprintf("%04d", p.Month().Year())
+	} else if t.months > 0 {
 		return fmt.Sprintf("%04d%s%0*d", p.Month().Year(), t.mark, t.digits, int(p.Month().OfYear())/t.months)
 	}
 	return p.last.String()
@@ -56,6 +61,9 @@ func (t traits) parse(name string) (Period, bool) {
 	}
 	year, badYear := strconv.ParseUint(name[:yearDigits], 10, 16)
 	n, badNumber := strconv.ParseUint(name[len(name)-t.digits:], 10, 8)
+	if t.digits == 0 {
+		n, badNumber = 1, nil
+	}
 	if badYear != nil || badNumber != nil || year < 1 || n < 1 || int(n)*t.months > 12 {
 		return Period{}, false
 	}
@@ -76,7 +84,7 @@ func (p *Period) UnmarshalText(text []byte) error {
 		}
 	}
 	if *p = (Period{}); p.last.UnmarshalText(text) != nil {
-		return fmt.Errorf("%q is not a date: write YYYY-MM-DD, or YYYY-MM for a month", text)
+		return fmt.Errorf("%q is not a date: write YYYY-MM-DD, or YYYY-MM for a month, or YYYY-Q1 for a quarter", text)
 	}
 	return nil
 }

@@ -74,6 +74,7 @@ const (
 	KindDaily       = "daily"
 	KindMonthly     = "monthly"
 	KindLastTuesday = "last-tuesday"
+	KindQuarterly   = "quarterly"
 )
 
 // Spec is a schedule as a definition writes it.
@@ -83,12 +84,12 @@ type Spec struct {
 	Cutoff  TimeOfDay `json:"cutoff"            yaml:"cutoff"`
 	Release TimeOfDay `json:"release"           yaml:"release"`
 	Anchor  Date      `json:"anchor,omitzero"   yaml:"anchor"`   // fortnightly: any one nominal publication day
-	LagDays int       `json:"lag_days,omitzero" yaml:"lag_days"` // fortnightly and monthly: from a period's end to its nominal day
+	LagDays int       `json:"lag_days,omitzero" yaml:"lag_days"` // fortnightly, monthly and quarterly: from a period's end to its nominal day
 }
 
 // Frequency returns that of the schedule's kind, or "" if the kind is unknown.
 func (s Spec) Frequency() Frequency {
-	return map[string]Frequency{KindDaily: BusinessDays, KindFortnightly: Fortnights, KindMonthly: Months, KindLastTuesday: Months}[s.Kind]
+	return map[string]Frequency{KindDaily: BusinessDays, KindFortnightly: Fortnights, KindMonthly: Months, KindLastTuesday: Months, KindQuarterly: Quarters}[s.Kind]
 }
 
 // On returns the schedule that s describes, on the given business days.
@@ -100,7 +101,7 @@ func (s Spec) On(days Business) (Schedule, error) {
 	if sameDay := s.Kind == KindDaily || s.Kind == KindFortnightly; sameDay && s.Release <= s.Cutoff {
 		return nil, fmt.Errorf("the release at %s must follow the cut-off at %s", s.Release, s.Cutoff)
 	}
-	anchored, lagged := s.Kind == KindFortnightly, s.Kind == KindFortnightly || s.Kind == KindMonthly
+	anchored, lagged := s.Kind == KindFortnightly, s.Kind == KindFortnightly || s.Kind == KindMonthly || s.Kind == KindQuarterly
 	switch {
 	case !anchored && s.Anchor != 0:
 		return nil, fmt.Errorf("a %s schedule has no anchor", s.Kind)
@@ -117,6 +118,8 @@ func (s Spec) On(days Business) (Schedule, error) {
 		return Fortnightly{hours: h, anchor: s.Anchor, lag: s.LagDays}, nil
 	case KindMonthly:
 		return ByCalendar{hours: h, frequency: s.Frequency(), nominal: afterDays(s.LagDays)}, nil
+	case KindQuarterly:
+		return ByCalendar{hours: h, frequency: s.Frequency(), nominal: withinDays(s.LagDays, days)}, nil
 	case KindLastTuesday:
 		return ByCalendar{hours: h, frequency: s.Frequency(), nominal: lastTuesday}, nil
 	}

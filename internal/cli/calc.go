@@ -30,18 +30,20 @@ func (a *app) calc() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			deliveries, err := a.readNamed(c.Context(), x, args[1:])
-			if err != nil {
-				return err
-			}
 			indices := &definition.Catalog{} // Only a composite looks into it.
-			if _, composite := x.Method.(method.Composite); composite {
+			_, composite := x.Method.(method.Composite)
+			if composite {
 				s, err := a.open(c.Context())
 				if err != nil {
 					return err
 				}
 				indices = s.Catalog
-			} else if i := slices.IndexFunc(deliveries, func(d market.Delivery) bool { return d.Kind != x.Method.Reads() }); i >= 0 {
+			}
+			deliveries, err := a.readNamed(c.Context(), indices.WithComponents(x), args[1:])
+			if err != nil {
+				return err
+			}
+			if i := slices.IndexFunc(deliveries, func(d market.Delivery) bool { return d.Kind != x.Method.Reads() }); i >= 0 && !composite {
 				return fmt.Errorf("%s is made from %s, and %s holds %s", x.ID, x.Method.Reads(), args[1+i], deliveries[i].Kind)
 			}
 			result, err := compute.Backtest(indices, x, deliveries, report != "", a.progress.show)

@@ -40,7 +40,7 @@ var forms = []form{
 	{governance.Replace, "why! contributor! with! period", "Take the data from another contributor", `cs-boston --contributor corelogic --with registry --why "The licence ends"`},
 	{governance.Correct, "why! period! upload no-later-files series level", "Compute the releases from a period on again, and publish what differs", `mrxlan18 --period 2025-03-04 --why "The NAV was mistyped"`},
 	{governance.Change, "why! definition set period exceptional", "Change the methodology; by default to the rules that the definition now has", `mrxlan18 --set params.max_exposure=1.25 --why "To limit leverage"`},
-	{governance.Reweigh, "why! month! weight! period", "Give a composite new reference weights", `twin-cities --month 2024-03 --weight north=620 --weight south=410 --why "The new census"`},
+	{governance.Reweigh, "why! month weight! period", "Give a composite or an aggregate new weights", `twin-cities --month 2024-03 --weight north=620 --weight south=410 --why "The new census"`},
 	{governance.Cease, "why! period", "End an index after a last period", `mrxlan18 --period 2025-12-30 --why "The fund is wound up"`},
 	{governance.Review, "why!", "Record the annual review of the methodology", `parissqm --why "No change is needed"`},
 	{governance.Approve, "decision!", "Approve another person's proposal", "parissqm --decision 3"},
@@ -75,7 +75,7 @@ func (m *motion) addFlags(c *cobra.Command, f form) {
 	all.StringVar(&m.definition, "definition", "", "a YAML `file` with the new version")
 	all.StringArrayVar(&m.overrides, "set", nil, "change one `KEY=VALUE` of the latest version; repeatable")
 	all.BoolVar(&m.Exceptional, "exceptional", false, "do not wait for the yearly review; the notice says so")
-	all.TextVar(&m.Month, "month", calendar.Month(0), "the reference `month`")
+	all.TextVar(&m.Month, "month", calendar.Month(0), "the reference `month`; an aggregate's values are in the prices of its period, or by default of the year before")
 	all.StringArrayVar(&m.weights, "weight", nil, "the `COMPONENT=VALUE` of its housing in that month; repeatable")
 	all.StringVar(&m.digest, "findings", "", "the `code` that status gave them; it is refused if they have changed since (default those that stand now)")
 	all.IntVar(&m.Of, "decision", 0, "its `number`")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -50,13 +51,13 @@ func advise(err error) error {
 }
 
 // readNamed reads arguments that are each FILE or CONTRIBUTOR=FILE.
-func (a *app) readNamed(ctx context.Context, x *definition.Index, args []string) (deliveries []market.Delivery, err error) {
+func (a *app) readNamed(ctx context.Context, indices []*definition.Index, args []string) (deliveries []market.Delivery, err error) {
 	for _, path := range args {
 		contributor := ""
 		if _, err := os.Stat(path); err != nil && strings.Contains(path, "=") {
 			contributor, path, _ = strings.Cut(path, "=")
 		}
-		one, err := a.read(ctx, contributor, []*definition.Index{x}, path)
+		one, err := a.read(ctx, contributor, indices, path)
 		if err != nil {
 			return nil, err
 		}
@@ -70,6 +71,9 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 	mapping, err := a.mapping(ctx, contributor, indices)
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(indices, func(x *definition.Index) bool { return x.Method.Reads() != market.KindSales }) && contributor == "" {
+		mapping = mapping.Requiring(nil) // They are a composite and its components, of which a file may serve only some.
 	}
 	err = withFiles(paths, func(files []ingest.File) error {
 		for _, f := range files {

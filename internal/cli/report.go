@@ -16,12 +16,13 @@ func writeReport(path string, x *definition.Index, result method.Result) error {
 	for _, level := range feed.Levels(result.Values, x.Method.Decimals()) {
 		v.Vintages = append(v.Vintages, feed.Row{Level: level})
 	}
+	v.AddStrata(x.Method)
 	v.Statistics = feed.StatisticsOf(result.Statistics, 0)
 	findings := result.QualityNotes
 	if len(result.Notes) > 0 {
 		findings = append(findings, method.Step{Title: "Warnings", Lines: result.Notes})
 	}
-	page, err := pages.Report(v, x, findings)
+	page, err := pages.Report(v, x, findings, result.Tables...)
 	if err != nil {
 		return err
 	}

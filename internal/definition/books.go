@@ -2,10 +2,14 @@ package definition
 
 import (
 	"lintel/internal/method"
+	"lintel/internal/method/aggregate"
 	"lintel/internal/method/composite"
+	"lintel/internal/method/hedonic"
 	"lintel/internal/method/repeatsales"
 	"lintel/internal/method/riskcontrol"
 	"lintel/internal/method/smoothedmedian"
+	"lintel/internal/method/spar"
+	"lintel/internal/method/stratified"
 	"lintel/internal/method/tieredmedian"
 )
 
@@ -16,4 +20,8 @@ var books = []method.Book{
 	repeatsales.Book,
 	composite.Book,
 	tieredmedian.Book,
+	hedonic.Book,
+	spar.Book,
+	stratified.Book,
+	aggregate.Book,
 }

@@ -25,6 +25,18 @@ func (c *Catalog) Components(x *Index) (indices, contributed []string) {
 	return indices, contributed
 }
 
+// WithComponents returns an index, and then each of its components with theirs.
+func (c *Catalog) WithComponents(x *Index) []*Index {
+	all := []*Index{x}
+	components, _ := c.Components(x)
+	for _, id := range components {
+		if part := c.indices[id]; part != nil {
+			all = append(all, c.WithComponents(part)...)
+		}
+	}
+	return all
+}
+
 // Composites returns the ids of the indices that have the given one as a component.
 func (c *Catalog) Composites(id string) []string { return c.composites[id] }
 

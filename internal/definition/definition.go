@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"regexp"
+	"slices"
 
 	"lintel/internal/calendar"
 	"lintel/internal/governance"
@@ -28,6 +29,7 @@ type Definition struct {
 	Hold          bool              `json:"hold,omitempty"         yaml:"hold"`
 	Launch        calendar.Period   `json:"launch,omitzero"        yaml:"launch"`
 	Method        string            `json:"method"                 yaml:"method"`
+	Frequency     string            `json:"frequency,omitempty"    yaml:"frequency"`
 	Base          calendar.Period   `json:"base,omitzero"          yaml:"base"`
 	Columns       market.Columns    `json:"columns,omitempty" yaml:"columns"`
 	Select        market.Selection  `json:"select,omitempty"       yaml:"select"`
@@ -51,6 +53,8 @@ type Index struct {
 	Schedule calendar.Schedule
 	Method   method.Method
 	Revision int // of the method
+	// Named are the columns that each of its files of sales must have, besides the date and the price.
+	Named market.Fields
 
 	book method.Book
 }
@@ -86,30 +90,38 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if err != nil {
 		return nil, &keyError{"calendar", err}
 	}
-	if d.Schedule.Frequency() != book.Schedule.Frequency() {
-		return nil, faultIn("schedule", "%s is %s, not %q", book.Name, book.Schedule.Kind, d.Schedule.Kind)
+	if err := d.checkFrequency(book); err != nil {
+		return nil, err
 	}
 	schedule, err := d.Schedule.On(days)
 	if err != nil {
 		return nil, &keyError{"schedule", err}
 	}
-	if d.Base.IsZero() && !book.BaseOptional {
-		return nil, faultIn("base", "the key is required: give the base month as YYYY-MM, or another period by its last day")
-	}
-	if err := cmp.Or(checkPeriod(schedule, "base", d.Base), checkPeriod(schedule, "launch", d.Launch)); err != nil {
+	if err := cmp.Or(d.checkBase(book, schedule), checkPeriod(schedule, "launch", d.Launch)); err != nil {
 		return nil, err
 	}
 	if err := d.Columns.Check(); err != nil {
 		return nil, &keyError{"columns", err}
 	}
-	selection := market.Selection{}
+	selection, named := market.Selection{}, d.Columns.Fields()
 	maps.Copy(selection, book.Select)
 	maps.Copy(selection, d.Select)
-	if d.Select, err = selection.Canonical(d.Columns.Fields()...); err != nil {
+	if book.NamesColumns {
+		if named, err = withSelected(named, selection); err != nil {
+			return nil, &keyError{"select", err}
+		}
+	}
+	if d.Select, err = selection.Canonical(slices.DeleteFunc(named.Further(), func(f market.Field) bool { return f.Type != market.Category })...); err != nil {
 		return nil, &keyError{"select", err}
 	}
 	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params, Revision: book.Revision})
 	if err != nil {
+		return nil, &keyError{"params", err}
+	}
+	if m, ok := m.(method.OfCharacteristics); ok {
+		named = append(named, m.Characteristics()...)
+	}
+	if err := named.CheckDistinct(); err != nil {
 		return nil, &keyError{"params", err}
 	}
 	if _, reviews := m.(method.Reviewer); d.Governance.AtReview && !reviews {
@@ -121,7 +133,19 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if err := d.Checks.Validate(); err != nil {
 		return nil, &keyError{"checks", err}
 	}
-	return &Index{Definition: d, Schedule: schedule, Method: m, Revision: book.Revision, book: book}, nil
+	return &Index{Definition: d, Schedule: schedule, Method: m, Revision: book.Revision, Named: named, book: book}, nil
+}
+
+// withSelected adds the columns that a selection names.
+func withSelected(named market.Fields, selection market.Selection) (market.Fields, error) {
+	for _, name := range slices.Sorted(maps.Keys(selection)) {
+		f, err := market.Characteristic(name, market.Category)
+		if err != nil {
+			return nil, err
+		}
+		named = append(named, f)
+	}
+	return named, nil
 }
 
 // AtRevision returns the index as an earlier revision of its method computes it.
@@ -137,20 +161,4 @@ func (x *Index) AtRevision(revision int) (*Index, error) {
 	}
 	earlier.Source = x.Source
 	return earlier, nil
-}
-
-func checkPeriod(s calendar.Schedule, key string, p calendar.Period) error {
-	if p.IsZero() {
-		return nil
-	}
-	if !s.Frequency().Fits(p) {
-		return faultIn(key, "write a period of this schedule as %s, not %s", s.Containing(p.Last()), p)
-	}
-	if year := p.Last().Year(); year < 1900 || year > 2199 {
-		return faultIn(key, "%s is not between 1900 and 2199", p)
-	}
-	if next := s.Containing(p.Last()); next != p {
-		return faultIn(key, "no period ends on %s; the nearest end on %s and %s", p, s.Previous(next), next)
-	}
-	return nil
 }

@@ -1,6 +1,7 @@
 package definition
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"path"
@@ -32,18 +33,16 @@ func ParseMapping(source string, text []byte, overrides ...string) (parse.Mappin
 	return ParseMappingFor(nil, source, text, overrides...)
 }
 
-// ParseMappingFor is [ParseMapping] for the files of some indices. It also reads the further columns that they name.
+// ParseMappingFor is [ParseMapping] for the files of some indices. It reads, and requires, the columns that they name.
 func ParseMappingFor(indices []*Index, source string, text []byte, overrides ...string) (m parse.Mapping, err error) {
-	further, namedBy := market.Columns{}, map[string]string{}
+	var named market.Fields
+	namedBy := map[string]string{}
 	for _, x := range indices {
-		for name, kind := range x.Columns {
-			if other, named := further[name]; named && other != kind {
-				return m, fmt.Errorf("%s has the column %s as a %s and %s as a %s, and they read the same files", namedBy[name], name, other, x.ID, kind)
-			}
-			further[name], namedBy[name] = kind, x.ID
+		for _, f := range x.Named {
+			named, namedBy[f.Name] = append(named, f), cmp.Or(namedBy[f.Name], x.ID)
 		}
 	}
-	m = m.WithColumns(further.Fields())
+	m = m.WithColumns(named.Further()).Requiring(namedBy)
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	if len(text) > 0 {
 		root, err = document(text)
@@ -82,6 +81,16 @@ func (c *Catalog) MappingFor(more []*Index, contributor string, overrides ...str
 		return ParseMappingFor(indices, files[0].Source, files[0].Text, overrides...)
 	}
 	return parse.Mapping{}, fmt.Errorf("%s and %s both map the files of %s", files[0].Source, files[1].Source, contributor)
+}
+
+// MappingFiles returns the text of the mappings of an index's contributors.
+func (c *Catalog) MappingFiles(x *Index) (texts []string) {
+	for _, contributor := range x.Contributors {
+		for _, f := range c.mappings[contributor] {
+			texts = append(texts, string(f.Text))
+		}
+	}
+	return texts
 }
 
 // mappingFaults also reports a mapping that nobody's files would get, since its name is likely mistyped.

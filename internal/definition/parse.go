@@ -13,7 +13,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"lintel/internal/calendar"
-	"lintel/internal/governance"
 	"lintel/internal/method"
 	"lintel/internal/release/check"
 )
@@ -49,11 +48,11 @@ func parseDefinition(text []byte, overrides []string) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := Definition{Calendar: Calendar{Name: book.Calendar}, Schedule: book.Schedule, Params: book.Params()}
-	d.Governance = governance.Policy{NoticeDays: 14}
-	if book.ChangesAtReview { // The review's own announcement is the notice, and may be only days before.
-		d.Governance = governance.Policy{AtReview: true}
+	frequency := ""
+	if node := child(root, "frequency"); node != nil {
+		frequency = node.Value
 	}
+	d := defaults(book, frequency)
 	if node := child(root, "schedule"); node != nil && child(node, "kind") != nil && child(node, "kind").Value == calendar.KindLastTuesday {
 		d.Schedule.LagDays = 0 // The book's belongs to its own kind.
 	}

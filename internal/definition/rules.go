@@ -105,6 +105,9 @@ func (x *Index) Follows(old *Index) (linked bool, err error) {
 	if x.ID != old.ID || x.Definition.Method != old.Definition.Method || x.Base != old.Base {
 		return false, fmt.Errorf("the id, method and base of %s cannot change: start a new index", old.ID)
 	}
+	if x.Schedule.Frequency() != old.Schedule.Frequency() {
+		return false, fmt.Errorf("the frequency of %s cannot change: start a new index", old.ID)
+	}
 	for _, d := range x.RuleChanges(old.Definition) {
 		section, key, _ := strings.Cut(d.Key, ".")
 		linked = linked || section == "select" || section == "params" && !slices.Contains(x.book.Carried, key)

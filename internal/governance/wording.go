@@ -44,6 +44,9 @@ func (d Decision) Title() string {
 	case Replace:
 		return fmt.Sprintf("%s replaces the contributor %s from the period %s", d.Successor, d.Contributor, d.Period)
 	case Reweigh:
+		if d.Month == 0 {
+			return fmt.Sprintf("New weights apply from the period %s", d.Period)
+		}
 		return fmt.Sprintf("The weights of %s apply from the period %s", d.Month, d.Period)
 	case Cease:
 		return fmt.Sprintf("The index ceases after the period %s", d.Period)

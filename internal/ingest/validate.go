@@ -18,6 +18,7 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/market"
 	"lintel/internal/release"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
@@ -88,7 +89,7 @@ func (p Step) recordUpload(ctx context.Context, u inbox.Upload, unchecked bool) 
 	if in.mapping, err = p.Catalog.Mapping(u.Contributor); err != nil {
 		return nil, release.Refusal(err.Error())
 	}
-	in.Mapping = in.mapping.WithColumns(nil)
+	in.Mapping = in.mapping.WithColumns(nil).Requiring(nil)
 	var submission *ledger.Submission
 	refusal := tabular.CheckSize(u.Size)
 	if refusal == nil {
@@ -222,6 +223,9 @@ func (in *inspection) submission() (*ledger.Submission, error) {
 	s := &ledger.Submission{
 		Contributor: in.Contributor, Upload: in.Upload, Received: in.Received, Kind: in.Kind, Original: in.SHA256, Last: in.Last, Profile: in.survey.Profile(),
 		Read: in.Accepted + in.Faulty(), Faulty: in.Faulty(),
+	}
+	if in.Kind == market.KindSales {
+		s.Columns = in.mapping.Further().Keys()
 	}
 	for _, x := range in.indices {
 		s.Indices = append(s.Indices, x.ID)

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"reflect"
@@ -21,23 +22,90 @@ var (
 
 // Check refuses a name that cannot be a further column's, and an unknown type.
 func (cs Columns) Check() error {
-	// A file's header is matched without regard to underscores, so names must differ in more than those.
-	taken := slices.Concat(Schema.Names(), ObservationColumns, []string{stateColumn})
 	for _, name := range slices.Sorted(maps.Keys(cs)) {
-		at := slices.IndexFunc(taken, func(other string) bool {
-			return strings.ReplaceAll(other, "_", "") == strings.ReplaceAll(name, "_", "")
-		})
-		switch {
-		case !columnName.MatchString(name):
-			return fmt.Errorf("%q must be lower-case letters, digits and underscores, and start with a letter", name)
-		case at >= 0:
-			return fmt.Errorf("%s is a column already", taken[at])
-		case furtherTypes[cs[name]] == 0:
+		if err := checkFurtherName(name); err != nil {
+			return err
+		}
+		if furtherTypes[cs[name]] == 0 {
 			return fmt.Errorf("%s must be number or category, not %q", name, cs[name])
 		}
-		taken = append(taken, name)
+	}
+	return cs.Fields().CheckDistinct()
+}
+
+// alike reports whether two names match the same header, in which underscores do not count.
+func alike(a, b string) bool { return strings.ReplaceAll(a, "_", "") == strings.ReplaceAll(b, "_", "") }
+
+func checkFurtherName(name string) error {
+	if !columnName.MatchString(name) {
+		return fmt.Errorf("%q must be lower-case letters, digits and underscores, and start with a letter; a file's header may spell it in any case", name)
+	}
+	for _, taken := range slices.Concat(Schema.Names(), ObservationColumns, []string{stateColumn}) {
+		if alike(name, taken) {
+			return fmt.Errorf("%s is a column already", taken)
+		}
 	}
 	return nil
+}
+
+// CheckDistinct refuses two spellings of one column's name.
+func (fs Fields) CheckDistinct() error {
+	for i, f := range fs {
+		for _, earlier := range fs[:i] {
+			if earlier.Name != f.Name && alike(earlier.Name, f.Name) {
+				return fmt.Errorf("%s is a column already", earlier.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// Key names a further column with its type, since one may be read both as a number and as a category.
+func (f Field) Key() string {
+	if f.Type == Category {
+		return "category:" + f.Name
+	}
+	return "number:" + f.Name
+}
+
+// Keys returns the key of each column.
+func (fs Fields) Keys() (keys []string) {
+	for _, f := range fs {
+		keys = append(keys, f.Key())
+	}
+	return keys
+}
+
+// Further returns those of the columns that are not in the schema, each once and in order.
+func (fs Fields) Further() Fields {
+	further := slices.DeleteFunc(slices.Clone(fs), func(f Field) bool {
+		_, inSchema := Schema.Find(f.Name)
+		return inSchema
+	})
+	slices.SortFunc(further, func(a, b Field) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Type, b.Type)) })
+	return slices.CompactFunc(further, func(a, b Field) bool { return a.Key() == b.Key() })
+}
+
+// WithColumnsOf returns a view of the table with some further columns of another reading of the same file. That reading
+// must have all the table's rows, in their order, and may have others between them.
+func (s *Sales) WithColumnsOf(other *Sales, fields Fields) (Sales, error) {
+	rows, at := make([]int32, s.n), 0
+	for i := range rows {
+		for at < other.n && (other.Date.At(at) != s.Date.At(i) || other.Price.At(at) != s.Price.At(i) || other.ID.At(at) != s.ID.At(i)) {
+			at++
+		}
+		if at == other.n {
+			return Sales{}, fmt.Errorf("it no longer gives the sale of %s at %.0f", s.Date.At(i), s.Price.At(i))
+		}
+		rows[i], at = int32(at), at+1
+	}
+	view := *s
+	for _, f := range fields {
+		if column := other.find(f); column != nil && s.find(f) == nil {
+			view.add(f).take(column, rows)
+		}
+	}
+	return view, nil
 }
 
 // Fields returns the columns, in order of name.

@@ -83,3 +83,10 @@ func (t *Trace) Use(s *market.Sales, i int, how string) {
 		t.note(SaleUse{Used: true, How: how})
 	}
 }
+
+// Table is figures for people to read. The first cell of a row names it.
+type Table struct {
+	Title, Caption string
+	Header         []string
+	Rows           [][]string
+}

@@ -12,6 +12,8 @@ type CheckData struct {
 	Figures []Figure // each series' in order of period
 	// LevelsFollow spares the levels: they follow from figures that are checked, here or in another index.
 	LevelsFollow bool
+	// NoLevels has the series that are no levels, and are spared too. [Determine] sets it.
+	NoLevels map[string]bool
 }
 
 // Sample is the sales behind some periods.
@@ -21,6 +23,8 @@ type Sample struct {
 	From, To calendar.Period
 	// Restates is the earliest released period whose sales can still move a level, or zero if none can.
 	Restates calendar.Period
+	// Final says that they move only the new level, since no released one is restated.
+	Final bool
 	// Role says what the method did with a sale. Several goroutines call it.
 	Role  func(row int) Role
 	Pairs bool // the method pairs sales
@@ -38,7 +42,7 @@ const (
 	PairLost // eligible, and the second sale of a pair that was dropped
 )
 
-// Figure is a contributed value, as a period's level uses it.
+// Figure is a contributed value, as a period's level uses it, or the median of a column of its sales.
 type Figure struct {
 	Kind   FigureKind
 	Series string // as the contributor names it
@@ -56,4 +60,5 @@ const (
 	Rate      FigureKind = "rate"      // in percent
 	Yield     FigureKind = "yield"     // a dividend, as a share of the NAV before it
 	Component FigureKind = "component" // the level of a contributed index
+	Median    FigureKind = "median"    // of the size of a characteristic or an appraisal
 )

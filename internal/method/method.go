@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"time"
 
 	"lintel/internal/calendar"
@@ -28,8 +29,12 @@ type Book struct {
 	Select market.Selection
 	// BaseOptional says that the method can take its base from the data.
 	BaseOptional bool
+	// MonthsOrQuarters says that a definition may choose between them by its key frequency, and take a year as its base.
+	MonthsOrQuarters bool
+	// NamesColumns says that the method is [OfCharacteristics].
+	NamesColumns bool
 	// Params returns a pointer to a struct of the default parameters, with yaml and json tags.
-	Params func() any
+	Params func(calendar.Frequency) any
 	// Carried names the parameters that can change under a live index with no jump in its level and no
 	// harm to its state. After a change of any other, the index is linked to a new history.
 	Carried []string
@@ -84,6 +89,17 @@ type OfSales interface {
 	Query() market.Query
 }
 
+// OfCharacteristics is a Method whose parameters name columns. Its selection may name any column too.
+type OfCharacteristics interface {
+	// Characteristics returns those columns, as [market.Characteristic] gives them.
+	Characteristics() market.Fields
+}
+
+// Stratifier is a Method whose data decide which series it has, besides those that it lists. They are all levels.
+type Stratifier interface {
+	SeriesWithID(id string) Series
+}
+
 // Splicer is a Method that joins a new contributor's data to the old with a divisor of its own.
 // Any other takes each contributor's records for the periods that it serves.
 type Splicer interface {
@@ -121,13 +137,45 @@ type Composite interface {
 	// Needs returns those without which a period cannot be determined.
 	Needs(calendar.Period) []string
 	// WithWeights returns the parameters with the components' values in a month, applied from a period on.
-	WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) any
+	WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) (any, error)
 }
 
 // Series describes one published series.
 type Series struct {
 	ID   string `json:"id"`
 	Name string `json:"name"`
+	// Unit is empty for a series of levels. Any other may be zero or negative, and has no changes, base or link.
+	Unit Unit `json:"unit,omitempty"`
+	// Adjusted marks the seasonally adjusted version of another series.
+	Adjusted bool `json:"-"`
+}
+
+// Unadjusted returns the id of the series whose statistics this one shares.
+func (s Series) Unadjusted() string {
+	if s.Adjusted {
+		return s.ID[:strings.LastIndexByte(s.ID, '.')]
+	}
+	return s.ID
+}
+
+// Unit is that of a series which is no level.
+type Unit string
+
+// The units.
+const (
+	InPercent          Unit = "percent"
+	InPercentagePoints Unit = "percentage points"
+)
+
+// NoLevels returns the set of a method's series that are no levels.
+func NoLevels(m Method) map[string]bool {
+	ids := map[string]bool{}
+	for _, s := range m.Series() {
+		if s.Unit != "" {
+			ids[s.ID] = true
+		}
+	}
+	return ids
 }
 
 // Use is what one delivery contains for an index.
@@ -185,6 +233,7 @@ type Result struct {
 	Report       any               // the figures behind the values; published as JSON
 	Notes        []string          // warnings; published with the report
 	QualityNotes Steps             // on its quality, in words
+	Tables       []Table           // for a back-test's report, if its Quality is asked for
 	Notices      []Notice
 	CheckData    CheckData       // for the checks before release
 	State        json.RawMessage // all that later determinations need of this one and those before it
@@ -213,6 +262,7 @@ const (
 	Exposure      = "exposure"
 	Volatility    = "volatility"
 	StandardError = "standard_error" // of the level's logarithm
+	LinkError     = "link_error"     // the standard error of the logarithm of its change from the level before
 )
 
 // Count adds a sample size.
@@ -227,6 +277,9 @@ func (v Value) Check() error {
 	}
 	return nil
 }
+
+// IsFinite is all that is asked of a value that is no level.
+func (v Value) IsFinite() bool { return !math.IsNaN(v.Level) && !math.IsInf(v.Level, 0) }
 
 // Status says how a value came about. A method sets one only for a fallback.
 type Status string
@@ -256,14 +309,15 @@ type Awaiting string
 func (a Awaiting) Error() string { return "it waits for " + string(a) }
 
 // Determine is the one way to a level: back-tests and live releases both call it. It gives each
-// value a status, and lets none through that is not a positive number.
+// value a status, and lets no level through that is not a positive number.
 func Determine(m Method, in Input) (Result, error) {
 	result, err := m.Determine(in)
 	if err != nil {
 		return Result{}, err
 	}
+	result.CheckData.NoLevels = NoLevels(m)
 	for i, v := range result.Values {
-		if err := v.Check(); err != nil {
+		if err := v.Check(); err != nil && (!result.CheckData.NoLevels[v.Series] || !v.IsFinite()) {
 			return Result{}, err
 		}
 		switch {

@@ -2,6 +2,7 @@ package release
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -75,7 +76,14 @@ func (ix *Index) usableFiles(ctx context.Context) (usableFiles []ledger.Submissi
 		if s.Kind != ix.Rules.Method.Reads() || slices.Contains(s.NothingFor, Digest(ix.RulesJSON)) {
 			continue
 		}
-		delivery, err := ix.Store.Deliveries(ctx, s)
+		whole, _, err := ix.Store.WithColumns(ctx, ix.Rules, nil, s)
+		if _, unreadable := errors.AsType[determination.Fault](err); unreadable { // The determination will say so.
+			usableFiles = append(usableFiles, s)
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		delivery, err := ix.Store.Deliveries(ctx, whole...)
 		if err != nil {
 			return nil, err
 		}

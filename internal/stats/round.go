@@ -3,6 +3,7 @@ package stats
 import (
 	"math/big"
 	"strconv"
+	"strings"
 )
 
 // Round writes x with the given number of decimals, rounding halves away from zero.
@@ -13,5 +14,9 @@ import (
 func Round(x float64, decimals int) string {
 	var exact big.Rat
 	exact.SetString(strconv.FormatFloat(x, 'e', 14, 64))
-	return exact.FloatString(decimals)
+	text := exact.FloatString(decimals)
+	if strings.Trim(text, "-0.") == "" { // Zero has no sign.
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
 }

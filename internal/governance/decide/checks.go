@@ -39,7 +39,7 @@ func (ix index) check(ctx context.Context, c *governance.Decision) error {
 	case c.Kind == governance.Review:
 		return nil
 	case c.Kind == governance.Correct:
-		return errors.Join(ix.checkCorrection(c), ix.findUploads(ctx, c))
+		return errors.Join(ix.checkCorrection(ctx, c), ix.findUploads(ctx, c))
 	case ix.Discontinued() == plan.Ceased:
 		return release.Refusal("the index has ceased")
 	}
@@ -49,7 +49,7 @@ func (ix index) check(ctx context.Context, c *governance.Decision) error {
 	stop, suspended := ix.InForce.Suspension()
 	switch c.Kind {
 	case governance.Set:
-		return ix.checkLevel(c)
+		return ix.checkLevel(ctx, c)
 	case governance.Postpone:
 		slot := ix.InForce.Slot(ix.Rules.Schedule, c.Period)
 		if c.Slot.Cutoff.IsZero() {
@@ -116,12 +116,23 @@ func (ix index) checkPeriod(c *governance.Decision) error {
 	return nil
 }
 
-func (ix index) checkLevel(c *governance.Decision) error {
+func (ix index) checkLevel(ctx context.Context, c *governance.Decision) error {
 	if c.Series == "" {
 		c.Series = ix.Rules.ID
 	}
-	if !slices.ContainsFunc(ix.Rules.Method.Series(), func(s method.Series) bool { return s.ID == c.Series }) {
+	has := slices.ContainsFunc(ix.Rules.Method.Series(), func(s method.Series) bool { return s.ID == c.Series })
+	if _, stratifies := ix.Rules.Method.(method.Stratifier); stratifies {
+		last, err := ix.Store.Record(ctx, ix.Journal.Committed.Determination)
+		if err != nil {
+			return err
+		}
+		_, has = last.Series[c.Series]
+	}
+	if !has {
 		return release.Refuse("the index has no series %q", c.Series)
+	}
+	if method.NoLevels(ix.Rules.Method)[c.Series] {
+		return release.Refuse("%s is no level, and cannot be set", c.Series)
 	}
 	if !(c.Level >= math.Pow10(-ix.Rules.Method.Decimals()) && c.Level < 1e12) {
 		return release.Refusal("the level must be above zero at the published decimals, and below 1e12")
@@ -129,7 +140,7 @@ func (ix index) checkLevel(c *governance.Decision) error {
 	return nil
 }
 
-func (ix index) checkCorrection(c *governance.Decision) error {
+func (ix index) checkCorrection(ctx context.Context, c *governance.Decision) error {
 	if earlier, pending := ix.PendingCorrection(); pending {
 		return release.Refuse("the correction of decision %d has not gone out yet", earlier.Number)
 	}
@@ -137,7 +148,7 @@ func (ix index) checkCorrection(c *governance.Decision) error {
 		return release.Refuse("a correction needs the first period that is wrong, of those released through %s", ix.Head.Period)
 	}
 	if c.Level != 0 || c.Series != "" {
-		return ix.checkLevel(c)
+		return ix.checkLevel(ctx, c)
 	}
 	hold, _ := ix.InForce.On(c.Period, governance.HoldLevels).Last()
 	c.Of = hold.Number

@@ -7,6 +7,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/definition"
 	"lintel/internal/governance"
+	"lintel/internal/market"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/ledger"
 )
@@ -69,8 +70,9 @@ func (p Committee) useBy(ctx context.Context, x *definition.Index, files []ledge
 		if err != nil {
 			return use, err
 		}
-		// A deletion has no place to be selected by.
-		if ix.Rules.Method.Use(delivery[0]).Records > 0 || ix.Journal.Live() && !delivery[0].Sales.Delete.Empty() {
+		// A deletion has no place to be selected by, and a file that was read without a column may still have it.
+		unread := slices.ContainsFunc(ix.Rules.Named.Further(), func(f market.Field) bool { return !slices.Contains(s.Columns, f.Key()) })
+		if unread || ix.Rules.Method.Use(delivery[0]).Records > 0 || ix.Journal.Live() && !delivery[0].Sales.Delete.Empty() {
 			used, use.Uploads = append(used, s), append(use.Uploads, s.Upload)
 		}
 	}

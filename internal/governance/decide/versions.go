@@ -36,9 +36,11 @@ func (ix index) draftVersion(c *governance.Decision) error {
 		}
 	case governance.Reweigh:
 		if !isComposite {
-			return errors.New("only a composite has reference weights")
+			return errors.New("only a composite or an aggregate has weights")
 		}
-		edited.Params = composite.WithWeights(c.Period, c.Month, c.Weights)
+		if edited.Params, err = composite.WithWeights(c.Period, c.Month, c.Weights); err != nil {
+			return err
+		}
 	}
 	if c.Kind != governance.Change {
 		if c.Definition, err = json.Marshal(edited); err != nil {

@@ -91,7 +91,7 @@ func (m Mapping) headerScore(row []string) (score int, isData bool) {
 func (m Mapping) recognise(row []string) (l layout, err error) {
 	h := headerOf(row)
 	for _, name := range keys(m.Columns) {
-		if !h.has(m.title(name)) {
+		if _, further := m.further.Find(name); !h.has(m.title(name)) && (!further || m.required[name] != "") {
 			return l, fmt.Errorf("the mapping takes %s from the column %q, which is missing; the file has %s", name, m.title(name), quoted(row))
 		}
 	}
@@ -105,6 +105,11 @@ func (m Mapping) recognise(row []string) (l layout, err error) {
 		l, err = m.named(h, known.Names(), slices.DeleteFunc(slices.Clone(known), func(f market.Field) bool { return !f.Required }).Names())
 		l.name, l.kind, l.read, l.byRow = "canonical", market.KindSales, (*reader).readSales, true
 		l.fields = known.Named(l.names)
+		for c := 1; c < len(l.names); c++ {
+			if l.names[c] == l.names[c-1] { // The column is read as a category, and then as a number.
+				l.fields[c].Type = market.AnyNumber
+			}
+		}
 		l.outputs = l.fields
 	case given("series") || given("value"):
 		l, err = m.named(h, observationColumns, observationColumns)

@@ -27,13 +27,38 @@ type Mapping struct {
 	Encoding string `json:"encoding,omitempty" yaml:"encoding"` // of text that is not Unicode
 	Sheet    string `json:"sheet,omitempty"    yaml:"sheet"`    // or the file in a zip archive
 
-	further market.Fields
+	further  market.Fields
+	required map[string]string // for each column that a file of sales must have, an index that names it
 }
 
 // WithColumns returns a mapping that also reads the further columns that definitions name.
 func (m Mapping) WithColumns(further market.Fields) Mapping {
 	m.further = further
 	return m
+}
+
+// Requiring returns a mapping that refuses a file of sales without one of some columns. The map has an index that names each.
+func (m Mapping) Requiring(namedBy map[string]string) Mapping {
+	m.required = namedBy
+	return m
+}
+
+// Further returns the further columns that the mapping reads.
+func (m Mapping) Further() market.Fields { return m.further }
+
+// checkRequired refuses a layout of sales that lacks a column which an index names.
+func (m Mapping) checkRequired(l layout, header []string) error {
+	for _, name := range keys(m.required) {
+		if _, has := l.outputs.Find(name); has || l.kind != market.KindSales {
+			continue
+		}
+		if !l.byRow {
+			return fmt.Errorf("the index %s needs the column %s, and the layout of %s gives only %s", m.required[name], name, l.name, strings.Join(l.outputs.Names(), ", "))
+		}
+		return fmt.Errorf("the column %s is missing, which the index %s names; the file has %s; rename one, or map it by the setting columns.%[1]s",
+			name, m.required[name], quoted(header))
+	}
+	return nil
 }
 
 // fields returns the columns of sales that are read.

@@ -48,7 +48,10 @@ func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, err
 	}
 	defer func() { _ = t.Close() }() // It was only read.
 	r := &reader{table: t, mapping: m, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format())}
-	if r.layout, err = m.recognise(t.Header()); err != nil {
+	if r.layout, err = m.recognise(t.Header()); err == nil {
+		err = m.checkRequired(r.layout, t.Header())
+	}
+	if err != nil {
 		return r.receipt, err
 	}
 	r.records = &market.Records{Kind: r.layout.kind}

@@ -17,10 +17,10 @@ import (
 const stateFormat = 1
 
 type state struct {
-	Format    int                `json:"format"`
-	IsIndex   map[string]bool    `json:"is_index"` // by component
-	Start     calendar.Month     `json:"start"`    // of the series
-	Published periodic.Published `json:"published"`
+	Format    int                     `json:"format"`
+	IsIndex   periodic.ComponentKinds `json:"is_index"`
+	Start     calendar.Month          `json:"start"` // of the series
+	Published periodic.Published      `json:"published"`
 }
 
 type report struct {
@@ -50,12 +50,8 @@ func (r *run) Start() (calendar.Period, error) { return r.In.Period, nil }
 //	level = 100 × Σ (I(t) / I(reference month) × V) / divisor
 func (r *run) Finish() error {
 	x, in, st, result := r.index, r.In, &r.state, &r.Result
-	for _, name := range x.components {
-		_, isIndex := in.Components[name]
-		if was, known := st.IsIndex[name]; known && was != isIndex {
-			return fmt.Errorf("the component %s has changed between an index and a contributed series", name)
-		}
-		st.IsIndex[name] = isIndex
+	if err := st.IsIndex.Check(x.components, in); err != nil {
+		return err
 	}
 	all, notes := x.gather(in)
 	months, err := x.common(all, in.Period)

@@ -51,7 +51,7 @@ var Book = method.Book{
 	Revision: 1,
 	Calendar: "us-federal",
 	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
-	Params:   func() any { return &Params{} },
+	Params:   func(calendar.Frequency) any { return &Params{} },
 	New:      newIndex,
 }
 
@@ -111,10 +111,13 @@ func (x *index) Needs(p calendar.Period) (names []string) {
 	return slices.Compact(names)
 }
 
-func (x *index) WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) any {
+func (x *index) WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) (any, error) {
+	if month == 0 {
+		return nil, errors.New("a composite's weights need their reference month: give --month")
+	}
 	p := x.Params
 	p.References = append(slices.Clone(p.References), Reference{Month: month, From: from.Month(), Link: from.Month() - 1, Values: values})
-	return &p
+	return &p, nil
 }
 
 func (x *index) Series() []method.Series {
@@ -125,19 +128,8 @@ func (x *index) Series() []method.Series {
 	return series
 }
 
-func (x *index) Use(d market.Delivery) (use method.Use) {
-	observed := market.ReconciledSeries(d)
-	for _, name := range x.components {
-		series := observed.Get(name)
-		if last := series.Last().Date.Month().Period(); len(series) > 0 && (use.Records == 0 || last.Before(use.Delivers)) {
-			use.Delivers = last
-		}
-		use.Records += len(series)
-	}
-	if use.Records == 0 {
-		use.Note = fmt.Sprintf("the components are %s, and the data have %s", market.ListSome(x.components), market.ListSome(observed.Names()))
-	}
-	return use
+func (x *index) Use(d market.Delivery) method.Use {
+	return periodic.UseOfSeries(d, x.components, calendar.Months)
 }
 
 func (x *index) Awaits(in method.Input) (string, error) {

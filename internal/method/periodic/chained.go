@@ -1,7 +1,6 @@
 package periodic
 
 import (
-	"cmp"
 	"encoding/json"
 
 	"lintel/internal/calendar"
@@ -9,96 +8,118 @@ import (
 	"lintel/internal/method"
 )
 
-// Link is all that a simple chained method supplies. S is what it keeps of one period's sales. That is stored as JSON,
-// so that no later file can change a period that was released.
-type Link[S any] interface {
-	// Ineligible returns the reason for which a selected sale is of no use, or "".
-	Ineligible(sales *market.Sales, row int) string
-	// Summarise takes the rows of a period's eligible sales. Its result must not depend on their order.
-	Summarise(sales *market.Sales, rows []int) (S, error)
-	// Between returns the ratio of one period's prices to an earlier one's.
-	Between(earlier, later S) (float64, error)
-	// Rule states the link in words.
-	Rule() string
+// Estimator is all that a chained method supplies. F is its own figures, which are published in the report as JSON.
+type Estimator[F any] interface {
+	// Missing is a [Missing].
+	Missing(*market.Sales) func(row int) string
+	// Estimate fills in the chain's links.
+	Estimate(*Chain) (F, error)
+	// Rules states how a link is estimated, and Explain how that of a period was.
+	Rules() method.Steps
+	Explain(figures F, p calendar.Period) method.Steps
 }
 
-// Chained is a method with calendar periods and one series, which is 100 in its base period. Each later period is linked
-// to the last one that had enough sales. A thinner period repeats the level before, and no level is ever revised.
-type Chained[S any] struct {
-	config    method.Config
-	link      Link[S]
-	readiness Readiness
+// Chain is the good periods of a series, and the links between them.
+type Chain struct {
+	*SampledRun
+	Good []calendar.Period
+	// Links has a place for each good period's link to the one before. Those from New on are to be estimated.
+	Links []Link
+	New   int
 }
 
-// NewChained returns the method for a link. The thresholds are those of [Readiness].
-func NewChained[S any](c method.Config, link Link[S], minSales, minCountySales int) (*Chained[S], error) {
-	m := &Chained[S]{config: c, link: link}
-	m.readiness = Readiness{Frequency: c.Schedule.Frequency(), MinSales: minSales, MinCountySales: minCountySales, Counts: m.counts}
-	return m, m.readiness.Check()
+// Link is the change in prices from one good period to the next.
+type Link struct {
+	Change float64 // of the logarithm
+	Error  float64 // its standard error, if it has one
+	// LeftOut has the later period's usable sales that the link is not made from, by reason.
+	LeftOut map[string][]int32
+	// Reach is the earliest period whose sales it rests on, if not the one before.
+	Reach calendar.Period
 }
 
-func (m *Chained[S]) ineligible(sales *market.Sales, row int) string {
-	return cmp.Or(sales.NonMarketReason(row), m.link.Ineligible(sales, row))
+// ChainedOptions say what else a [Chained] method does.
+type ChainedOptions struct {
+	MinSales int
+	// Restates has each release estimate all the links anew. Otherwise it estimates its own, and no level is ever revised.
+	Restates bool
+	// ErrorSeries publishes each link's standard error as a series of its own.
+	ErrorSeries bool
 }
 
-func (m *Chained[S]) counts(sales *market.Sales) func(int) bool {
-	selected := m.config.Select.In(sales)
-	return func(row int) bool { return selected(row) && m.ineligible(sales, row) == "" }
+// Chained is a method with calendar periods, each of which is linked to the last one that had enough sales. A thinner
+// period repeats the level before.
+type Chained[F any] struct {
+	*Sampler
+	ChainedOptions
+	estimator Estimator[F]
 }
 
-// Reads implements [method.Method].
-func (*Chained[S]) Reads() market.Kind { return market.KindSales }
+// NewChained returns the method for an estimator.
+func NewChained[F any](c method.Config, estimator Estimator[F], options ChainedOptions) (*Chained[F], error) {
+	sampler, err := NewSampler(c, options.MinSales, estimator.Missing)
+	return &Chained[F]{Sampler: sampler, ChainedOptions: options, estimator: estimator}, err
+}
 
-// Decimals implements [method.Method].
-func (*Chained[S]) Decimals() int { return Decimals }
+func (m *Chained[F]) errorSeries() string { return m.config.ID + ".se" }
 
 // Series implements [method.Method].
-func (m *Chained[S]) Series() []method.Series {
-	return []method.Series{{ID: m.config.ID, Name: "All sales"}}
-}
-
-// Query implements [method.OfSales].
-func (m *Chained[S]) Query() market.Query { return m.config.Query() }
-
-// AwaitsFrom implements [method.Recent].
-func (m *Chained[S]) AwaitsFrom(p calendar.Period) calendar.Date { return m.readiness.From(p) }
-
-// Awaits implements [method.Method].
-func (m *Chained[S]) Awaits(in method.Input) (string, error) {
-	return m.readiness.Awaits(in.Sales(m.Query()).Sales, in.Period), nil
-}
-
-// Use implements [method.Method].
-func (m *Chained[S]) Use(d market.Delivery) method.Use {
-	use := m.readiness.Use(&d.Sales)
-	if use.Records == 0 {
-		use.Note = WhyNone(&d.Sales, m.config.Select, m.ineligible)
+func (m *Chained[F]) Series() []method.Series {
+	series := []method.Series{{ID: m.config.ID, Name: "All sales"}}
+	if m.ErrorSeries {
+		series = append(series, method.Series{ID: m.errorSeries(), Name: "Standard error of the change", Unit: method.InPercent})
 	}
-	return use
+	return series
 }
 
 // Rules implements [method.Method].
-func (m *Chained[S]) Rules() (s method.Steps) {
-	s.Add("Link", "%s The level is 100 in %s, and moves by each link.", m.link.Rule(), m.config.Base)
-	s.Add("Missing data", "%s One with fewer sales repeats the level before, and the next link reaches back over it.", m.readiness.Rule())
+func (m *Chained[F]) Rules() method.Steps {
+	s := m.estimator.Rules()
+	s.Add("Level", "The level moves by each link, and has a mean of 100 in %s.", m.config.Base)
+	if m.Restates {
+		s.Add("Revisions", "Each release estimates the whole series again, and restates what has changed. A period's first value stays on record.")
+	} else {
+		s.Add("Revisions", "None. A release estimates only its own link, from the sales that are known by then.")
+	}
+	s.Add("Missing data", "%s", m.MissingDataRule())
 	return s
 }
 
+// chainedReport is the figures of a release.
+type chainedReport[F any] struct {
+	Periods  map[calendar.Period]chainedPeriod `json:"periods"`
+	Estimate F                                 `json:"estimate"`
+}
+
+type chainedPeriod struct {
+	Tally
+	From  calendar.Period `json:"linked_to,omitzero"`
+	Link  float64         `json:"link,omitempty"` // a factor
+	Error float64         `json:"standard_error,omitempty"`
+}
+
 // Explain implements [method.Method].
-func (m *Chained[S]) Explain(report json.RawMessage, p calendar.Period) (s method.Steps, err error) {
-	var periods map[calendar.Period]*chainedPeriod
-	if err := json.Unmarshal(report, &periods); err != nil || periods[p] == nil {
+func (m *Chained[F]) Explain(figures json.RawMessage, p calendar.Period) (s method.Steps, err error) {
+	var report chainedReport[F]
+	err = json.Unmarshal(figures, &report)
+	period, determined := report.Periods[p]
+	if err != nil || !determined {
 		return nil, err
 	}
-	s.Add("Sales", "%d are used. Excluded: %s.", periods[p].Used, method.Counts(periods[p].Excluded))
-	if link := periods[p].Link; link != 0 {
-		s.Add("Link", "The level of %s is multiplied by %.6f.", periods[p].From, link)
+	s.Add("Sales", "%s", period.Tally)
+	if period.Link == 0 {
+		return s, nil
+	}
+	s = append(s, m.estimator.Explain(report.Estimate, p)...)
+	s.Add("Link", "The level of %s is multiplied by %.6f.", period.From, period.Link)
+	if period.Error > 0 {
+		s.Line("The standard error of that change is %.3f%%.", 100*period.Error)
 	}
 	return s, nil
 }
 
 // Determine implements [method.Method].
-func (m *Chained[S]) Determine(in method.Input) (method.Result, error) {
-	r := &chainedRun[S]{Chained: m, Run: Run{In: in, Schedule: m.config.Schedule}, sales: in.Sales(m.Query())}
-	return r.Run.Determine(r, chainedFormat, &r.state)
+func (m *Chained[F]) Determine(in method.Input) (method.Result, error) {
+	r := &chainedRun[F]{method: m, SampledRun: m.NewRun(in), state: chainedState{Format: chainedFormat}}
+	return r.Determine(r, chainedFormat, &r.state)
 }

@@ -2,136 +2,100 @@ package periodic
 
 import (
 	"cmp"
-	"fmt"
+	"math"
+	"slices"
 
 	"lintel/internal/calendar"
-	"lintel/internal/market"
 	"lintel/internal/method"
 )
 
 const chainedFormat = 1
 
 // chainedState is what a release of a [Chained] method fixes.
-type chainedState[S any] struct {
-	Format int            `json:"format"`
-	Levels []method.Value `json:"levels"`
-	// Good is the last period that had enough sales, and Summary is what the link keeps of them.
-	Good    calendar.Period `json:"good"`
-	Summary S               `json:"summary"`
-}
-
-// chainedPeriod is one period's part of the report.
-type chainedPeriod struct {
-	Used     int             `json:"used"`
-	Excluded map[string]int  `json:"excluded,omitempty"`
-	From     calendar.Period `json:"linked_to,omitzero"`
-	Link     float64         `json:"link,omitempty"`
-
-	rows []int
+type chainedState struct {
+	Format int `json:"format"`
+	// Levels are those of all periods so far. A period stays good or thin as it was released, whatever sales come later.
+	Levels    []method.Value `json:"levels"`
+	Published Published      `json:"published,omitzero"` // if the method restates
 }
 
 // chainedRun is one determination of a [Chained] method.
-type chainedRun[S any] struct {
-	*Chained[S]
-	Run
-	sales   market.Reconciled
-	state   chainedState[S]
-	periods map[calendar.Period]*chainedPeriod
+type chainedRun[F any] struct {
+	SampledRun
+	method *Chained[F]
+	state  chainedState
 }
 
-func (r *chainedRun[S]) Start() (calendar.Period, error) {
-	r.state.Format = chainedFormat
-	switch last, base := r.readiness.LastCovered(r.sales.Sales, r.In.Period), r.config.Base; {
-	case !last.Before(base):
-		return last, nil
-	case r.In.Period == base:
-		return last, method.Awaiting(r.readiness.Awaits(r.sales.Sales, base))
-	case last.IsZero():
-		return last, fmt.Errorf("no sale counts: %s", WhyNone(r.sales.Sales, r.config.Select, r.ineligible))
-	default:
-		return last, fmt.Errorf("the sales end in %s, before the base, %s", last, base)
+func (r *chainedRun[F]) Finish() (err error) {
+	m := r.method
+	if m.Restates && !r.IsFirst() {
+		if r.state.Levels, err = nil, r.FromTheStart(); err != nil {
+			return err
+		}
 	}
-}
-
-// Prepare sorts the selected sales into the periods that are to be determined.
-func (r *chainedRun[S]) Prepare() (calendar.Period, error) {
-	first := r.Last
+	chain, released := r.chain(), len(r.state.Levels)
+	report := chainedReport[F]{Periods: map[calendar.Period]chainedPeriod{}}
+	if report.Estimate, err = m.estimator.Estimate(chain); err != nil {
+		return err
+	}
+	var standardErrors []method.Value
+	for _, p := range r.Periods() {
+		report.Periods[p] = r.addLevel(chain, p)
+		if period := report.Periods[p]; period.Link != 0 && m.ErrorSeries {
+			standardErrors = append(standardErrors, method.Value{Series: m.errorSeries(), Period: p, Level: 100 * period.Error})
+		}
+	}
+	if released == 0 {
+		Rebase(r.state.Levels, m.config.Base)
+	}
+	r.Result.Values, r.Result.Headline, r.Result.Report = slices.Concat(r.state.Levels[released:], standardErrors), r.state.Levels, report
+	var bearing calendar.Period
+	if n := chain.New; !r.IsFirst() && n < len(chain.Good) {
+		bearing = cmp.Or(chain.Links[n].Reach, chain.Good[n-1])
+	}
+	r.Conclude(chain.Good[0], bearing, m.Restates)
+	if !m.Restates {
+		return nil
+	}
 	if r.IsFirst() {
-		first = r.config.Base
+		r.state.Published = NewPublished(r.In.Period, r.Last)
 	}
-	r.periods = map[calendar.Period]*chainedPeriod{}
-	for p := first; !r.Last.Before(p); p = p.Add(1) {
-		r.periods[p] = &chainedPeriod{Excluded: map[string]int{}}
-	}
-	selected, roles := r.config.Select.In(r.sales.Sales), make([]method.Role, r.sales.Len())
-	for row := range roles {
-		reason, period := "not_selected", r.periods[r.Schedule.Containing(r.sales.Date.At(row))]
-		if selected(row) {
-			if reason, roles[row] = r.ineligible(r.sales.Sales, row), method.Excluded; reason == "" {
-				roles[row] = method.Eligible
-			}
-		}
-		switch {
-		case period == nil:
-			r.In.Trace.Exclude(r.sales.Sales, row, "other_period")
-		case reason != "":
-			period.Excluded[reason]++
-			r.In.Trace.Exclude(r.sales.Sales, row, reason)
-		default:
-			period.rows = append(period.rows, row)
-		}
-	}
-	// The two years before the base show the checks the seasons.
-	from := r.Schedule.Containing(r.config.Base.Last().AddMonths(-24))
-	r.Result.CheckData.Samples = []method.Sample{{Reconciled: r.sales, From: from, To: r.Last, Role: func(row int) method.Role { return roles[row] }}}
-	return first, nil
-}
-
-func (r *chainedRun[S]) Step(p calendar.Period) error {
-	period, level, status := r.periods[p], 100.0, method.Status("")
-	if n := len(r.state.Levels); n > 0 {
-		level = r.state.Levels[n-1].Level
-	}
-	switch thin := len(period.rows) < r.readiness.MinSales; {
-	case thin && r.state.Good.IsZero():
-		return fmt.Errorf("the base, %s, has %d usable sales and needs %d", p, len(period.rows), r.readiness.MinSales)
-	case thin:
-		status, period.Excluded["period_disrupted"] = r.MarkThin(p), len(period.rows)
-		for _, row := range period.rows {
-			r.In.Trace.Exclude(r.sales.Sales, row, "period_disrupted")
-		}
-	default:
-		if err := r.linkTo(p, period); err != nil {
-			return fmt.Errorf("%s: %w", p, err)
-		}
-		level *= cmp.Or(period.Link, 1)
-	}
-	r.Add(r.config.ID, p, level, status)
-	r.Result.Count(r.config.ID, p, period.Used)
-	r.state.Levels = append(r.state.Levels, r.Result.Values[len(r.Result.Values)-1])
-	return nil
-}
-
-// linkTo links a period that has enough sales to the last such period, and takes its place.
-func (r *chainedRun[S]) linkTo(p calendar.Period, period *chainedPeriod) error {
-	summary, err := r.link.Summarise(r.sales.Sales, period.rows)
-	if err == nil && !r.state.Good.IsZero() {
-		period.From = r.state.Good
-		if period.Link, err = r.link.Between(r.state.Summary, summary); err == nil && !(period.Link > 0) {
-			err = fmt.Errorf("nothing links it to %s", period.From)
-		}
-	}
-	how := "in the link of " + p.String()
-	for _, row := range period.rows {
-		r.In.Trace.Use(r.sales.Sales, row, how)
-	}
-	r.state.Good, r.state.Summary, period.Used = p, summary, len(period.rows)
+	r.Result.Values, err = r.state.Published.Restate(r.Result.Values)
 	return err
 }
 
-func (r *chainedRun[S]) Finish() error {
-	r.NoteThin(r.readiness.MinSales)
-	r.Result.Notes = append(r.Result.Notes, r.readiness.VolumeNotes(r.sales.Sales, r.Last)...)
-	r.Result.Report, r.Result.Headline = r.periods, r.state.Levels
-	return nil
+// chain returns the good periods that were released, and then those that are being determined.
+func (r *chainedRun[F]) chain() *Chain {
+	c := &Chain{SampledRun: &r.SampledRun}
+	for _, v := range r.state.Levels {
+		if v.Status != method.Disrupted {
+			c.Good = append(c.Good, v.Period)
+		}
+	}
+	c.New = max(len(c.Good), 1)
+	c.Good = append(c.Good, slices.DeleteFunc(r.Periods(), func(p calendar.Period) bool { return !r.IsGood(p) })...)
+	c.Links = make([]Link, len(c.Good))
+	return c
+}
+
+// addLevel adds a period's level to the state, and its statistics to the result.
+func (r *chainedRun[F]) addLevel(c *Chain, p calendar.Period) (period chainedPeriod) {
+	v, link := method.Value{Series: r.method.config.ID, Period: p, Level: 1}, Link{}
+	if n := len(r.state.Levels); n > 0 {
+		v.Level = r.state.Levels[n-1].Level
+	}
+	switch n := slices.Index(c.Good, p); {
+	case n < 0:
+		v.Status = r.MarkThin(p)
+	case n > 0:
+		link = c.Links[n]
+		period = chainedPeriod{From: c.Good[n-1], Link: math.Exp(link.Change), Error: link.Error}
+		v.Level *= period.Link
+	}
+	r.state.Levels, period.Tally = append(r.state.Levels, v), r.Account(p, link.LeftOut)
+	r.Result.Count(v.Series, p, period.Used)
+	if link.Error > 0 {
+		r.Result.Statistics = append(r.Result.Statistics, method.Statistic{Series: v.Series, Period: p, Name: method.LinkError, Value: link.Error})
+	}
+	return period
 }

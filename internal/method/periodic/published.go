@@ -33,8 +33,8 @@ func NewPublished(own, last calendar.Period) Published {
 // differ in their published decimals or their fallback.
 func (p Published) Restate(history []method.Value) (changed []method.Value, err error) {
 	for _, v := range history {
-		if err := v.Check(); err != nil {
-			return nil, err
+		if !v.IsFinite() {
+			return nil, v.Check()
 		}
 		if p.Values[v.Series] == nil {
 			p.Values[v.Series] = map[calendar.Period]string{}
@@ -55,8 +55,11 @@ func (p Published) Restate(history []method.Value) (changed []method.Value, err 
 	return changed, nil
 }
 
-// Spans writes ascending months for a message: 2010-01 to 2010-06, 2011-02.
-func Spans(months []calendar.Month) string {
+// Spans writes ascending months or quarters for a message: 2010-01 to 2010-06, 2011-02.
+func Spans[P interface {
+	calendar.Month | calendar.Ordinal
+	String() string
+}](months []P) string {
 	const shown = 6
 	var spans []string
 	for i := 0; i < len(months); i++ {

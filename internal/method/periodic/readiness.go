@@ -16,7 +16,7 @@ import (
 type Readiness struct {
 	Frequency calendar.Frequency
 	MinSales  int
-	// A county that had MinCountySales in each period of the year before must have a sale.
+	// A county that had MinCountySales in each period of the year before must have a sale, unless that is 0.
 	MinCountySales int
 	// Counts returns a test of whether the index counts a sale.
 	Counts func(*market.Sales) func(i int) bool
@@ -65,7 +65,7 @@ func (r Readiness) Awaits(sales *market.Sales, p calendar.Period) string {
 	}
 	var silent []string
 	for county, n := range byCounty {
-		if county != "" && n[0] == 0 && slices.Min(n[1:]) >= r.MinCountySales {
+		if r.MinCountySales > 0 && county != "" && n[0] == 0 && slices.Min(n[1:]) >= r.MinCountySales {
 			silent = append(silent, county)
 		}
 	}

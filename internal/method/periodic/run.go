@@ -1,8 +1,8 @@
 // Package periodic is the driver of all the methods, and has what they share.
 //
 // [Run] takes a determination through its periods, and keeps its state and notes. [Readiness] says when a period has
-// its sales, and [Published] which values a release restates. [Chained] joins them into a whole method, for one that
-// supplies only its link.
+// its sales, and [Published] which values a release restates. A [Sampler] sorts sales into calendar periods, and [Chained] makes
+// a whole method of one that supplies only its links.
 package periodic
 
 import (

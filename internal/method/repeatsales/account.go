@@ -11,22 +11,26 @@ import (
 )
 
 func (x *index) Rules() (s method.Steps) {
+	noun, counts, estimator := x.frequency.Noun(), "A pair counts by its first price", "Shiller's arithmetic estimator"
+	if x.Mean == geometric {
+		counts, estimator = "A pair counts by the change in the logarithm of its price", "Bailey, Muth and Nourse's geometric estimator"
+	}
 	s.Add("Sales", "Prices of %g or less are dropped. So are sales within a family, to a lender or by a developer, where names are given.", x.PriceFloor)
 	s.Add("Pairs", "Each home's consecutive sales are paired.")
 	s.Line("A pair is dropped if the home's type changed, its prices differ by a factor of %g or more, or they lie under %d months apart.", x.MaxRatio, x.MinMonths)
-	s.Add("Weights", "%s", map[string]string{
-		unweighted: "A pair counts by its first price alone.",
-		interval:   "A pair counts by its first price, and for less the longer it spans.",
-		robust:     "A pair counts by its first price, and for less the longer it spans and the further it strays from the market.",
+	s.Add("Weights", "%s%s", counts, map[string]string{
+		unweighted: " alone.",
+		interval:   ", and for less the longer it spans.",
+		robust:     ", and for less the longer it spans and the further it strays from the market.",
 	}[x.Weights])
-	s.Add("Level", "Shiller's arithmetic estimator gives the levels, with 100 in %s.", x.base)
+	s.Add("Level", "%s gives the levels, with 100 in %s.", estimator, x.span)
 	if x.Window > 1 {
-		s.Line("Each pair counts in %d successive months.", x.Window)
+		s.Line("Each pair counts in %d successive %ss.", x.Window, noun)
 	}
 	if x.Estimation == chained {
-		s.Line("The months through the base are estimated together, and each later one is chained on.")
+		s.Line("The %ss through the base are estimated together, and each later one is chained on.", noun)
 	} else {
-		s.Line("The months of the first release are estimated together, and each later one is chained on.")
+		s.Line("The %ss of the first release are estimated together, and each later one is chained on.", noun)
 	}
 	if x.Tiers {
 		s.Line("A pair's price tier goes by its first price, against the thirds of that time's sales as averaged over a year.")
@@ -37,8 +41,8 @@ func (x *index) Rules() (s method.Steps) {
 	for _, source := range x.Sources {
 		s.Line("After %s the sales come from %s, and a divisor keeps the level.", source.Link, strings.Join(source.Contributors, ", "))
 	}
-	s.Add("Revisions", "Each release restates up to %d earlier months, as late deeds come in. A month's first value stays on record.", x.RevisionMonths)
-	s.Add("Missing data", "%s A month that no pair reaches repeats the one before, and is marked imputed.", x.readiness.Rule())
+	s.Add("Revisions", "Each release restates up to %d earlier %ss, as late deeds come in. A %[2]s's first value stays on record.", x.revised(), noun)
+	s.Add("Missing data", "%s A %s that no pair reaches repeats the one before, and is marked imputed.", x.readiness.Rule(), noun)
 	return s
 }
 
@@ -47,12 +51,12 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 	if err := json.Unmarshal(figures, &r); err != nil {
 		return nil, err
 	}
-	month := p.Month()
+	month, noun := p.Ordinal(), x.frequency.Noun()
 	for _, src := range r.Sources {
 		if src.Source != x.sourceOf(month) {
 			continue
 		}
-		s.Add("Sales", "Of %d sales in all months, %d are in a pair. Excluded: %s.", src.Sales, src.Paired, method.Counts(src.SalesExcluded))
+		s.Add("Sales", "Of %d sales in all %ss, %d are in a pair. Excluded: %s.", src.Sales, noun, src.Paired, method.Counts(src.SalesExcluded))
 		s.Add("Pairs", "%d are kept. Excluded: %s.", src.Pairs, method.Counts(src.PairsExcluded))
 		if points, ok := src.Breakpoints[month]; ok {
 			s.Add("Tiers", "In %s they part at %.0f and %.0f.", month, points[0], points[1])
@@ -66,12 +70,12 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 			if month <= t.Calibrated {
 				how = fmt.Sprintf("estimated with all those through %s", t.Calibrated)
 			}
-			s.Add(series.ID, "The month is %s.", how)
+			s.Add(series.ID, "The %s is %s.", noun, how)
 			if n, ok := t.ByMonth[month]; ok {
-				s.Line("%d pairs end in it, and each counts in %d months.", n, x.Window)
+				s.Line("%d pairs end in it, and each counts in %d %ss.", n, x.Window, noun)
 			}
 			if t.weighting != (weighting{}) {
-				s.Line("A pair's variance is %.6g + %.6g × its months. k1 is %.4f and k2 %.4f.", t.Intercept, t.Slope, t.K1, t.K2)
+				s.Line("A pair's variance is %.6g + %.6g × its %ss. k1 is %.4f and k2 %.4f.", t.Intercept, t.Slope, noun, t.K1, t.K2)
 			}
 			if divisors := r.Divisors[series.ID]; src.Source > 0 && src.Source <= len(divisors) {
 				s.Line("The divisor for the change of source is %.8f.", divisors[src.Source-1])
@@ -87,7 +91,8 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 // tracer tells a trace of the pairs that its sales are in.
 type tracer struct {
 	*method.Trace
-	start, open calendar.Month // of the series, and the first that is not final
+	index       *index
+	start, open calendar.Ordinal // of the series, and the first that is not final
 }
 
 func (w tracer) pair(sales *market.Sales, i, j int, reason string) {
@@ -97,10 +102,10 @@ func (w tracer) pair(sales *market.Sales, i, j int, reason string) {
 	how := fmt.Sprintf("the pair of %s at %.0f and %s at %.0f", sales.Date.At(i), sales.Price.At(i), sales.Date.At(j), sales.Price.At(j))
 	switch {
 	case reason != "":
-	case sales.Date.At(i).Month() < w.start:
+	case w.index.monthOf(sales.Date.At(i)) < w.start:
 		reason = "it starts before the series does"
-	case sales.Date.At(j).Month() < w.open:
-		reason = "its month was final before this release"
+	case w.index.monthOf(sales.Date.At(j)) < w.open:
+		reason = "its " + w.index.frequency.Noun() + " was final before this release"
 	}
 	for _, row := range []int{i, j} {
 		if reason == "" {

@@ -47,17 +47,17 @@ func (x *index) Determine(in method.Input) (method.Result, error) {
 }
 
 func (r *run) Start() (calendar.Period, error) {
-	var last calendar.Month
+	var last calendar.Ordinal
 	own := r.In.Period
 	for n, source := range r.sales {
-		covered := r.readiness.LastCovered(source.Sales, own).Month()
+		covered := r.readiness.LastCovered(source.Sales, own).Ordinal()
 		if n < len(r.Sources) {
 			covered = min(covered, r.Sources[n].Link)
 		}
 		if n == 0 || r.sourceOf(covered) == n {
 			last = covered
 		} else if source.Len() == 0 && last == r.Sources[n-1].Link {
-			r.Note("the index ends at the link month %s: there is no file from %s", last, market.ListSome(r.Sources[n-1].Contributors))
+			r.Note("the index ends at the link %s %s: there is no file from %s", r.frequency.Noun(), last, market.ListSome(r.Sources[n-1].Contributors))
 		}
 	}
 	first := r.sales[0].Sales
@@ -75,14 +75,14 @@ func (r *run) Start() (calendar.Period, error) {
 }
 
 func (r *run) Finish() error {
-	last := r.Last.Month()
+	last := r.Last.Ordinal()
 	for n := range r.sourceOf(last) + 1 {
 		through := last
 		if n < len(r.Sources) {
 			through = min(last, r.Sources[n].Link)
 		}
 		r.In.ReportProgress(0.2)
-		if err := r.advance(n, r.sales[n], last-calendar.Month(r.RevisionMonths), through); err != nil {
+		if err := r.advance(n, r.sales[n], last-r.revised(), through); err != nil {
 			if n > 0 {
 				err = fmt.Errorf("the source from %s: %w", market.ListSome(r.Sources[n-1].Contributors), err)
 			}
@@ -95,19 +95,19 @@ func (r *run) Finish() error {
 }
 
 // advance determines one source's months through the given one. Those before open are final.
-func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Month) error {
+func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ordinal) error {
 	fresh := n == len(r.state.Sources)
 	if fresh {
 		r.state.Sources = append(r.state.Sources, &source{Series: map[string]*estimates{}, Thirds: thirds{}})
 	}
-	src, from := r.state.Sources[n], calendar.Month(0)
+	src, from := r.state.Sources[n], calendar.Ordinal(0)
 	if !fresh {
 		headline := src.Series[r.id]
 		if from = min(max(open, headline.Calibrated+1), headline.last()+1); from > through {
 			return nil
 		}
 	}
-	watch := tracer{Trace: r.In.Trace, open: from}
+	watch := tracer{Trace: r.In.Trace, index: r.index, open: from}
 	if !fresh {
 		watch.start = src.Series[r.id].Start
 	}
@@ -120,17 +120,17 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 	if !fresh {
 		candidates.Restates = from.Period()
 	}
-	if n > 0 && candidates.From.Month() <= r.Sources[n-1].Link {
+	if n > 0 && candidates.From.Ordinal() <= r.Sources[n-1].Link {
 		candidates.From = (r.Sources[n-1].Link + 1).Period()
 	}
 	r.Result.CheckData.Samples = append(r.Result.CheckData.Samples, candidates)
 	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
-	breakpoints := sync.OnceValue(func() map[calendar.Month][2]float64 { // The headline need not wait for them.
-		src.Thirds.restate(sales.Sales, s, from, through)
-		all := src.Thirds.breakpoints(s.start, through)
+	breakpoints := sync.OnceValue(func() map[calendar.Ordinal][2]float64 { // The headline need not wait for them.
+		src.Thirds.restate(r.index, sales.Sales, s, from, through)
+		all := src.Thirds.breakpoints(s.start, through, r.perYear())
 		rep.Breakpoints = maps.Clone(all)
-		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Month, _ [2]float64) bool { return month < from })
+		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Ordinal, _ [2]float64) bool { return month < from })
 		return all
 	})
 	all := r.unadjusted()
@@ -143,12 +143,15 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Mon
 		if fresh {
 			t, failures[i] = r.calibrate(pairs, s.start, through)
 		}
+		if fresh && n == 0 && failures[i] == nil {
+			failures[i] = r.checkSpan(t)
+		}
 		if t != nil && failures[i] == nil {
 			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
 			t.dropCohorts(max(min(open, through), t.Calibrated+1), r.Window)
 			estimated[i], reports[i] = t, t.report(len(pairs), from)
 			if r.In.Quality || !r.In.Period.IsZero() {
-				reports[i].Errors = t.standardErrors(pairs, r.base, from, r.Window)
+				reports[i].Errors = t.standardErrors(pairs, r.base, r.frequency.Within(r.span), from, r.Window)
 			}
 			if r.In.Quality && i == 0 {
 				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.start, through), r.revise(t, pairs, s.start)
@@ -190,13 +193,15 @@ func (r *run) splice(id string) (values []method.Value, err error) {
 			break
 		}
 		from := t.Start
-		if n > 0 {
+		if n == 0 {
+			divisor = t.meanOver(r.frequency.Within(r.span))
+		} else {
 			link, old := r.Sources[n-1].Link, values[len(values)-1]
 			if old.Status == method.Imputed || slices.Contains(t.Imputed, link) {
 				if id == r.id {
-					return nil, fmt.Errorf("the link month %s needs pairs from both sources", link)
+					return nil, fmt.Errorf("the link %s %s needs pairs from both sources", r.frequency.Noun(), link)
 				}
-				r.Note("the divisor of %s rests on a link month, %s, that lacks pairs", id, link)
+				r.Note("the divisor of %s rests on a link %s, %s, that lacks pairs", id, r.frequency.Noun(), link)
 			}
 			from, divisor = link+1, 100*t.level(link)/old.Level
 			r.report.Divisors[id] = append(r.report.Divisors[id], divisor)
@@ -226,7 +231,7 @@ func (r *run) addValues() (err error) {
 		}
 	}
 	if imputed := r.state.Sources[0].Series[r.id].Imputed; len(imputed) > 0 {
-		r.Note("no pair links these months to the base, so each repeats the one before: %s", periodic.Spans(imputed))
+		r.Note("no pair links these %ss to the base, so each repeats the one before: %s", r.frequency.Noun(), periodic.Spans(imputed))
 	}
 	history := slices.Concat(all...)
 	if r.SeasonalAdjustment {

@@ -2,7 +2,9 @@
 //
 // Each property's consecutive sales are paired. Up to the base month all levels are estimated at once
 // by Shiller's value-weighted arithmetic estimator, with interval and robust weights. Each later month
-// is chained on to those before it.
+// is chained on to those before it. With the geometric mean, the estimator is Bailey, Muth and Nourse's.
+//
+// An index may have quarters instead. Wherever this package has a month as a [calendar.Ordinal], it then has a quarter.
 package repeatsales
 
 import (
@@ -28,6 +30,7 @@ type Params struct {
 	DeveloperWords []string `json:"developer_words" yaml:"developer_words"`
 
 	Window      int     `json:"window"       yaml:"window"` // months in which a pair counts
+	Mean        string  `json:"mean,omitempty" yaml:"mean"` // empty for arithmetic
 	Estimation  string  `json:"estimation"   yaml:"estimation"`
 	Weights     string  `json:"weights"      yaml:"weights"`
 	MinPairs    int     `json:"min_pairs"    yaml:"min_pairs"`    // to fit weights on
@@ -48,30 +51,32 @@ type Params struct {
 // Source is a change in where the sales come from. The first source is every contributor that no
 // Source lists.
 type Source struct {
-	Link         calendar.Month `json:"link"         yaml:"link"` // the last month from the source before
-	Contributors []string       `json:"contributors" yaml:"contributors"`
+	Link         calendar.Ordinal `json:"link"         yaml:"link"` // the last month from the source before
+	Contributors []string         `json:"contributors" yaml:"contributors"`
 }
 
 // The values of the parameters that are words.
 const (
 	robust, interval, unweighted = "robust", "interval", "none"
 	chained, simultaneous        = "chain", "simultaneous"
+	arithmetic, geometric        = "arithmetic", "geometric"
 	givenFirst, surnameFirst     = "given-first", "surname-first"
 )
 
 // Book is the rule book with its calendar and constants.
 var Book = method.Book{
-	Name:     "repeat-sales",
-	Family:   "Repeat-sales home prices",
-	Revision: 1,
-	Calendar: "us-federal",
-	Schedule: calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
-	Select:   market.Selection{"property_type": {"single_family"}},
-	Params: func() any {
+	Name:             "repeat-sales",
+	Family:           "Repeat-sales home prices",
+	Revision:         1,
+	Calendar:         "us-federal",
+	Schedule:         calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
+	Select:           market.Selection{"property_type": {"single_family"}},
+	MonthsOrQuarters: true,
+	Params: func(f calendar.Frequency) any {
 		return &Params{
 			PriceFloor: 10000, MaxRatio: 10, MinMonths: 6,
 			Names: givenFirst, LenderWords: slices.Clone(lenderWords), DeveloperWords: slices.Clone(developerWords),
-			Window: 3, Estimation: chained, Weights: robust, MinPairs: 200, VarianceCap: 0.875, FullWeight: 0.875, HalfWeight: 0.9375,
+			Window: int(f.PerYear()) / 4, Estimation: chained, Weights: robust, MinPairs: 200, VarianceCap: 0.875, FullWeight: 0.875, HalfWeight: 0.9375,
 			MinSales: 30, MinCountySales: 10, RevisionMonths: 24,
 		}
 	},
@@ -82,16 +87,26 @@ var Book = method.Book{
 type index struct {
 	Params
 	id        string
-	base      calendar.Month
+	frequency calendar.Frequency
+	// The levels have a mean of 100 in the span of the base, and are estimated with 1 in its last month.
+	span      calendar.Period
+	base      calendar.Ordinal
 	query     market.Query
 	readiness periodic.Readiness
 	parties   parties
 }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), query: c.Query()}
+	params, frequency := c.Params.(*Params), c.Schedule.Frequency()
+	if params.Mean == arithmetic { // To spell the default out is no change of the rules.
+		params.Mean = ""
+	}
+	x := &index{Params: *params, id: c.ID, frequency: frequency, span: c.Base, base: frequency.Ordinal(c.Base.Month()), query: c.Query()}
+	if x.SeasonalAdjustment && frequency != calendar.Months {
+		return nil, errors.New("seasonal_adjustment is for months only")
+	}
 	x.query.DefaultType = c.Select["property_type"][0] // The Book sees to it that there is one.
-	x.readiness = periodic.Readiness{Frequency: calendar.Months, MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
+	x.readiness = periodic.Readiness{Frequency: frequency, MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
 	return x, errors.Join(x.check(), x.checkSources(), x.readiness.Check(), x.X13.Check(x.SeasonalAdjustment))
 }
@@ -118,6 +133,8 @@ func (p Params) check() error {
 		return fmt.Errorf("weights must be %s, %s or %s, not %q", robust, interval, unweighted, p.Weights)
 	case p.Estimation != chained && p.Estimation != simultaneous:
 		return fmt.Errorf("estimation must be %s or %s, not %q", chained, simultaneous, p.Estimation)
+	case p.Mean != "" && p.Mean != geometric:
+		return fmt.Errorf("mean must be %s or %s, not %q", arithmetic, geometric, p.Mean)
 	case p.Names != givenFirst && p.Names != surnameFirst:
 		return fmt.Errorf("names must be %s or %s, not %q", givenFirst, surnameFirst, p.Names)
 	}
@@ -127,12 +144,22 @@ func (p Params) check() error {
 func (x *index) checkSources() error {
 	earliest := x.base
 	for _, s := range x.Sources {
-		if s.Link < earliest || len(s.Contributors) == 0 {
-			return errors.New("each of sources needs contributors and a link month, which must rise from the base on")
+		if s.Link < earliest || !x.frequency.Fits(s.Link.Period()) || len(s.Contributors) == 0 {
+			return fmt.Errorf("each of sources needs contributors and a link %s, which must rise from the base on", x.frequency.Noun())
 		}
 		earliest = s.Link + 1
 	}
 	return nil
+}
+
+// monthOf returns the period in which a day falls.
+func (x *index) monthOf(d calendar.Date) calendar.Ordinal { return x.frequency.Ordinal(d.Month()) }
+
+func (x *index) perYear() calendar.Ordinal { return calendar.Ordinal(x.frequency.PerYear()) }
+
+// revised returns how many earlier periods a release restates.
+func (x *index) revised() calendar.Ordinal {
+	return calendar.Ordinal(x.RevisionMonths) * x.perYear() / 12
 }
 
 func (x *index) Query() market.Query { return x.query }
@@ -177,17 +204,17 @@ func (x *index) Use(d market.Delivery) method.Use {
 func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p) }
 
 func (x *index) Awaits(in method.Input) (string, error) {
-	return x.readiness.Awaits(x.salesOf(in, x.sourceOf(in.Period.Month())).Sales, in.Period), nil
+	return x.readiness.Awaits(x.salesOf(in, x.sourceOf(in.Period.Ordinal())).Sales, in.Period), nil
 }
 
 func (x *index) WithSource(from calendar.Period, contributor string) any {
 	p := x.Params
-	p.Sources = append(slices.Clone(p.Sources), Source{Link: from.Month() - 1, Contributors: []string{contributor}})
+	p.Sources = append(slices.Clone(p.Sources), Source{Link: from.Ordinal() - 1, Contributors: []string{contributor}})
 	return &p
 }
 
 // sourceOf returns the number of the source that a month comes from.
-func (x *index) sourceOf(month calendar.Month) (n int) {
+func (x *index) sourceOf(month calendar.Ordinal) (n int) {
 	for n < len(x.Sources) && x.Sources[n].Link < month {
 		n++
 	}

@@ -72,13 +72,13 @@ func runs(pairs []pair) (all []span) {
 }
 
 // soldBy returns the pairs whose second sale is in or before a month, and the rest.
-func soldBy(pairs []pair, month calendar.Month) (by, later []pair) {
-	n, _ := slices.BinarySearchFunc(pairs, month+1, func(p pair, m calendar.Month) int { return int(p.second() - m) })
+func soldBy(pairs []pair, month calendar.Ordinal) (by, later []pair) {
+	n, _ := slices.BinarySearchFunc(pairs, month+1, func(p pair, m calendar.Ordinal) int { return int(p.second() - m) })
 	return pairs[:n], pairs[n:]
 }
 
 // startingFrom returns the pairs whose first sale is in or after a month.
-func startingFrom(pairs []pair, month calendar.Month) []pair {
+func startingFrom(pairs []pair, month calendar.Ordinal) []pair {
 	for n := range pairs {
 		if pairs[n].first() < month {
 			return slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.first() < month })

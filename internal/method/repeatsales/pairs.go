@@ -2,6 +2,7 @@ package repeatsales
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -19,17 +20,20 @@ type pair struct {
 	months
 }
 
+// growth returns ln(P2/P1).
+func (p pair) growth() float64 { return math.Log(p.p2 / p.p1) }
+
 type months struct{ from, to int16 }
 
-func (p months) first() calendar.Month  { return calendar.Month(p.from) }
-func (p months) second() calendar.Month { return calendar.Month(p.to) }
-func (p months) interval() int          { return int(p.to - p.from) }
+func (p months) first() calendar.Ordinal  { return calendar.Ordinal(p.from) }
+func (p months) second() calendar.Ordinal { return calendar.Ordinal(p.to) }
+func (p months) interval() int            { return int(p.to - p.from) }
 
 // sample is what the sales give the estimator.
 type sample struct {
-	start calendar.Month // the first with a selected sale
-	pairs []pair         // in an order that does not depend on the rows': by second month, first month and prices
-	roles []method.Role  // by row
+	start calendar.Ordinal // the first with a selected sale
+	pairs []pair           // in an order that does not depend on the rows': by second month, first month and prices
+	roles []method.Role    // by row
 	tally tally
 }
 
@@ -85,7 +89,7 @@ type pairer struct {
 }
 
 // pairUp pairs the sales through a month. The selection applies only afterwards, to the second sale.
-func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch tracer) sample {
+func (x *index) pairUp(sales *market.Sales, last calendar.Ordinal, watch tracer) sample {
 	s := sample{start: last + 1, tally: newTally(), roles: make([]method.Role, sales.Len()), pairs: make([]pair, 0, sales.Len())}
 	workers := make([]pairer, parallel.Workers())
 	for n := range workers {
@@ -134,7 +138,7 @@ func (x *index) pairUp(sales *market.Sales, last calendar.Month, watch tracer) s
 			first = min(first, sales.Date.At(i))
 		}
 	}
-	s.start, s.tally.Sales, s.tally.Pairs = first.Month(), sales.Len(), len(s.pairs)
+	s.start, s.tally.Sales, s.tally.Pairs = x.monthOf(first), sales.Len(), len(s.pairs)
 	sortPairs(s.pairs)
 	return s
 }
@@ -268,6 +272,7 @@ func (w *pairer) try(g *market.Group, i, j int) (reason string) {
 	sales := g.Sales
 	day1, day2 := sales.Date.At(i), sales.Date.At(j)
 	p1, p2, from, to := sales.Price.At(i), sales.Price.At(j), day1.Month(), day2.Month()
+	first, second := w.frequency.Ordinal(from), w.frequency.Ordinal(to)
 	switch {
 	case sales.Type.Code(i) != sales.Type.Code(j):
 		reason = "type_changed"
@@ -275,12 +280,14 @@ func (w *pairer) try(g *market.Group, i, j int) (reason string) {
 		reason = "price_ratio"
 	case int(to-from) <= w.MinMonths && day2 < day1.AddMonths(w.MinMonths):
 		reason = "resold_too_soon"
+	case first == second:
+		reason = "resold_in_same_period"
 	default:
 		// Names change, and codes seldom.
 		if sales.County.Code(i) != sales.County.Code(j) && market.State(sales.County.At(i)) != "" && market.State(sales.County.At(j)) != "" {
 			w.acrossCounties++
 		}
-		w.pairs = append(w.pairs, pair{p1, p2, g.Hash, months{int16(from), int16(to)}})
+		w.pairs = append(w.pairs, pair{p1, p2, g.Hash, months{int16(first), int16(second)}})
 		return ""
 	}
 	w.PairsExcluded[reason]++

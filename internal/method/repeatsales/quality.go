@@ -19,8 +19,9 @@ import (
 //	Var(ln β) = A⁻¹ (Σ g g') A⁻ᵀ
 //
 // g is one property's part in the equations, and A their derivative by ln β, in which a robust weight
-// moves with its residual. The fitted variances and bounds are taken as given.
-func (t *estimates) standardErrors(pairs []pair, base, from calendar.Month, window int) map[calendar.Month]float64 {
+// moves with its residual. The fitted variances and bounds are taken as given. For the geometric mean u is the
+// residual. A level is measured against the mean over the span of the base.
+func (t *estimates) standardErrors(pairs []pair, base calendar.Ordinal, span []calendar.Period, from calendar.Ordinal, window int) map[calendar.Ordinal]float64 {
 	size, last := len(t.Levels), t.last()
 	pairs = startingFrom(pairs, t.Start)
 	order := make([]uint64, len(pairs))
@@ -44,13 +45,17 @@ func (t *estimates) standardErrors(pairs []pair, base, from calendar.Month, wind
 		slope := -math.Copysign(2*w*excess*s.slope/(1+excess*excess), e) // of w, by e
 		for k := 0; k < window && second+k < size; k++ {
 			v1, v2 := p.p1/t.Levels[first+k], p.p2/t.Levels[second+k]
+			u := v2 - v1
+			if t.Geometric {
+				v1, v2, u = 1, 1, math.Log(v2/v1)
+			}
 			enter := func(equation int, sign float64) {
 				row := a[equation*size:]
 				row[second+k], row[first+k] = row[second+k]+sign*w*v2, row[first+k]-sign*w*v1
-				row[second], row[first] = row[second]+sign*slope*(v2-v1), row[first]-sign*slope*(v2-v1)
-				g = append(g, part{equation, sign * w * (v2 - v1)})
+				row[second], row[first] = row[second]+sign*slope*u, row[first]-sign*slope*u
+				g = append(g, part{equation, sign * w * u})
 			}
-			if enter(second+k, 1); p.second()+calendar.Month(k) <= t.Calibrated {
+			if enter(second+k, 1); p.second()+calendar.Ordinal(k) <= t.Calibrated {
 				enter(first+k, -1)
 			}
 		}
@@ -67,7 +72,7 @@ func (t *estimates) standardErrors(pairs []pair, base, from calendar.Month, wind
 	// The base is fixed, and an imputed month is the one before. The other equations are scaled alike.
 	scaling := make([]float64, size)
 	for i := range size {
-		row, month := a[i*size:(i+1)*size], t.Start+calendar.Month(i)
+		row, month := a[i*size:(i+1)*size], t.Start+calendar.Ordinal(i)
 		if month != base && !slices.Contains(t.Imputed, month) && row[i] != 0 {
 			scaling[i] = 1 / row[i]
 		}
@@ -82,11 +87,17 @@ func (t *estimates) standardErrors(pairs []pair, base, from calendar.Month, wind
 	if inverse.Inverse(mat.NewDense(size, size, a)) != nil {
 		return nil // The pairs are too thin to say.
 	}
-	errors, b := map[calendar.Month]float64{}, mat.NewSymDense(size, meat)
+	errors, b := map[calendar.Ordinal]float64{}, mat.NewSymDense(size, meat)
+	mean, isYear := mat.NewVecDense(size, nil), len(span) > 1 && span[0].Ordinal() >= t.Start
+	for n := 0; n < len(span) && isYear; n++ {
+		month := span[n].Ordinal()
+		mean.AddScaledVec(mean, t.level(month)/t.meanOver(span)/float64(len(span)), inverse.RowView(int(month-t.Start)))
+	}
 	for month := max(from, t.Start); month <= last; month++ {
 		row := mat.NewVecDense(size, nil)
-		row.MulElemVec(inverse.RowView(int(month-t.Start)), mat.NewVecDense(size, scaling))
-		if variance := mat.Inner(row, b, row); scaling[month-t.Start] != 0 && variance >= 0 {
+		row.SubVec(inverse.RowView(int(month-t.Start)), mean)
+		row.MulElemVec(row, mat.NewVecDense(size, scaling))
+		if variance := mat.Inner(row, b, row); (scaling[month-t.Start] != 0 || isYear && month == base) && variance >= 0 {
 			errors[month] = math.Round(math.Sqrt(variance)*1e7) / 1e7
 		}
 	}
@@ -104,7 +115,7 @@ type prediction struct {
 }
 
 // estimate makes a series afresh from some of the pairs.
-func (x *index) estimate(pairs []pair, start, last calendar.Month) (*estimates, error) {
+func (x *index) estimate(pairs []pair, start, last calendar.Ordinal) (*estimates, error) {
 	t, err := x.calibrate(pairs, start, last)
 	if err != nil {
 		return nil, err
@@ -116,7 +127,7 @@ func (x *index) estimate(pairs []pair, start, last calendar.Month) (*estimates, 
 const folds = 5
 
 // predict leaves each fifth of the properties out in turn. It is zero if the rest are too few for an index.
-func (x *index) predict(pairs []pair, start, last calendar.Month) prediction {
+func (x *index) predict(pairs []pair, start, last calendar.Ordinal) prediction {
 	var errors, unindexed []float64
 	for fold := range uint32(folds) {
 		rest := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.home%folds == fold })
@@ -142,7 +153,7 @@ const vintages = 12
 
 // revise makes the index again as of each of the last months before its end, from the pairs sold by
 // then, and sets each of those vintages' newest level beside the final one.
-func (x *index) revise(final *estimates, pairs []pair, start calendar.Month) stats.Revisions {
+func (x *index) revise(final *estimates, pairs []pair, start calendar.Ordinal) stats.Revisions {
 	var revisions []float64
 	for month := max(final.last()-vintages, x.base); month < final.last(); month++ {
 		known, _ := soldBy(pairs, month)

@@ -19,27 +19,27 @@ type report struct {
 type sourceReport struct {
 	Source int `json:"source"`
 	tally
-	Series      map[string]seriesReport       `json:"series"`
-	Breakpoints map[calendar.Month][2]float64 `json:"breakpoints,omitempty"`
+	Series      map[string]seriesReport         `json:"series"`
+	Breakpoints map[calendar.Ordinal][2]float64 `json:"breakpoints,omitempty"`
 }
 
 type seriesReport struct {
-	Calibrated calendar.Month `json:"calibrated_through"`
+	Calibrated calendar.Ordinal `json:"calibrated_through"`
 	weighting
 	Used int `json:"pairs_used"`
 	// Unused pairs start before the series does, or came after their month was final.
-	Unused      int                        `json:"pairs_unused"`
-	ByMonth     map[calendar.Month]int     `json:"pairs_by_month"`            // of the months that the release determined
-	Errors      map[calendar.Month]float64 `json:"standard_errors,omitempty"` // likewise
-	OutOfSample prediction                 `json:"out_of_sample,omitzero"`
-	Revisions   stats.Revisions            `json:"revisions,omitzero"`
+	Unused      int                          `json:"pairs_unused"`
+	ByMonth     map[calendar.Ordinal]int     `json:"pairs_by_month"`            // of the months that the release determined
+	Errors      map[calendar.Ordinal]float64 `json:"standard_errors,omitempty"` // likewise
+	OutOfSample prediction                   `json:"out_of_sample,omitzero"`
+	Revisions   stats.Revisions              `json:"revisions,omitzero"`
 }
 
-func (t *estimates) report(candidates int, from calendar.Month) seriesReport {
-	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Month]int{}}
+func (t *estimates) report(candidates int, from calendar.Ordinal) seriesReport {
+	rep := seriesReport{Calibrated: t.Calibrated, weighting: t.Weighting, ByMonth: map[calendar.Ordinal]int{}}
 	for i, n := range t.Pairs {
-		if rep.Used += n; t.Start+calendar.Month(i) >= from {
-			rep.ByMonth[t.Start+calendar.Month(i)] = n
+		if rep.Used += n; t.Start+calendar.Ordinal(i) >= from {
+			rep.ByMonth[t.Start+calendar.Ordinal(i)] = n
 		}
 	}
 	rep.Unused = max(candidates-rep.Used, 0)
@@ -64,21 +64,21 @@ func (r *run) measure(result *method.Result) {
 				result.QualityNotes.Add("Prediction", "With their homes left out, %d second sales are predicted with a median error of %.2f%%, against %.2f%% with no index. "+
 					"The mean error is %+.2f%%.", p.Pairs, 100*p.MedianAbsolute, 100*p.Unindexed, 100*p.Mean)
 			}
-			tellRevisions(&result.QualityNotes, rep.Revisions)
+			tellRevisions(&result.QualityNotes, rep.Revisions, r.frequency.Noun())
 		}
 	}
 }
 
-func tellRevisions(findings *method.Steps, r stats.Revisions) {
+func tellRevisions(findings *method.Steps, r stats.Revisions, noun string) {
 	if r.Periods == 0 {
 		return
 	}
-	findings.Add("Revisions", "The index was made again as of each of the %d months before its last, from the sales up to then.", r.Periods)
+	findings.Add("Revisions", "The index was made again as of each of the %d %ss before its last, from the sales up to then.", r.Periods, noun)
 	if r.Revised == 0 {
-		findings.Line("Later sales moved none of those months' first values.")
+		findings.Line("Later sales moved none of those %ss' first values.", noun)
 	} else {
-		findings.Line("Later sales moved %d of those months' first values: by %+.3f%% on average, %.3f%% regardless of sign, and at most %+.3f%%.",
-			r.Revised, 100*r.Mean, 100*r.MeanAbsolute, 100*r.Largest)
+		findings.Line("Later sales moved %d of those %ss' first values: by %+.3f%% on average, %.3f%% regardless of sign, and at most %+.3f%%.",
+			r.Revised, noun, 100*r.Mean, 100*r.MeanAbsolute, 100*r.Largest)
 	}
 	findings.Line("A live index is revised by deeds that are reported late, which a back-test cannot see.")
 }

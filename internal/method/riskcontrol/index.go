@@ -51,7 +51,7 @@ var Book = method.Book{
 	Revision: 1,
 	Calendar: "nasdaq-stockholm",
 	Schedule: calendar.Spec{Kind: calendar.KindDaily, Zone: "Europe/Stockholm", Cutoff: 20 * 60, Release: 20*60 + 30},
-	Params: func() any {
+	Params: func(calendar.Frequency) any {
 		return &Params{
 			TargetVolatility: 0.18, MaxExposure: 1.5, SyntheticDividend: 0.02,
 			BaseLevel: 1000, Window: 20, Lag: 2, TradingDays: 252, DayCount: 360, MaxImputed: 5,

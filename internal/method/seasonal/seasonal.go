@@ -82,7 +82,7 @@ const suffix = ".sa"
 func WithAdjusted(series []method.Series) []method.Series {
 	all := slices.Clone(series)
 	for _, s := range series {
-		all = append(all, method.Series{ID: s.ID + suffix, Name: s.Name + ", seasonally adjusted"})
+		all = append(all, method.Series{ID: s.ID + suffix, Name: s.Name + ", seasonally adjusted", Adjusted: true})
 	}
 	return all
 }

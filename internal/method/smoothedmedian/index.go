@@ -34,7 +34,7 @@ var Book = method.Book{
 		Kind: calendar.KindFortnightly, Zone: "Europe/Paris", Cutoff: 12 * 60, Release: 17*60 + 30,
 		Anchor: calendar.NewDate(2018, time.April, 27), LagDays: 44,
 	},
-	Params: func() any {
+	Params: func(calendar.Frequency) any {
 		return &Params{MinSales: 100, TrimBelow: 0.01, TrimAbove: 0.99, LowStratum: 0.33, HighStratum: 0.66, ReviewMonth: time.March}
 	},
 	Carried: []string{"min_sales", "low_stratum", "high_stratum"}, ChangesAtReview: true,

@@ -50,7 +50,7 @@ var Book = method.Book{
 	Calendar:     "us-federal",
 	Schedule:     calendar.Spec{Kind: calendar.KindMonthly, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60, LagDays: 45},
 	BaseOptional: true,
-	Params: func() any {
+	Params: func(calendar.Frequency) any {
 		return &Params{
 			PriceFloor: 10000, NewConstructionYears: 2, Categories: []string{"condo", "one_family", newConstruction},
 			MaxRatio: 10, BottomShare: 0.03, FenceWidth: 1.5, SeasonalAdjustment: true, MinSales: 30, MinCountySales: 10,

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"lintel/internal/method"
 	"lintel/internal/store/ledger"
 )
 
@@ -30,7 +31,7 @@ type CatalogEntry struct {
 func (v View) Entry() CatalogEntry {
 	const points = 60
 	headline := v.BySeries()[v.ID]
-	entry := CatalogEntry{Index: v.Index, Headline: v.Quote(headline), Links: map[string]string{"page": "../" + v.ID + "/" + FrontPath}}
+	entry := CatalogEntry{Index: v.Index, Headline: v.Quote(method.Series{ID: v.ID}, headline), Links: map[string]string{"page": "../" + v.ID + "/" + FrontPath}}
 	for _, name := range append(slices.Clone(DataFiles), LatestFile) {
 		entry.Links[strings.ReplaceAll(name, ".", "_")] = strings.TrimPrefix(Path(v.ID, name), Root)
 	}

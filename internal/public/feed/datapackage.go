@@ -21,7 +21,7 @@ func Schemas() map[string][]byte {
 
 var columns = map[string]struct{ kind, about string }{
 	"series":        {"string", "The index's id, or that and the name of a sub-index."},
-	"period":        {"string", "A month, or else the period's last day."},
+	"period":        {"string", "A month or a quarter, or else the period's last day."},
 	"value":         {"number", "As published."},
 	"status":        {"string", "How the value came about."},
 	"statistic":     {"string", "What the figure is, such as sample_size."},

@@ -92,7 +92,7 @@ func TestChangesOnThePeriodAndTheYear(t *testing.T) {
 			period, value, _ := strings.Cut(row, " ")
 			rows = append(rows, feed.Row{Level: feed.Level{Period: period, Value: json.Number(value)}})
 		}
-		q := feed.View{Index: feed.Index{Frequency: calendar.Frequency(c.frequency)}}.Quote(rows)
+		q := feed.View{Index: feed.Index{Frequency: calendar.Frequency(c.frequency)}}.Quote(method.Series{}, rows)
 		if got := fmt.Sprintf("%s %s", testenv.Must(json.Marshal(q.ChangePeriod)), testenv.Must(json.Marshal(q.ChangeYear))); got != c.want {
 			t.Errorf("%s: %s, want %s", c.rows, got, c.want)
 		}

@@ -95,10 +95,26 @@ func (v View) BySeries() map[string][]Row {
 	return all
 }
 
+// AddStrata lists, after the series that a method names, those that its data have given it.
+func (v *View) AddStrata(m method.Method) {
+	stratifier, ok := m.(method.Stratifier)
+	if !ok {
+		return
+	}
+	for _, id := range slices.Sorted(maps.Keys(v.BySeries())) {
+		if id != v.ID {
+			v.Series = append(v.Series, stratifier.SeriesWithID(id))
+		}
+	}
+}
+
 // Quote returns the last of a series' values, of which there must be one.
-func (v View) Quote(series []Row) Quote {
+func (v View) Quote(about method.Series, series []Row) Quote {
 	q := Quote{Row: series[len(series)-1]}
-	if size := v.Statistics.Get(strings.TrimSuffix(q.Series, ".sa"), q.Period, method.SampleSize); size != "" {
+	if about.Unit != "" { // It is no level.
+		return q
+	}
+	if size := v.Statistics.Get(about.Unadjusted(), q.Period, method.SampleSize); size != "" {
 		q.SampleSize = &size
 	}
 	if len(series) > 1 {
@@ -131,7 +147,7 @@ func (v View) Quotes() (quotes []Quote) {
 	all := v.BySeries()
 	for _, series := range v.Series {
 		if rows := all[series.ID]; len(rows) > 0 {
-			quotes = append(quotes, v.Quote(rows))
+			quotes = append(quotes, v.Quote(series, rows))
 		}
 	}
 	return quotes

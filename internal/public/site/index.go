@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
-	"strings"
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
@@ -19,22 +18,27 @@ type indexPage struct {
 	Page  string // the name of the one being rendered
 	feed.View
 	Book     Book
-	Quotes   []quote
+	Quotes   []quote  // of the levels
+	Others   []quote  // of the series that are none
 	Series   []series // the headline first
 	Chart    chart
 	Findings method.Steps
+	Tables   []method.Table
 	Download template.URL
 }
 
 type quote struct {
 	feed.Quote
 	Name string
+	Unit method.Unit
 }
 
 // series is one series as the script gets it, with a list for each field.
 type series struct {
 	ID         string                   `json:"id"`
 	Name       string                   `json:"name"`
+	Unit       method.Unit              `json:"unit"` // empty for levels
+	Adjusted   bool                     `json:"adjusted"`
 	Periods    []string                 `json:"periods"`
 	Values     []string                 `json:"values"`
 	Statuses   []string                 `json:"statuses"`
@@ -42,7 +46,7 @@ type series struct {
 	Statistics map[string][]json.Number `json:"statistics"` // -1 where there is none
 }
 
-var statisticNames = []string{method.SampleSize, method.Exposure, method.Volatility, method.StandardError}
+var statisticNames = []string{method.SampleSize, method.Exposure, method.Volatility, method.StandardError, method.LinkError}
 
 func newIndexPage(v feed.View, book Book) indexPage {
 	page := indexPage{Frame: frame{Title: cmp.Or(v.Name, v.ID), Top: "../", Simulated: v.Simulated}, View: v, Book: book}
@@ -55,7 +59,7 @@ func newIndexPage(v feed.View, book Book) indexPage {
 		if len(rows) == 0 {
 			continue
 		}
-		s := series{ID: about.ID, Name: about.Name, Statistics: map[string][]json.Number{}}
+		s := series{ID: about.ID, Name: about.Name, Unit: about.Unit, Adjusted: about.Adjusted, Statistics: map[string][]json.Number{}}
 		for _, row := range rows {
 			s.Periods, s.Values, s.Statuses = append(s.Periods, row.Period), append(s.Values, string(row.Value)), append(s.Statuses, row.Status)
 			s.First = append(s.First, first[[2]string{row.Series, row.Period}])
@@ -66,16 +70,20 @@ func newIndexPage(v feed.View, book Book) indexPage {
 		for _, name := range statisticNames {
 			figures, given := make([]json.Number, len(rows)), false
 			for i, row := range rows {
-				figure := v.Statistics.Get(strings.TrimSuffix(s.ID, ".sa"), row.Period, name)
+				figure := v.Statistics.Get(about.Unadjusted(), row.Period, name)
 				figures[i], given = cmp.Or(figure, "-1"), given || figure != ""
 			}
 			if given {
 				s.Statistics[name] = figures
 			}
 		}
-		page.Series, page.Quotes = append(page.Series, s), append(page.Quotes, quote{v.Quote(rows), about.Name})
+		if page.Series = append(page.Series, s); about.Unit == "" {
+			page.Quotes = append(page.Quotes, quote{v.Quote(about, rows), about.Name, about.Unit})
+		} else {
+			page.Others = append(page.Others, quote{v.Quote(about, rows), about.Name, about.Unit})
+		}
 	}
-	page.Chart, page.Findings = newChart(current[v.ID]), quality(v.Quality(), page.Series[0].Statistics[method.StandardError])
+	page.Chart, page.Findings = newChart(current[v.ID]), quality(v.Quality(), page.Series[0].Statistics)
 	return page
 }
 
@@ -122,6 +130,8 @@ func (p indexPage) Timetable() string {
 		day = fmt.Sprintf("Each fortnight is released %d days after its end", spec.LagDays)
 	case calendar.KindMonthly:
 		day, cutoff = fmt.Sprintf("Each month is released %d days after its end", spec.LagDays), "on the business day before"
+	case calendar.KindQuarterly:
+		day, cutoff = fmt.Sprintf("Each quarter is released %d days after its end, or on the last business day before that", spec.LagDays), "on the business day before"
 	default:
 		day, cutoff = "Each month is released on the last Tuesday of the month after next", "on the business day before"
 	}

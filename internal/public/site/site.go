@@ -89,10 +89,10 @@ func Pages(v feed.View, book Book) (pages map[string][]byte, err error) {
 	return pages, nil
 }
 
-// Report returns an index's page for a back-test. Findings are shown below its figures.
-func Report(v feed.View, x *definition.Index, findings method.Steps) ([]byte, error) {
+// Report returns an index's page for a back-test. Findings and tables are shown below its figures.
+func Report(v feed.View, x *definition.Index, findings method.Steps, tables ...method.Table) ([]byte, error) {
 	page := newIndexPage(v, Book{Index: x})
-	page.Frame.Alone, page.Findings = true, append(page.Findings, findings...)
+	page.Frame.Alone, page.Findings, page.Tables = true, append(page.Findings, findings...), tables
 	page.Download = template.URL("data:text/csv;base64," + base64.StdEncoding.EncodeToString(feed.LevelsCSV(v.Vintages)))
 	return render("index.html", page)
 }

@@ -28,6 +28,9 @@ var functions = template.FuncMap{
 
 // grouped puts commas between the thousands of a number.
 func grouped(number string) string {
+	if size, negative := strings.CutPrefix(number, "-"); negative {
+		return "−" + grouped(size)
+	}
 	whole, _, _ := strings.Cut(number, ".")
 	for at := len(whole) - 3; at > 0; at -= 3 {
 		number = number[:at] + "," + number[at:]
@@ -38,6 +41,9 @@ func grouped(number string) string {
 func period(name string) string {
 	if t, err := time.Parse("2006-01", name); err == nil {
 		return t.Format("Jan 2006")
+	}
+	if year, quarter, isQuarter := strings.Cut(name, "-Q"); isQuarter {
+		return "Q" + quarter + " " + year
 	}
 	if d, err := calendar.ParseDate(name); err == nil {
 		return d.At(0, time.UTC).Format("2 Jan 2006")

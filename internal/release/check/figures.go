@@ -22,13 +22,16 @@ func (r *run) figures() {
 			r.history.put(k, f.Period, f.Value, 0)
 			reading = readingOf(k, f.Period, f.Value)
 			if r.judges(reading.Check, f.Period) {
-				reading, judged = fundRules[f.Kind](reading, r.Settings.threshold(reading.Check), r.history.before(k, f.Period))
+				reading, judged = figureRules[f.Kind](reading, r.Settings.threshold(reading.Check), r.history.before(k, f.Period))
 			}
 		}
 		if !judged {
 			continue
 		}
-		if reading.Days = append(reading.Days, f.Date); r.Source != nil && reading.Period == r.Own {
+		if f.Date != 0 {
+			reading.Days = append(reading.Days, f.Date)
+		}
+		if f.Date != 0 && r.Source != nil && reading.Period == r.Own {
 			var upload string
 			if upload, reading.Contributor = r.Source(f.Series, f.Date); upload != "" {
 				reading.Uploads = []string{upload}
@@ -38,9 +41,18 @@ func (r *run) figures() {
 	}
 }
 
-// fundRules have thresholds that no noise widens. A fund's noise says nothing of its next crash, so each
+// figureRules have thresholds that no noise widens. A fund's noise says nothing of its next crash, so each
 // threshold lies beyond the worst real days, and short of the smallest common mistake.
-var fundRules = map[method.FigureKind]func(reading Reading, threshold float64, earlier []point) (Reading, bool){
+var figureRules = map[method.FigureKind]func(reading Reading, threshold float64, earlier []point) (Reading, bool){
+	method.Median: func(reading Reading, threshold float64, earlier []point) (Reading, bool) {
+		if len(earlier) == 0 {
+			return reading, false
+		}
+		// A median of rooms may step from 1 to 2, and feet for metres is a factor of 3.3.
+		const step = 2.5
+		usual := nearest(logarithmic.of(earlier).expected(reading.Period.Last()), math.Log(reading.Value))
+		return reading.around(logarithmic, usual, math.Log(step*threshold)).withFactor(), true
+	},
 	method.Growth: func(reading Reading, threshold float64, _ []point) (Reading, bool) {
 		return reading.around(logarithmic, 0, math.Log(threshold)).withFactor(), true
 	},

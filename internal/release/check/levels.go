@@ -28,7 +28,7 @@ func (r *run) levels() {
 	values := slices.Clone(r.Result.Values)
 	slices.SortStableFunc(values, func(a, b method.Value) int { return int(a.Period.Last() - b.Period.Last()) })
 	for _, v := range values {
-		if v.Status == method.Disrupted {
+		if v.Status == method.Disrupted || r.Result.CheckData.NoLevels[v.Series] {
 			continue
 		}
 		reading, judged := r.move(key{figure: level, series: v.Series}, v.Period, v.Level, sizes[place{v.Series, v.Period}], v.Series != r.Headline)

@@ -51,6 +51,7 @@ var described = map[string]struct {
 	published:     {"recovery", "the difference from the published level", change},
 
 	string(method.Component): {Level, "the move", change},
+	string(method.Median):    {Medians, "the median", amount},
 	string(method.Growth):    {NAV, "the move", change},
 	string(method.Rate):      {Rate, "the value", amount},
 	string(method.Yield):     {Dividend, "the share of the NAV that is paid", percent},

@@ -131,7 +131,7 @@ func (a *Store) correct(ctx context.Context, job Job) (Outcome, error) {
 		if err != nil {
 			return now, err
 		}
-		step.Checked, step.Index.Checks = job.Checked, job.Index.Checks
+		step.Checked, step.Index.Checks, step.Rereadings = job.Checked, job.Index.Checks, job.Rereadings.with(record.Rereadings)
 		step.amend(record, after, corrections)
 		if job.Trace != nil {
 			step.Trace = &method.Trace{Follows: job.Trace.Follows}
@@ -249,15 +249,16 @@ func (a *Store) differing(ctx context.Context, right map[key]method.Value, chain
 		}
 		for _, v := range values {
 			k := keyOf(v)
-			if right[k].Level == 0 && published[k].Level != 0 {
+			_, isRight := right[k]
+			if _, isPublished := published[k]; isPublished && !isRight {
 				right[k] = v
-			} else if right[k].Level != 0 && published[k].Level == 0 {
+			} else if isRight && !isPublished {
 				published[k] = v
 			}
 		}
 	}
 	for k, v := range right {
-		if stats.Round(v.Level, decimals) != stats.Round(published[k].Level, decimals) {
+		if was, isPublished := published[k]; !isPublished || stats.Round(v.Level, decimals) != stats.Round(was.Level, decimals) {
 			v.Status = method.Corrected
 			changed = append(changed, v)
 		}

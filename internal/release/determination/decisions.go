@@ -44,11 +44,11 @@ func withDecisions(x *definition.Index, inForce governance.InForce, deliveries [
 	return deliveries
 }
 
-// repeatLevels repeats the last levels for a period. The method does not see it.
-func repeatLevels(previous Outcome, p calendar.Period) Outcome {
+// repeatLevels repeats the last levels for a period. The method does not see it, and a series that is no level gets no value.
+func repeatLevels(previous Outcome, p calendar.Period, noLevels map[string]bool) Outcome {
 	out := Outcome{Carry: previous.Carry, CheckHistory: previous.CheckHistory, Result: method.Result{State: previous.State, Horizon: previous.Horizon}}
 	for _, id := range slices.Sorted(maps.Keys(previous.Series)) {
-		if last := previous.Series[id].Last; last.Period == previous.Last {
+		if last := previous.Series[id].Last; last.Period == previous.Last && !noLevels[id] {
 			out.Values = append(out.Values, method.Value{Series: id, Period: p, Level: last.Value, Status: method.Judgment})
 		}
 	}

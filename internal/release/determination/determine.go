@@ -11,6 +11,7 @@ import (
 	"lintel/internal/governance"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/store/archive"
 	"lintel/internal/store/ledger"
 )
 
@@ -21,6 +22,8 @@ type Job struct {
 	Inputs    Inputs
 	Decisions governance.Decisions
 	Previous  Outcome // zero for the first
+	// Rereadings are those that the determination made, if it is being made again.
+	Rereadings Rereadings
 	// Checked asks for the checks before release too. They change no value.
 	Checked bool
 
@@ -58,7 +61,10 @@ func (a *Store) Awaits(ctx context.Context, job Job) (string, error) {
 			from = start // So an index that waits for its next file reads none.
 		}
 	}
-	in, err := a.input(ctx, job, from)
+	in, _, err := a.input(ctx, job, from)
+	if _, own := errors.AsType[Fault](err); own {
+		return "", nil // The determination meets it too, and reports it.
+	}
 	if err != nil {
 		return "", err
 	}
@@ -75,9 +81,9 @@ func (a *Store) Determine(ctx context.Context, job Job) (Outcome, error) {
 	}
 	inForce := job.Decisions.InForce()
 	if !job.Basis.Review && inForce.HoldsLevels(job.Basis.Period) {
-		return finish(job, inForce, repeatLevels(job.Previous, job.Basis.Period)), nil
+		return finish(job, inForce, repeatLevels(job.Previous, job.Basis.Period, method.NoLevels(job.Index.Method))), nil
 	}
-	in, err := a.input(ctx, job, 0)
+	in, reread, err := a.input(ctx, job, 0)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -85,6 +91,7 @@ func (a *Store) Determine(ctx context.Context, job Job) (Outcome, error) {
 	if err != nil {
 		return out, Fault{err}
 	}
+	out.Rereadings = job.Previous.Rereadings.with(reread)
 	return out, nil
 }
 
@@ -115,7 +122,7 @@ func compute(job Job, inForce governance.InForce, in method.Input) (out Outcome,
 		out = withChecks(job, inForce, in.Deliveries, out)
 	}
 	_, out.Revises = job.Index.Method.(method.Composite)
-	out.Revises = out.Revises || slices.ContainsFunc(out.CheckData.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() })
+	out.Revises = out.Revises || slices.ContainsFunc(out.CheckData.Samples, func(s method.Sample) bool { return !s.Restates.IsZero() && !s.Final })
 	out.CheckData = method.CheckData{} // It would keep the sales in memory.
 	return finish(job, inForce, out), nil
 }
@@ -140,7 +147,7 @@ type key struct {
 func keyOf(v method.Value) key { return key{v.Series, v.Period} }
 
 // input reads the job's data from a day on, as the decisions in force leave them.
-func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.Input, error) {
+func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.Input, Rereadings, error) {
 	inForce := job.Decisions.InForce()
 	in := method.Input{
 		State: job.Previous.State, Period: job.Basis.Period, Cutoff: job.Basis.Slot.Cutoff, Progress: job.Progress, Trace: job.Trace,
@@ -153,9 +160,13 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 		query = m.Query()
 	}
 	query.From = from
+	submissions, reread, err := a.WithColumns(ctx, job.Index, job.Previous.Rereadings.with(job.Rereadings), archive.NeededFrom(from, submissions)...)
+	if err != nil {
+		return in, nil, err
+	}
 	submissions, deliveries, err := a.Sales(ctx, query, submissions)
 	if err != nil {
-		return in, err
+		return in, nil, err
 	}
 	for i, s := range submissions {
 		deliveries[i].Released = !job.isNew(s.Received)
@@ -171,8 +182,8 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 			in.Components[id], err = a.Headline(ctx, record)
 		}
 		if err != nil {
-			return in, fmt.Errorf("the component %s: %w", id, err)
+			return in, nil, fmt.Errorf("the component %s: %w", id, err)
 		}
 	}
-	return in, nil
+	return in, reread, nil
 }

@@ -39,7 +39,7 @@ func link(job Job, in method.Input) (method.Result, Carry, error) {
 	carry.Linked, carry.Series = carry.Last, maps.Clone(carry.Series)
 	for _, id := range slices.Sorted(maps.Keys(carry.Series)) {
 		s := carry.Series[id]
-		if s.Factor = 1; has[id] {
+		if s.Factor = 1; has[id] && !anew.CheckData.NoLevels[id] {
 			level, ok := levels[key{id, s.LastObserved.Period}]
 			if !ok {
 				return anew, carry, fmt.Errorf("it has no level of %s for %s to link at", id, s.LastObserved.Period)

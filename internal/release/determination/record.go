@@ -35,6 +35,7 @@ type Record struct {
 // Parts returns the hashes of the records that the determination gave.
 func (r Record) Parts() []string {
 	parts := slices.AppendSeq([]string{r.Values, r.Headline, r.State, r.CheckHistory}, maps.Values(r.Files))
+	parts = slices.AppendSeq(parts, maps.Values(r.Rereadings))
 	return slices.DeleteFunc(parts, func(hash string) bool { return hash == "" })
 }
 
@@ -47,6 +48,7 @@ type Carry struct {
 	Versions      int             `json:"versions,omitempty"`
 	Linked        calendar.Period `json:"linked,omitzero"`
 	DecisionsSeen int             `json:"heard,omitempty"` // the number of decisions at the last regular release
+	Rereadings    Rereadings      `json:"rereadings,omitempty"`
 }
 
 // SeriesLevels is one series' latest levels.
@@ -174,6 +176,11 @@ func (a *Store) SaveDetermination(ctx context.Context, job Job, out Outcome, rel
 	keep(json.Marshal(x.Definition))
 	keep(json.Marshal(job.Inputs))
 	record := Record{Format: archive.Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, State: keep(out.State, nil), Horizon: out.Horizon}
+	for _, hash := range slices.Sorted(maps.Values(out.Rereadings)) {
+		if file := a.unsaved[hash]; file != nil {
+			keep(file, nil)
+		}
+	}
 	if record.Checks = out.Checks; out.CheckHistory.Format != 0 {
 		record.CheckHistory = keep(json.Marshal(out.CheckHistory))
 	}

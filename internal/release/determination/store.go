@@ -14,10 +14,19 @@ import (
 )
 
 // Store is the archive, with the records of determinations.
-type Store struct{ *archive.Archive }
+type Store struct {
+	*archive.Archive
+	// Reread may be nil where every job brings its rereadings, as in an audit.
+	Reread Rereader
+
+	reread  Rereadings        // that this store has made
+	unsaved map[string][]byte // their files, by hash
+}
 
 // In returns the determinations in a blob store.
-func In(store blob.Store) *Store { return &Store{archive.In(store)} }
+func In(store blob.Store) *Store {
+	return &Store{Archive: archive.In(store), reread: Rereadings{}, unsaved: map[string][]byte{}}
+}
 
 type decisionsRecord struct {
 	Format    int                  `json:"format"`

@@ -71,7 +71,7 @@ func (ix *Index) FirstPeriod(t time.Time) calendar.Period {
 	period := calendar.FirstOpen(ix.Rules.Schedule, t)
 	for _, earliest := range []calendar.Period{ix.Rules.Launch, ix.Rules.Base} {
 		if period.Before(earliest) {
-			period = earliest
+			period = ix.Rules.Schedule.Containing(earliest.Last()) // A base may be a year.
 		}
 	}
 	return period

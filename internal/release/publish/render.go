@@ -38,6 +38,7 @@ func (ix index) render(ctx context.Context, copyInFeed func(name string) (blob.O
 	if v.History, err = ix.History(ctx, copyInFeed); err != nil {
 		return public, err
 	}
+	v.AddStrata(ix.Rules.Method)
 	if v.Notices, err = ix.Ledger.Notices(ctx); err != nil {
 		return public, err
 	}

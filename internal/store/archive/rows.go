@@ -100,9 +100,12 @@ func (a *Archive) Retain(submissions []ledger.Submission) {
 	a.decoded, a.small = kept, map[string][]byte{}
 }
 
+// Has reports whether a file of rows is in memory.
+func (a *Archive) Has(hash string) bool { return a.small[hash] != nil || a.decoded[hash] != nil }
+
 // Preload makes a file of rows readable that may not be in the archive.
 func (a *Archive) Preload(hash string, rows io.Reader) (err error) {
-	if a.small[hash] == nil && a.decoded[hash] == nil {
+	if !a.Has(hash) {
 		a.small[hash], err = io.ReadAll(rows)
 	}
 	return err

@@ -76,6 +76,8 @@ func (e *Encoder) Close() error { return e.writer.Close() }
 // WriteCSV writes records as canonical CSV.
 func WriteCSV(w io.Writer, records *market.Records) error {
 	columns, rows := canonicalColumns(records, filledColumns(records))
+	// Of a column that is read both as a category and as a number, the first is written.
+	columns = slices.CompactFunc(columns, func(a, b tabular.Column) bool { return a.Name == b.Name })
 	out := csv.NewWriter(w)
 	line := make([]string, len(columns))
 	for row := -1; row < rows; row++ {

@@ -4,6 +4,8 @@
  * @typedef {object} Series
  * @property {string} id
  * @property {string} name
+ * @property {string} unit Empty for levels. Any other series may be zero or negative.
+ * @property {boolean} adjusted For seasons.
  * @property {string[]} periods
  * @property {string[]} values As published.
  * @property {string[]} statuses
@@ -15,7 +17,7 @@
 const YEAR = 365.25 * 864e5;
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const MARKED = ["disrupted", "imputed", "judgment", "corrected"];
-const STATISTICS = ["sample_size", "exposure", "volatility", "standard_error"];
+const STATISTICS = ["sample_size", "exposure", "volatility", "standard_error", "link_error"];
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const form = /** @type {HTMLFormElement} */ (byId("controls"));
@@ -25,12 +27,19 @@ const chart = byId("chart");
 const all = JSON.parse(byId("data").textContent ?? "");
 const find = (/** @type {string} */ id) => all.find((s) => s.id === id);
 
-const grouped = (/** @type {string} */ number) => number.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+const grouped = (/** @type {string} */ number) =>
+  number.replace(/^-(?!0\.?0*$)/, "−").replace(/^-/, "").replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 const label = (/** @type {string} */ name) => name[0].toUpperCase() + name.slice(1).replace("_", " ");
+
+const isQuarter = (/** @type {string} */ period) => period[5] === "Q";
+
+/** Returns a quarter's first month, and any other period as it is. @param {string} period */
+const dated = (period) => (isQuarter(period) ? `${period.slice(0, 5)}${String(3 * Number(period[6]) - 2).padStart(2, "0")}` : period);
 
 /** @param {string} period */
 function spelled(period) {
   const [year, month, day] = period.split("-");
+  if (isQuarter(period)) return `${month} ${year}`;
   return `${day ? `${Number(day)} ` : ""}${MONTHS[Number(month) - 1]} ${year}`;
 }
 
@@ -76,12 +85,14 @@ const canvas = (/** @type {Element} */ plot) => add(plot, "svg", { viewBox: "0 0
 
 /** Labels the first period of every few months or years. @param {Element} plot @param {View} view */
 function timeAxis(plot, { series, rows, xs }) {
-  const months = rows.map((i) => 12 * Number(series.periods[i].slice(0, 4)) + Number(series.periods[i].slice(5, 7)) - 1);
+  const months = rows.map((i) => dated(series.periods[i])).map((day) => 12 * Number(day.slice(0, 4)) + Number(day.slice(5, 7)) - 1);
+  const quarterly = isQuarter(series.periods[0]);
   const room = Math.max(2, plot.getBoundingClientRect().width / 80);
-  const step = [1, 2, 3, 6, 12, 24, 60, 120].find((n) => (months[months.length - 1] - months[0]) / n <= room) ?? 240;
+  const step = [1, 2, 3, 6, 12, 24, 60, 120].find((n) => (n >= 3 || !quarterly) && (months[months.length - 1] - months[0]) / n <= room) ?? 240;
   months.forEach((month, n) => {
     if (month % step !== 0 || month === months[n - 1] || (n === 0 && month === months[1]) || xs[n] > 97) return;
-    const text = `${step < 12 ? `${MONTHS[month % 12]} ` : ""}${Math.floor(month / 12)}`;
+    const within = quarterly ? `Q${(month % 12) / 3 + 1}` : MONTHS[month % 12];
+    const text = `${step < 12 ? `${within} ` : ""}${Math.floor(month / 12)}`;
     add(plot, "text", { class: "x", x: `${xs[n]}%`, y: "100%", dy: 18 }, text);
   });
 }
@@ -98,7 +109,8 @@ function drawLevels(view) {
 
   const tested = rows.map((i) => series.statuses[i]).lastIndexOf("backtest");
   add(plot, "rect", { class: "backtested", width: `${xs[tested] ?? 0}%`, height: "100%" });
-  const y = axis(plot, [...values, ...first, ...lower, ...upper], 5);
+  const y = axis(plot, [...values, ...first, ...lower, ...upper, ...(series.unit ? [0] : [])], 5);
+  if (series.unit) add(plot, "line", { class: "zero", x2: "100%", y1: `${y(0)}%`, y2: `${y(0)}%` });
   const points = (/** @type {number[]} */ line) => line.map((v, n) => `${xs[n]},${y(v)}`);
   const lines = canvas(plot);
   add(lines, "polygon", { class: "band", points: [...points(upper), ...points(lower).reverse()].join(" ") });
@@ -134,7 +146,7 @@ function drawStatistic({ series, rows, xs }, name) {
 function fields(series, i) {
   return [
     ["Period", spelled(series.periods[i])],
-    ["Level", grouped(series.values[i])],
+    [label(series.unit || "level"), grouped(series.values[i])],
     ...(series.first.length > 0 ? [["First release", grouped(series.first[i])]] : []),
     ...STATISTICS.filter((name) => series.statistics[name]).map((name) => [label(name), statistic(name, series.statistics[name][i])]),
     ["Status", series.statuses[i]],
@@ -160,15 +172,15 @@ function fillTable({ series, rows }) {
 /** @returns {View} */
 function chosen() {
   const id = control("series").value;
-  const series = (control("adjusted").checked && find(`${id}.sa`)) || find(id) || all[0];
-  const times = series.periods.map(Date.parse);
+  const series = (control("adjusted").checked && all.find((s) => s.adjusted && s.id === `${id}.sa`)) || find(id) || all[0];
+  const times = series.periods.map(dated).map(Date.parse);
   const [end, years] = [times[times.length - 1], Number(control("range").value)];
   const rows = [...times.keys()].filter((i) => years === 0 || times[i] >= end - years * YEAR - 864e5);
   return { series, rows, xs: rows.map((i) => (100 * (times[i] - times[rows[0]])) / (end - times[rows[0]] || 1)) };
 }
 
 for (const s of all) {
-  if (!s.id.endsWith(".sa")) add(control("series"), "option", { value: s.id }, s.name);
+  if (!s.adjusted) add(control("series"), "option", { value: s.id }, s.name);
 }
 let view = chosen();
 let cursor = 0;
@@ -181,7 +193,7 @@ function point(n) {
     line.setAttribute("x2", `${view.xs[cursor]}%`);
   }
   const [period, level, ...rest] = fields(view.series, view.rows[cursor]);
-  byId("readout").textContent = [`${period[1]}: ${level[1]}`, ...rest.map(([title, text]) => `${title} ${text}`)].join(" · ");
+  byId("readout").textContent = [`${period[1]}: ${level[1]} ${view.series.unit}`.trim(), ...rest.map(([title, text]) => `${title} ${text}`)].join(" · ");
 }
 
 function draw() {
@@ -196,8 +208,8 @@ function draw() {
 }
 
 const offer = (/** @type {string} */ name, /** @type {boolean} */ useful) => control(name).closest("label")?.toggleAttribute("hidden", !useful);
-offer("series", all.filter((s) => !s.id.endsWith(".sa")).length > 1);
-offer("adjusted", all.some((s) => s.id.endsWith(".sa")));
+offer("series", all.filter((s) => !s.adjusted).length > 1);
+offer("adjusted", all.some((s) => s.adjusted));
 offer("first", all.some((s) => s.first.length > 0));
 form.hidden = false;
 form.addEventListener("change", draw);
