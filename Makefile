@@ -32,7 +32,7 @@ test-quick:
 
 # Pass flags of go test with, for example: make test-aws ARGS='-v -run Uploads'
 test-aws: functions $(RIE)
-	LINTEL_TEST_RIE=$(CURDIR)/$(RIE) scripts/test-aws $(ARGS)
+	LINTEL_TEST_RIE=$(CURDIR)/$(RIE) scripts/test-aws -ldflags '$(LDFLAGS)' $(ARGS)
 
 # An arm64 build and this machine's verify each other's homes. It needs Debian's qemu-user-static.
 test-arm64:

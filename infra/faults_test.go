@@ -3,8 +3,10 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"html"
 	"math/rand/v2"
 	"net/http"
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -109,10 +111,32 @@ func awkward(share float64, loseReplies bool, counts map[string]int) rehearsal.F
 			return rehearsal.Reply{Status: http.StatusInternalServerError}
 		}
 		if c.Operation == "ListObjectVersions" && rehearsal.External() { // kumo has no second page.
-			c.Request.URL.RawQuery += "&max-keys=1"
+			return oneVersion(c, forward)
 		}
 		return forward()
 	}
+}
+
+var nextKeyMarker = regexp.MustCompile(`<NextKeyMarker>[^<]*`)
+
+// oneVersion has LocalStack list one version. With URL encoding, S3 takes a plain marker and gives an encoded one.
+// LocalStack does the reverse, so both are converted here.
+func oneVersion(c *rehearsal.Call, forward func() rehearsal.Reply) rehearsal.Reply {
+	encoded := func(key string) string {
+		return strings.NewReplacer("+", "%20", "%2F", "/").Replace(url.QueryEscape(key))
+	}
+	query := c.Request.URL.Query()
+	if query.Set("max-keys", "1"); query.Has("key-marker") {
+		query.Set("key-marker", encoded(query.Get("key-marker")))
+	}
+	c.Request.URL.RawQuery = query.Encode()
+	reply := forward()
+	reply.Body = nextKeyMarker.ReplaceAllFunc(reply.Body, func(element []byte) []byte {
+		tag, key, _ := strings.Cut(string(element), ">")
+		return []byte(tag + ">" + encoded(html.UnescapeString(key)))
+	})
+	reply.Header.Del("Content-Length")
+	return reply
 }
 
 func TestThrottlingAndLostReplies(t *testing.T) {

@@ -64,6 +64,7 @@ func TestOneFunctionPublishesAReleaseTimeAndEachLateIndexIsTold(t *testing.T) {
 	s.send("2018-02-26 09:00", "deeds", metroSales(1, "north", "2017-12", "2017-12"))
 	s.settle(nil)
 	s.fire("2018-02-26 23:00:30", "last-tuesday-cutoff")
+	s.fire("2018-02-27 14:59:56", "last-tuesday-release")
 	s.fire("2018-02-27 15:02", "Sweep")
 	s.fire("2018-02-27 15:07", "Sweep")
 	s.expectIncidents("trial: south is late for 2017-12", "trial: both is late for 2017-12")

@@ -57,10 +57,13 @@ type story struct {
 	settle func(first []rehearsal.Event, skip ...string)
 }
 
-func newStory(t *testing.T) *story {
-	s := &story{T: t, Deployment: rehearsal.Deploy(t, trial(), "trial"), twin: local.Home(t.TempDir())}
+func newStory(t *testing.T) *story { return storyOf(t, trial, "testdata/trial") }
+
+// storyOf starts the story of the deployment in a folder, given its assembly.
+func storyOf(t *testing.T, assembly func() string, dir string) *story {
+	s := &story{T: t, Deployment: rehearsal.Deploy(t, assembly(), "trial"), twin: local.Home(t.TempDir())}
 	s.stack = s.open("test")
-	if err := os.CopyFS(s.twin.Path("indices"), os.DirFS("testdata/trial/indices")); err != nil {
+	if err := os.CopyFS(s.twin.Path("indices"), os.DirFS(dir+"/indices")); err != nil {
 		t.Fatal(err)
 	}
 	s.settle = func(first []rehearsal.Event, skip ...string) { s.Settle(first, skip...) }
@@ -95,7 +98,10 @@ func (s *story) put(contributor, name string, file []byte) {
 
 // send uploads records so that they are received at the given time, to the stack and to the home.
 func (s *story) send(clock, contributor string, records *market.Records) {
-	file := testenv.Must(canonical.EncodeParquet(records))
+	s.sendFile(clock, contributor, testenv.Must(canonical.EncodeParquet(records)))
+}
+
+func (s *story) sendFile(clock, contributor string, file []byte) {
 	s.put(contributor, "ventes d'été.parquet", file)
 	s.SetClock(wallClock(clock))
 	testenv.Must(s.home(wallClock(clock)).Submit(s.Context(), contributor, ingest.File{Name: "file", Body: bytes.NewReader(file)}))

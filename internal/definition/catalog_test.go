@@ -87,11 +87,18 @@ func TestMistypedDefinitionsNameTheLineAndCause(t *testing.T) {
 		"id: a\nmethod: smoothed-median":                                  "base: the key is required",
 		"id: a\nmethod: smoothed-median\nbase: 2021":                      `line 3: base: "2021" is not a date`,
 		"id: ../a\nmethod: smoothed-median":                               "line 1: id:",
-		"id: [":                                                           "not valid YAML",
-		"name: é\xe9":                                                     "save the definition as UTF-8",
-		fund:                                                              "must name the series nav and rate",
-		fund + "params: {nav: a, rate: b, target_volatility: 18}":         "a fraction",
-		fund + "params: {nav: a, rate: b, component_base: 2013-01-03}":    "component_base must be 2013-01-02 or earlier",
+		metro + "frequency: year":                                         "write month or quarter",
+		metro + "schedule: quarterly":                                     "for that, write frequency: quarter",
+		metro + "frequency: quarter":                                      "write a period of this schedule as",
+		lyon + "frequency: month":                                         "smoothed-median is fortnightly, and has no other frequency",
+		"id: a\nmethod: spar":                                             "give a year, or a quarter such as 2020-Q1",
+		"id: a\nmethod: spar\nbase: 2020\nlaunch: 2021":                   "launch: write a period of this schedule as 2021-Q4",
+		"id: a\nmethod: spar\nbase: 2020\nschedule: monthly":              "for that, write frequency: month",
+		"id: [":       "not valid YAML",
+		"name: é\xe9": "save the definition as UTF-8",
+		fund:          "must name the series nav and rate",
+		fund + "params: {nav: a, rate: b, target_volatility: 18}":      "a fraction",
+		fund + "params: {nav: a, rate: b, component_base: 2013-01-03}": "component_base must be 2013-01-02 or earlier",
 	} {
 		if _, err := definition.Parse("x.yaml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)

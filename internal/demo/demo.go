@@ -36,7 +36,7 @@ type example struct {
 	uploads func(x *definition.Index, until time.Time) []upload
 }
 
-var examples = []example{city, fund, metros, medians}
+var examples = []example{city, fund, metros, medians, official}
 
 type upload struct {
 	at      time.Time

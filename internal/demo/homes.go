@@ -23,7 +23,7 @@ var metros = example{ids: []string{northID, southID, compositeID}, contributor: 
 // medians is a market with five years of history and some live months.
 var medians = example{ids: []string{mediansID}, contributor: recorder, define: defineMedians, uploads: medianUploads}
 
-func monthlyHeader(id, name, method string, base, launch calendar.Month) string {
+func header(id, name, method string, base, launch fmt.Stringer) string {
 	return fmt.Sprintf(`id: %s
 name: %s
 description: Made by lintel demo from simulated sales. It describes no real market.
@@ -40,10 +40,10 @@ func defineMetros(today calendar.Date) ([]string, error) {
 	launch := today.Month() - 7
 	base := launch - 72
 	metro := func(id, side string, tiers bool) string {
-		return monthlyHeader(id, "Simulated "+side+" metro area, repeat sales", "repeat-sales", base, launch) +
+		return header(id, "Simulated "+side+" metro area, repeat sales", "repeat-sales", base, launch) +
 			fmt.Sprintf("contributors: [%s]\nselect: {county: [%s]}\nparams: {tiers: %t, seasonal_adjustment: true}\n", deeds, side, tiers)
 	}
-	composite := monthlyHeader(compositeID, "Composite of the simulated metro areas", "composite", base, launch) + fmt.Sprintf(`params:
+	composite := header(compositeID, "Composite of the simulated metro areas", "composite", base, launch) + fmt.Sprintf(`params:
   seasonal_adjustment: true
   references:
     - {month: %s, from: %s, values: {%s: 600, %s: 400}}
@@ -82,7 +82,7 @@ func metroUploads(x *definition.Index, until time.Time) (uploads []upload) {
 func defineMedians(today calendar.Date) ([]string, error) {
 	launch := today.Month() - 6
 	return []string{
-		monthlyHeader(mediansID, "Simulated county, median home prices", "tiered-median", launch-60, launch) + fmt.Sprintf("contributors: [%s]\n", recorder),
+		header(mediansID, "Simulated county, median home prices", "tiered-median", launch-60, launch) + fmt.Sprintf("contributors: [%s]\n", recorder),
 	}, nil
 }
 

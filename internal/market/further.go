@@ -200,6 +200,9 @@ type Row struct {
 
 	fields  Fields
 	further []int // the places of the further columns
+	// table is the one that the row was last added to, and columns are those there.
+	table   *Sales
+	columns []column
 }
 
 // NewRow returns an empty row.
@@ -219,14 +222,27 @@ func NewRow(fields Fields) *Row {
 func (r *Row) Clear() {
 	r.Sale = Sale{}
 	for _, c := range r.further {
-		reflect.ValueOf(r.Values[c]).Elem().SetZero()
+		switch v := r.Values[c].(type) {
+		case *string:
+			*v = ""
+		case *Number:
+			*v = 0
+		default:
+			reflect.ValueOf(v).Elem().SetZero()
+		}
 	}
 }
 
 // AddRow adds a row with its further columns, and keeps none of its memory.
 func (s *Sales) AddRow(r *Row) {
-	for _, c := range r.further {
-		s.add(r.fields[c]).putValue(s.n, r.Values[c])
+	if r.table != s {
+		r.table, r.columns = s, r.columns[:0]
+		for _, c := range r.further {
+			r.columns = append(r.columns, s.add(r.fields[c]))
+		}
+	}
+	for n, c := range r.further {
+		r.columns[n].putValue(s.n, r.Values[c])
 	}
 	s.Add(&r.Sale)
 }

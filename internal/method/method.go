@@ -136,6 +136,8 @@ type Composite interface {
 	Components() []string
 	// Needs returns those without which a period cannot be determined.
 	Needs(calendar.Period) []string
+	// FirstReweighed returns the first period, from p on, that can take new weights.
+	FirstReweighed(p calendar.Period) calendar.Period
 	// WithWeights returns the parameters with the components' values in a month, applied from a period on.
 	WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) (any, error)
 }

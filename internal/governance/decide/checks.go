@@ -102,7 +102,9 @@ func (ix index) checkPeriod(c *governance.Decision) error {
 		afterReview = func(p calendar.Period) bool { return reviewer.FirstAfterReview(ix.At, p) == p }
 		earliest, rule = reviewer.FirstAfterReview(ix.At, earliest), "outside exceptional circumstances a change starts after a yearly review, next with"
 	}
-	if c.Period.IsZero() {
+	if composite, ok := ix.Rules.Method.(method.Composite); ok && c.Kind == governance.Reweigh && c.Period.IsZero() {
+		c.Period = composite.FirstReweighed(earliest)
+	} else if c.Period.IsZero() {
 		c.Period = earliest
 	}
 	switch p := c.Period; {

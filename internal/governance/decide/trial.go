@@ -59,6 +59,10 @@ func (ix index) trial(ctx context.Context, c governance.Decision) (e Effect, wit
 		if !c.Kind.OnRules() && c.Level == 0 && c.Kind != governance.HoldLevels {
 			return e, nil, nil, nil
 		}
+		if m, ok := ix.Rules.Method.(method.Composite); ok && c.Kind == governance.Reweigh && m.FirstReweighed(ix.NextPeriod()) != ix.NextPeriod() {
+			e.Notes = append(e.Notes, fmt.Sprintf("it takes effect with %s, and changes nothing before", c.Period))
+			return e, nil, nil, nil
+		}
 		e.Notes = append(e.Notes, fmt.Sprintf("it takes effect with %s, and is tried here on %s", c.Period, ix.NextPeriod()))
 		if c.Period = ix.NextPeriod(); c.Kind == governance.Replace || c.Kind == governance.Reweigh {
 			if err := ix.draftVersion(&c); err != nil {

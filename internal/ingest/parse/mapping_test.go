@@ -2,6 +2,7 @@ package parse_test
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -82,5 +83,37 @@ func TestExcludedRowsComeBackAsAFileThatCanBeMendedAndSent(t *testing.T) {
 	records, _, err := parse.Read(strings.NewReader(strings.Replace(want, "soon", "2021-01-05", 1)), nil)
 	if err != nil || records.Sales.Address.At(0) != "=cmd|x [2J" || !strings.HasSuffix(asCSV(t, records), ",200,'=cmd|x [2J\n") {
 		t.Error(records, err)
+	}
+}
+
+func TestTheColumnsThatIndicesNameAreReadAndRequired(t *testing.T) {
+	var indices []*definition.Index
+	for _, text := range []string{
+		"{id: a, method: hedonic, base: 2020, params: {numeric: [rooms], log: [area_sqm]}}",
+		"{id: b, method: stratified, base: 2020, select: {tenure: free}, params: {strata: [rooms]}}",
+	} {
+		indices = append(indices, testenv.Must(definition.Parse("test", []byte(text))))
+	}
+	read := func(yaml, file string) (*market.Records, error) {
+		records, _, err := testenv.Must(definition.ParseMappingFor(indices, "test", []byte(yaml))).Read(strings.NewReader(file), market.Arrival{}, nil)
+		return records, err
+	}
+	// A long file is read in parts, and a column at a time.
+	for _, copies := range []int{1, 30_000} {
+		sales := testenv.Must(read("columns: {rooms: No. of rooms}", "sale_date,price,area_sqm,Tenure,No. of rooms\n"+
+			strings.Repeat("2020-01-01,1,1,free,7.0\n2020-01-01,1,1,free, 5+ \n2020-01-01,1,1,free,0\n", copies))).Sales
+		numbers, categories, last := sales.Numbers("rooms"), sales.Categories("rooms"), sales.Len()-1
+		if got := fmt.Sprint(numbers(last-2), numbers(last-1), numbers(last), []string{categories.At(last - 2), categories.At(last - 1), categories.At(last)}); got != "7 NaN 0 [7 5+ 0]" {
+			t.Errorf("%d copies end with %s", copies, got)
+		}
+	}
+	for header, want := range map[string]string{
+		"area_sqm,tenure,room": `the column rooms is missing, which the index a names; the file has "sale_date", "price", "area_sqm", "tenure", "room"`,
+		"area,tenure,rooms":    "the column area_sqm is missing",
+		"area_sqm,held,rooms":  "the column tenure is missing, which the index b names",
+	} {
+		if _, err := read("", "sale_date,price,"+header+"\n2020-01-01,1,1,1,1\n"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", header, err)
+		}
 	}
 }

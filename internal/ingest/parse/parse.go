@@ -63,8 +63,8 @@ func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, err
 	if !done {
 		err = r.layout.read(r)
 	}
-	if r.ids.count > 0 {
-		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", r.ids.count)
+	if repeated := r.ids.count(); repeated > 0 {
+		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", repeated)
 	}
 	if r.excluded != nil {
 		r.excluded.Flush()

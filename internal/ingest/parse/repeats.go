@@ -1,38 +1,41 @@
 package parse
 
-import "github.com/zeebo/xxh3"
+import (
+	"github.com/zeebo/xxh3"
 
-// repeats counts the rows that add a sale_id which their file has had already. A warning is not worth
+	"lintel/internal/market"
+)
+
+// repeats finds the rows that add a sale_id which their file has had already. A warning is not worth
 // memory in line with a huge file, so only the first ids are watched.
 type repeats struct {
-	adds  map[uint64]bool // by hash: whether the id's first row was an addition
-	count int
+	hashes []uint64 // of each row's id; the lowest bit says that the row adds a sale
 }
 
 const watched = 1 << 20
 
 func (r *repeats) note(id string, adds bool) {
-	if id != "" && len(r.adds) < watched {
-		r.noteHash(xxh3.HashString(id), adds)
+	if id == "" || len(r.hashes) == watched {
+		return
 	}
-}
-
-func (r *repeats) noteHash(hash uint64, adds bool) {
-	if r.adds == nil {
-		r.adds = map[uint64]bool{}
+	hash := xxh3.HashString(id) &^ 1
+	if adds {
+		hash |= 1
 	}
-	if _, seen := r.adds[hash]; !seen {
-		r.adds[hash] = adds
-	} else if adds {
-		r.count++
-	}
+	r.hashes = append(r.hashes, hash)
 }
 
 // add takes in the ids of a later part of the file.
 func (r *repeats) add(later repeats) {
-	if r.count += later.count; len(r.adds) < watched {
-		for hash, adds := range later.adds {
-			r.noteHash(hash, adds)
+	r.hashes = append(r.hashes, later.hashes[:min(len(later.hashes), watched-len(r.hashes))]...)
+}
+
+func (r *repeats) count() (n int) {
+	seen := market.NewHashSet(len(r.hashes))
+	for _, hash := range r.hashes {
+		if seen.Add(hash|1) && hash&1 == 1 {
+			n++
 		}
 	}
+	return n
 }

@@ -3,15 +3,20 @@ package aggregate
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"lintel/internal/market"
 	"lintel/internal/method/tree"
 )
 
-var namePattern = regexp.MustCompile(`^[\pL\pN][\pL\pN ._-]{0,63}$`)
+// isName reports whether a name can be the end of a series' id.
+func isName(name string) bool {
+	return name != "" && len(name) <= 100 && !strings.ContainsFunc(name, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune(" ._-", r)
+	})
+}
 
 // nest builds the tree from the groups. What is in none hangs from the root.
 func (x *index) nest() error {
@@ -19,7 +24,7 @@ func (x *index) nest() error {
 	names, parents := slices.Concat(groups, x.components), map[string]string{}
 	for i, name := range names {
 		switch {
-		case !namePattern.MatchString(name):
+		case !isName(name):
 			return fmt.Errorf("%q cannot name a series: write letters, digits, spaces, dots, hyphens and underscores", name)
 		case slices.ContainsFunc(names[:i], func(other string) bool { return strings.EqualFold(other, name) }):
 			return fmt.Errorf("%s is the name of two components or groups, in which letter case does not count", name)

@@ -127,9 +127,13 @@ func (x *index) Needs(p calendar.Period) []string {
 	return slices.Sorted(maps.Keys(x.Weights[x.inForce(p)].Values))
 }
 
+func (x *index) FirstReweighed(p calendar.Period) calendar.Period {
+	return x.frequency.Containing(p.Add(-1).Year().Last() + 1)
+}
+
 func (x *index) WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) (any, error) {
-	if from.First() != from.Year().First() {
-		return nil, fmt.Errorf("an aggregate takes new weights as a year begins: give --period %s", x.frequency.Containing(from.Year().Last()+1))
+	if first := x.FirstReweighed(from); from != first {
+		return nil, fmt.Errorf("an aggregate takes new weights as a year begins: give --period %s", first)
 	}
 	p, next := x.Params, Weights{Year: from.Month().Year(), Prices: x.frequency.Containing(month.Period().Last()), Values: values}
 	p.Weights = append(slices.DeleteFunc(slices.Clone(p.Weights), func(w Weights) bool { return w.Year == next.Year }), next)

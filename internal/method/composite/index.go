@@ -111,6 +111,8 @@ func (x *index) Needs(p calendar.Period) (names []string) {
 	return slices.Compact(names)
 }
 
+func (*index) FirstReweighed(p calendar.Period) calendar.Period { return p }
+
 func (x *index) WithWeights(from calendar.Period, month calendar.Month, values map[string]float64) (any, error) {
 	if month == 0 {
 		return nil, errors.New("a composite's weights need their reference month: give --month")

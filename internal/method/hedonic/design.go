@@ -67,7 +67,7 @@ const (
 )
 
 // newDesign lays the columns out for the sales of some periods.
-func newDesign(p Params, sample *periodic.Sample, periods []calendar.Period, groupFrom int) (_ *design, err error) {
+func newDesign(p Params, sample *periodic.Sample, periods []calendar.Period) (_ *design, err error) {
 	d := &design{numbers: append([]number{{name: "price", at: sample.Price.At, log: true}}, p.numbers(sample.Sales)...), groups: []string{"constant"}}
 	latest := sample.Sold(periods[len(periods)-1]).Rows
 	for i := range d.numbers {
@@ -85,7 +85,7 @@ func newDesign(p Params, sample *periodic.Sample, periods []calendar.Period, gro
 		if all[i].levels, err = sample.Levels(all[i].name, all[i].Coded, periods); err != nil {
 			return nil, err
 		}
-		if len(all[i].levels) >= groupFrom && (d.grouping == nil || len(all[i].levels) > len(d.grouping.levels)) {
+		if len(all[i].levels) >= groupingFrom && (d.grouping == nil || len(all[i].levels) > len(d.grouping.levels)) {
 			d.grouping = &all[i]
 		}
 	}

@@ -27,9 +27,7 @@ type run struct {
 // links has each estimator's way to fill in a chain.
 var links = map[string]func(*run) error{timeDummy: (*run).timeDummy, rolling: (*run).rolling, imputation: (*run).imputation, repricing: (*run).repricing}
 
-func (e *estimator) Estimate(c *periodic.Chain) (figures, error) { return e.estimate(c, groupingFrom) }
-
-func (e *estimator) estimate(c *periodic.Chain, groupFrom int) (_ figures, err error) {
+func (e *estimator) Estimate(c *periodic.Chain) (_ figures, err error) {
 	r := &run{estimator: e, chain: c, figures: figures{Links: map[calendar.Period]linkFigures{}}}
 	if year := c.Good[0].Year(); e.Estimator == repricing && c.Last.Before(year) {
 		if !c.In.Period.IsZero() {
@@ -43,7 +41,7 @@ func (e *estimator) estimate(c *periodic.Chain, groupFrom int) (_ figures, err e
 	if p := c.Good[c.New-1]; len(c.Sold(p).Rows) == 0 {
 		return r.figures, fmt.Errorf("nothing links %s to %s, which no longer has a usable sale", c.Good[c.New], p)
 	}
-	if r.design, err = newDesign(e.Params, c.Sample, c.Good, groupFrom); err != nil {
+	if r.design, err = newDesign(e.Params, c.Sample, c.Good); err != nil {
 		return r.figures, err
 	}
 	if err := links[e.Estimator](r); err != nil {

@@ -1,8 +1,9 @@
-// Package methodtest drives a monthly method from a definition, for tests.
+// Package methodtest drives a monthly or quarterly method from a definition, for tests.
 package methodtest
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -16,6 +17,70 @@ import (
 
 // Month reads YYYY-MM.
 func Month(s string) calendar.Month { return testenv.Must(calendar.ParseDate(s + "-01")).Month() }
+
+// Period reads a period's name.
+func Period(name string) (p calendar.Period) {
+	err := p.UnmarshalText([]byte(name))
+	return testenv.Must(p, err)
+}
+
+// Refusal returns the error of a definition with the id x and the given keys.
+func Refusal(keys string) error {
+	_, err := definition.Parse("test", []byte("{id: x, "+keys+"}"))
+	return err
+}
+
+// CSV returns a file's text as a delivery, with the columns of the method that has the given keys.
+func CSV(keys, text string) market.Delivery {
+	x := testenv.Must(definition.Parse("test", []byte("{id: x, "+keys+"}")))
+	records, _, err := testenv.Must(definition.ParseMappingFor([]*definition.Index{x}, "test", nil)).Read(strings.NewReader(text), market.Arrival{}, nil)
+	return market.Delivery{Records: testenv.Must(records, err)}
+}
+
+// Live releases each period from one to another, with the sales through its end, and returns the results.
+func Live(m method.Method, from, to calendar.Period, all market.Delivery) (results []method.Result) {
+	var last method.Result
+	for p := from; !to.Before(p); p = p.Add(1) {
+		known := market.Delivery{Records: all.FilterByDate(func(_ string, day calendar.Date) bool { return day <= p.Last() })}
+		last = testenv.Must(method.Determine(m, method.Input{Deliveries: []market.Delivery{known}, State: last.State, Period: p}))
+		results = append(results, last)
+	}
+	return results
+}
+
+// Levels writes one series' values as "period level status", leaving out the statuses live and backtest.
+func Levels(series string, results ...method.Result) (lines []string) {
+	for _, r := range results {
+		for _, v := range r.Values {
+			if v.Status == method.Live || v.Status == method.Backtest {
+				v.Status = ""
+			}
+			if v.Series == series {
+				lines = append(lines, strings.TrimSpace(fmt.Sprintf("%s %.8g %s", v.Period, v.Level, v.Status)))
+			}
+		}
+	}
+	return lines
+}
+
+// HasLevels checks a series' [Levels], which are given with commas between them.
+func HasLevels(t testing.TB, series, want string, results ...method.Result) {
+	t.Helper()
+	if got := strings.Join(Levels(series, results...), ", "); got != want {
+		t.Errorf("%s is\n%s, not\n%s", series, got, want)
+	}
+}
+
+// Explains checks that the account of a period, or the method's rules, contain each fragment.
+func Explains(t testing.TB, m method.Method, r method.Result, period string, fragments ...string) {
+	t.Helper()
+	text := fmt.Sprint(testenv.Must(m.Explain(testenv.Must(json.Marshal(r.Report)), Period(period))), m.Rules())
+	for _, fragment := range fragments {
+		if !strings.Contains(text, fragment) {
+			t.Errorf("no %s in %s", fragment, text)
+		}
+	}
+}
 
 // Define returns the method of an index with the id x and the given keys, in YAML's flow style.
 func Define(keys string) method.Method {

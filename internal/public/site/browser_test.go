@@ -123,7 +123,7 @@ func (v visitor) latest(id string) feed.Latest {
 func TestTheDemoInABrowser(t *testing.T) {
 	v := newVisitor(t)
 	for _, width := range []int{1280, 375} {
-		for _, path := range []string{"index", "demo-north/index", "demo-city/index", "demo-fund/index", "demo-medians/index", "demo-composite/methodology", "demo-city/statement"} {
+		for _, path := range []string{"index", "demo-north/index", "demo-city/index", "demo-fund/index", "demo-medians/index", "demo-flats/index", "demo-houses/index", "demo-dwellings/index", "demo-composite/methodology", "demo-city/statement"} {
 			page := v.open(v.root+path+".html", width, true)
 			v.reads(page, ".banner", "Simulated data")
 			if wide := page.MustEval(`() => document.documentElement.scrollWidth`).Int(); wide > width {
@@ -163,6 +163,20 @@ func TestTheDemoInABrowser(t *testing.T) {
 	page.MustElement("[name=range]:checked").MustFocus()
 	page.Keyboard.MustType(input.ArrowRight, input.Tab, input.Home, input.ArrowRight)
 	v.reads(page, "#readout", "Apr 2022: ")
+
+	t.Log("quarters and contributions")
+	page = v.open(v.root+"demo-dwellings/index.html", 1280, true)
+	v.reads(page, "#readout", "Q4 2024: "+string(v.latest("demo-dwellings").Values[0].Value))
+	v.reads(page, "#others", "demo-flats: contribution on the year")
+	page.MustElement("select").MustSelect("demo-houses: contribution on the quarter")
+	v.reads(page, "#readout", "percentage points")
+	v.reads(page, "#history", "−")
+	if strings.Contains(line(), "NaN") || len(page.MustElements("line.zero")) != 1 {
+		t.Errorf("there is no line at zero, or no line: %s", line())
+	}
+	if *screenshots != "" {
+		page.MustScreenshotFullPage(filepath.Join(*screenshots, "contribution.png"))
+	}
 
 	t.Log("without the script")
 	page = v.open(v.root+"demo-fund/index.html", 1280, false)

@@ -99,7 +99,7 @@ func (s *survey) markDuplicates(sales []sale) {
 		property, address = property && !file.PropertyID.Empty(), address && !file.Address.Empty()
 		area, district = area && !file.Area.Empty(), district && !file.District.Empty()
 	}
-	seen := make(map[uint64]struct{}, len(sales))
+	seen := market.NewHashSet(len(sales))
 	for at := range sales {
 		i := int(sales[at].row)
 		hash := uint64(sales[at].day)
@@ -118,9 +118,7 @@ func (s *survey) markDuplicates(sales []sale) {
 		if address {
 			mix(true, uint64(market.HashOf(s.Address.At(i))))
 		}
-		known := len(seen)
-		seen[hash] = struct{}{}
-		sales[at].duplicate = len(seen) == known
+		sales[at].duplicate = seen.Add(hash)
 	}
 }
 
