@@ -36,13 +36,10 @@ func ParseMapping(source string, text []byte, overrides ...string) (parse.Mappin
 // ParseMappingFor is [ParseMapping] for the files of some indices. It reads, and requires, the columns that they name.
 func ParseMappingFor(indices []*Index, source string, text []byte, overrides ...string) (m parse.Mapping, err error) {
 	var named market.Fields
-	namedBy := map[string]string{}
 	for _, x := range indices {
-		for _, f := range x.Named {
-			named, namedBy[f.Name] = append(named, f), cmp.Or(namedBy[f.Name], x.ID)
-		}
+		named = append(named, x.Named...)
 	}
-	m = m.WithColumns(named.Further()).Requiring(namedBy)
+	m = m.WithColumns(named.Further()).Requiring(NamedBy(indices))
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	if len(text) > 0 {
 		root, err = document(text)
@@ -60,6 +57,17 @@ func ParseMappingFor(indices []*Index, source string, text []byte, overrides ...
 		return m, fmt.Errorf("%s: %w", source, err)
 	}
 	return m, nil
+}
+
+// NamedBy returns, for each column that some indices name, the first that does.
+func NamedBy(indices []*Index) map[string]string {
+	namedBy := map[string]string{}
+	for _, x := range indices {
+		for _, f := range x.Named {
+			namedBy[f.Name] = cmp.Or(namedBy[f.Name], x.ID)
+		}
+	}
+	return namedBy
 }
 
 // Mapping returns a contributor's mapping, with the further columns of its indices.
@@ -84,10 +92,10 @@ func (c *Catalog) MappingFor(more []*Index, contributor string, overrides ...str
 }
 
 // MappingFiles returns the text of the mappings of an index's contributors.
-func (c *Catalog) MappingFiles(x *Index) (texts []string) {
+func (c *Catalog) MappingFiles(x *Index) (texts [][]byte) {
 	for _, contributor := range x.Contributors {
 		for _, f := range c.mappings[contributor] {
-			texts = append(texts, string(f.Text))
+			texts = append(texts, f.Text)
 		}
 	}
 	return texts

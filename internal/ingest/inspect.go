@@ -53,18 +53,23 @@ type inspection struct {
 	rows      *canonical.Encoder // nil, unless the accepted rows are kept
 	excluded  io.Writer
 	survey    market.Survey
-	unchecked bool // its receipt is to say nothing of the checks
+	columns   market.Fields // that the file has
+	unchecked bool          // its receipt is to say nothing of the checks
 }
 
 // inspect reads a file and completes its receipt, which may be a refusal. An error is a failure of
 // storage, which is no fault of the contributor's.
 func (p Step) inspect(ctx context.Context, in *inspection, body blob.Body) error {
+	if err := p.spareLiveIndices(ctx, in); err != nil {
+		return err
+	}
 	source := &watchedBody{Body: body}
 	var failure error
 	rows, refusal := in.mapping.Stream(source, parse.Sink{
 		Arrival: definition.Arrival(in.Received, in.indices...), Excluded: in.excluded, Progress: p.ProgressOf("reading " + in.File),
 		Records: func(batch *market.Records, columns market.Fields) error {
 			in.survey.Add(batch)
+			in.columns = columns
 			in.countUse(batch)
 			if in.rows != nil {
 				failure = in.rows.Append(batch, columns)
@@ -99,8 +104,35 @@ func (p Step) inspect(ctx context.Context, in *inspection, body blob.Body) error
 	return nil
 }
 
+// spareLiveIndices requires only the columns that live indices name, if the contributor has any. A draft with a misspelt
+// column must not cost them their files.
+func (p Step) spareLiveIndices(ctx context.Context, in *inspection) error {
+	if len(definition.NamedBy(in.indices)) == 0 {
+		return nil
+	}
+	var live []*definition.Index
+	for _, x := range in.indices {
+		journal, err := p.Ledger.Journal(ctx, x.ID)
+		if err != nil {
+			return err
+		}
+		if journal.Live() {
+			live = append(live, x)
+		}
+	}
+	if len(live) > 0 {
+		in.mapping = in.mapping.Requiring(definition.NamedBy(live))
+	}
+	return nil
+}
+
 func (r *Receipt) refuse(cause error) {
 	r.Format, r.Refusal, r.Excluded, r.Indices = format, cause.Error(), map[string]int{}, nil
+}
+
+func (in *inspection) lacks(column market.Field) bool {
+	_, has := in.columns.Find(column.Name)
+	return !has
 }
 
 // countUse adds what a batch contains for each index.
@@ -109,6 +141,9 @@ func (in *inspection) countUse(batch *market.Records) {
 		use := method.Use{Note: fmt.Sprintf("the index is made from %s", x.Method.Reads())}
 		if x.Method.Reads() == batch.Kind {
 			use = x.Method.Use(market.Delivery{Contributor: in.Contributor, Received: in.Received, Records: batch})
+		}
+		if at := slices.IndexFunc(x.Named, in.lacks); at >= 0 && x.Method.Reads() == batch.Kind && use.Records == 0 {
+			use.Note = fmt.Sprintf("the index names the column %s, which the file lacks", x.Named[at].Name)
 		}
 		if use.Delivers.Before(x.Base) {
 			use.Delivers = calendar.Period{}

@@ -18,7 +18,6 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/tabular"
-	"lintel/internal/market"
 	"lintel/internal/release"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
@@ -224,12 +223,10 @@ func (in *inspection) submission() (*ledger.Submission, error) {
 		Contributor: in.Contributor, Upload: in.Upload, Received: in.Received, Kind: in.Kind, Original: in.SHA256, Last: in.Last, Profile: in.survey.Profile(),
 		Read: in.Accepted + in.Faulty(), Faulty: in.Faulty(),
 	}
-	if in.Kind == market.KindSales {
-		s.Columns = in.mapping.Further().Keys()
-	}
+	s.Columns = in.columns.Further().Keys()
 	for _, x := range in.indices {
 		s.Indices = append(s.Indices, x.ID)
-		if !slices.ContainsFunc(in.Indices, func(f IndexUse) bool { return f.Index == x.ID && f.Records > 0 }) {
+		if !slices.ContainsFunc(in.Indices, func(f IndexUse) bool { return f.Index == x.ID && f.Records > 0 }) && !slices.ContainsFunc(x.Named.Further(), in.lacks) {
 			definition, err := json.Marshal(x.Definition)
 			if err != nil {
 				return nil, err

@@ -186,15 +186,20 @@ func TestANewIndexReadsItsColumnsFromArchivedFiles(t *testing.T) {
 	r.quarter("2020-Q3", strings.Replace(retitled("2018-Q1", "2020-Q3"), "\n", "\n"+future, 1), 1)
 
 	r.define(flatsYAML)
-	r.now = r.now.Add(time.Hour)
-	r.tells(r.sends(retitled("2020-Q4", "2020-Q4")), "the column storey is missing, which the index flats names")
+	r.at("2021-01-05 09:00")
+	r.run()
+	// A draft does not cost the live index its file.
+	receipts, err := r.open().Submit(r.Context(), "notary", ingest.File{Name: "sales.csv", Body: strings.NewReader(retitled("2020-Q4", "2020-Q4"))})
+	r.tells(testenv.Must(receipts, err)[0].Indices, "the index names the column storey, which the file lacks")
 	r.write("contributors/notary.yaml", []byte("columns: {storey: Floor}"))
 	r.run()
-	r.quarter("2020-Q4", retitled("2020-Q4", "2020-Q4"), 2)
+	r.now = slotOf("2020-Q4").Release
+	r.releases("2020-Q4", "2020-Q4")
 	r.matchesCalc("flats", dwellings("2018-Q1", "2020-Q4"))
 
 	// What was read again is on record, so neither a later release nor an audit depends on today's mapping.
 	r.write("contributors/notary.yaml", []byte("{}"))
+	r.tells(r.sends(retitled("2021-Q1", "2021-Q1")), "the column storey is missing, which the index flats names")
 	r.quarter("2021-Q1", csvOf(dwellings("2021-Q1", "2021-Q1")), 2)
 	r.verifies()
 	r.tells(r.explain("flats", "2019-Q1", firstFlat("2019-Q1")).Sale, "in the level of 2019-Q1")
@@ -203,6 +208,19 @@ func TestANewIndexReadsItsColumnsFromArchivedFiles(t *testing.T) {
 	r.decide("flats", gov.Decision{Kind: gov.Correct, Period: period("2020-Q4"), AllFiles: true})
 	r.releases("2020-Q4")
 	r.verifies()
+}
+
+func TestAMappingThatIsMendedBeforeTheSealCounts(t *testing.T) {
+	r := newRig(t, housesYAML)
+	r.ok(r.at("2020-12-01 09:00").sends(csvOf(dwellings("2018-Q1", "2020-Q2"))))
+	r.ok(r.sends(strings.Replace(csvOf(dwellings("2020-Q3", "2020-Q3")), "storey", "Floor", 1)))
+	r.define(strings.Replace(flatsYAML, "storey", "floor", 1))
+	r.write("contributors/notary.yaml", []byte("columns: {floor: storey}"))
+	r.run() // It stages a release without the last file's sales.
+	r.write("contributors/notary.yaml", []byte("constants: {floor: 1}"))
+	r.run()
+	r.now = slotOf("2020-Q3").Release
+	r.releases("2020-Q3", "2020-Q3")
 }
 
 func firstFlat(quarter string) string {

@@ -1,6 +1,7 @@
 package release
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"slices"
@@ -67,6 +68,9 @@ func (ix *Index) setDecisions(ctx context.Context, decisions governance.Decision
 		}
 	}
 	ix.Components, ix.Contributed = ix.Catalog.Components(ix.Rules)
+	if ix.Mappings = ""; len(ix.Rules.Named.Further()) > 0 {
+		ix.Mappings = Digest(bytes.Join(ix.Catalog.MappingFiles(ix.Rules), []byte{0}))
+	}
 	ix.RulesJSON, err = json.Marshal(ix.Rules.Definition)
 	return err
 }

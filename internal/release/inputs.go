@@ -94,7 +94,7 @@ func (ix *Index) usableFiles(ctx context.Context) (usableFiles []ledger.Submissi
 	return usableFiles, nil
 }
 
-// Digest names a definition in few bytes.
+// Digest names a definition or a mapping in few bytes.
 func Digest(definition []byte) string { return blob.Hash(definition)[:16] }
 
 // laterFiles implements [plan.Data].

@@ -43,9 +43,6 @@ func (m Mapping) Requiring(namedBy map[string]string) Mapping {
 	return m
 }
 
-// Further returns the further columns that the mapping reads.
-func (m Mapping) Further() market.Fields { return m.further }
-
 // checkRequired refuses a layout of sales that lacks a column which an index names.
 func (m Mapping) checkRequired(l layout, header []string) error {
 	for _, name := range keys(m.required) {

@@ -44,10 +44,7 @@ func (m *memos) partition() string { return ledger.PlannedPrefix + m.ix.File.ID 
 // recall returns the key of a question, and its answer if that is on record.
 func (m *memos) recall(question ...any) (key string, a answer, found bool, err error) {
 	ix := m.ix
-	if len(ix.Rules.Named.Further()) > 0 { // Files may be read again for them.
-		question = append(question, ix.Catalog.MappingFiles(ix.Rules))
-	}
-	text, err := json.Marshal(append(question, build.Version(), build.Platform(), ix.RulesJSON, ix.Journal.Decisions, ix.Journal.Committed.Determination))
+	text, err := json.Marshal(append(question, build.Version(), build.Platform(), ix.RulesJSON, ix.Mappings, ix.Journal.Decisions, ix.Journal.Committed.Determination))
 	if err == nil {
 		key = blob.Hash(text)
 		found, err = ix.Ledger.Memo(m.ctx, m.partition(), key, &a)

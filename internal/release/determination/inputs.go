@@ -21,6 +21,8 @@ type Inputs struct {
 	Components map[string]string `json:"components,omitempty"`
 	// Amendments are the submissions that a correction counts as if they had come in time.
 	Amendments []ledger.Submission `json:"amendments,omitempty"`
+	// Mappings is a hash of the contributors' mappings, if files may have to be read again by them.
+	Mappings string `json:"mappings,omitempty"`
 	// Adopted has the hash of the manifest of each release that the determinations before this one lack.
 	Adopted []string `json:"adopted,omitempty"`
 }

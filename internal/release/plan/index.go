@@ -36,6 +36,7 @@ type Index struct {
 	// Rules is the definition that applies to the next period.
 	Rules     *definition.Index
 	RulesJSON []byte
+	Mappings  string // see [determination.Inputs]
 
 	// A composite's components are indices or contributed series.
 	Components, Contributed []string
@@ -156,7 +157,7 @@ func (ix *Index) InputsBy(cutoff time.Time) determination.Inputs {
 		}
 	}
 	slices.SortFunc(in.Submissions, determination.ByReceipt)
-	in.Adopted = ix.Head.Adopted
+	in.Adopted, in.Mappings = ix.Head.Adopted, ix.Mappings
 	return in
 }
 

@@ -26,7 +26,7 @@ type Submission struct {
 	// Format 1 has neither.
 	Read   int `json:"read,omitempty"`
 	Faulty int `json:"faulty,omitempty"`
-	// Columns has the key of each further column that its rows were read with.
+	// Columns has the key of each further column that its rows have.
 	Columns []string `json:"columns,omitempty"`
 	// Validated is when it entered the log. Format 1 lacks it.
 	Validated time.Time      `json:"validated,omitzero"`
