@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROUNDS = 5
+ESTIMATORS = ("rolling", "time-dummy", "imputation", "repricing")
 PAIRING = """
     SELECT date_trunc('month', day1), date_trunc('month', sale_date), sum(price1), sum(price), count(*)
     FROM (SELECT sale_date, price, lag(sale_date) OVER home AS day1, lag(price) OVER home AS price1
@@ -57,21 +58,26 @@ def lintel(definition: str, file: str) -> list[str]:
     return ["bin/lintel", "calc", "--precise", f"bench/{definition}.yaml", file]
 
 
+def first_release(home: Path, index: str, files: list[str], megabytes: int, times: tuple[str, str]) -> None:
+    """Takes a first release through a home: the same work as the functions', under the same limit on memory.
+
+    The files are sent at the first time, and the release is at the second.
+    """
+    definition, env = home / f"indices/{index}.yaml", {"GOMEMLIMIT": f"{0.85 * megabytes:.0f}MiB"}
+    definition.parent.mkdir(parents=True)
+    definition.write_text(Path(f"bench/{index}.yaml").read_text() + "contributors: [deeds]\n")
+    run(["bin/lintel", "submit", "--contributor", "deeds", *files, "--home", str(home), "--now", times[0]], env=env)
+    definition.write_text(definition.read_text() + "name: Edited, so that what submit has staged is computed again\n")
+    release = run(["bin/lintel", "run", "--home", str(home), "--now", times[1]], env=env)
+    assert "release 1" in release.output, release.output
+    print(f"A release of {index} from {Path(files[0]).name} in {megabytes} MB: {release.seconds:.1f} s, {release.mib:.0f} MiB", flush=True)
+
+
 def pipeline(folder: str) -> None:
-    """Takes a first release through a home: the same work as the functions', under the same limit on memory."""
     for millions, megabytes in ((10, 3008), (40, 10240)):
-        home = Path(folder, f"home-{millions}")
-        (home / "indices").mkdir(parents=True)
-        (home / "indices/robust.yaml").write_text(Path("bench/robust.yaml").read_text() + "contributors: [deeds]\n")
-        env = {"GOMEMLIMIT": f"{0.85 * megabytes:.0f}MiB"}
-        flags = ["--home", str(home), "--now", "2025-02-20T00:00:00Z"]
-        run(duckdb(f"COPY (FROM '{folder}/{millions}.parquet' LIMIT 1000) TO '{folder}/more.parquet'"))
-        run(["bin/lintel", "submit", "--contributor", "deeds", f"{folder}/{millions}.parquet", f"{folder}/more.parquet", *flags], env=env)
-        with (home / "indices/robust.yaml").open("a") as definition:
-            definition.write("name: Edited, so that what submit has staged is computed again\n")
-        release = run(["bin/lintel", "run", "--home", str(home), "--now", "2025-02-25T14:00:00Z"], env=env)
-        assert "release 1" in release.output, release.output
-        print(f"A release from {millions} million sales in {megabytes} MB: {release.seconds:.1f} s, {release.mib:.0f} MiB", flush=True)
+        files = [f"{folder}/{millions}.parquet", f"{folder}/more.parquet"]
+        run(duckdb(f"COPY (FROM '{files[0]}' LIMIT 1000) TO '{files[1]}'"))
+        first_release(Path(folder, f"home-{millions}"), "robust", files, megabytes, ("2025-02-20T00:00:00Z", "2025-02-25T14:00:00Z"))
 
 
 def compare(folder: str) -> None:
@@ -105,6 +111,22 @@ def compare(folder: str) -> None:
         print(f"  Lintel is {theirs.seconds / ours.seconds:.1f} times as fast. The levels differ by at most {apart:.0e}.")
 
 
+def official(folder: str) -> None:
+    """The methods of official statistics, on 1,000 districts."""
+    raw, named = f"{folder}/raw.parquet", '* RENAME ("number:storey" AS storey, "category:condition" AS condition)'
+    files = {millions: f"{folder}/dwellings-{millions}.parquet" for millions in (1, 10)}
+    for millions, file in files.items():
+        run(["go", "run", "./bench/dwellings", f"{millions}000000", raw])
+        run(duckdb(f"COPY (SELECT {named} FROM '{raw}') TO '{file}'"))
+    side_by_side({
+        "Hedonic, rolling, 1 million": lintel("hedonic", files[1]),
+        **{f"Hedonic, {e}, 10 million": [*lintel("hedonic", files[10]), "--set", f"params.estimator={e}"] for e in ESTIMATORS},
+        "Stratified, 10 million": lintel("stratified", files[10]),
+    })
+    home = Path(folder, "home-hedonic")
+    first_release(home, "hedonic", [files[10]], 3008, ("2025-03-20T00:00:00Z", "2025-03-26T10:00:00Z"))
+
+
 def functions() -> None:
     """With no settings a function stops just before its first call to AWS."""
     env = {"AWS_EC2_METADATA_DISABLED": "true", "AWS_ENDPOINT_URL": "http://127.0.0.1:1", "AWS_REGION": "us-east-1"}
@@ -118,4 +140,5 @@ def functions() -> None:
 if __name__ == "__main__":
     functions()
     with tempfile.TemporaryDirectory() as scratch:
+        official(scratch)
         compare(scratch)

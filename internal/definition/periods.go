@@ -54,6 +54,8 @@ func (d Definition) checkBase(book method.Book, s calendar.Schedule) error {
 		return faultIn("base", "the key is required: give the base month as YYYY-MM, or another period by its last day")
 	case book.MonthsOrQuarters && calendar.Years.Fits(d.Base):
 		return checkPeriod(s, "base", s.Containing(d.Base.Last()))
+	case book.MonthsOrQuarters && d.Frequency == "" && calendar.Months.Fits(d.Base) && s.Frequency() == calendar.Quarters:
+		return faultIn("base", "%s is a month, and the index is quarterly: write %s, or add frequency: month", d.Base, s.Containing(d.Base.Last()))
 	case calendar.Years.Fits(d.Base):
 		return faultIn("base", "%q is not a date, and %s takes no year: write one period, such as %s", d.Base, book.Name, s.Containing(d.Base.First()))
 	}

@@ -217,7 +217,7 @@ func TestAMappingThatIsMendedBeforeTheSealCounts(t *testing.T) {
 	r.define(strings.Replace(flatsYAML, "storey", "floor", 1))
 	r.write("contributors/notary.yaml", []byte("columns: {floor: storey}"))
 	r.run() // It stages a release without the last file's sales.
-	r.write("contributors/notary.yaml", []byte("constants: {floor: 1}"))
+	r.write("contributors/notary.yaml", []byte("constants: {floor: 4}"))
 	r.run()
 	r.now = slotOf("2020-Q3").Release
 	r.releases("2020-Q3", "2020-Q3")

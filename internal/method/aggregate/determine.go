@@ -103,7 +103,8 @@ func (r *run) Start() (last calendar.Period, err error) {
 	case len(absent) > 0 && awaited != "" && own == r.start:
 		return last, method.Awaiting(awaited)
 	case len(absent) > 0:
-		return last, fmt.Errorf("no index or series has the name of the component %s, and a level from %s on", market.ListSome(slices.Compact(slices.Sorted(slices.Values(absent)))), r.start)
+		return last, fmt.Errorf("no index or series with a level from %s on has the name of the component %s; the files have the series %s",
+			r.start, market.ListSome(slices.Compact(slices.Sorted(slices.Values(absent)))), market.ListSome(market.ReconciledSeries(r.In.Deliveries...).Names()))
 	}
 	r.state.Published = periodic.NewPublished(own, last)
 	return last, periodic.CheckBaseCovered(r.base, r.start, last, own, awaited)

@@ -215,17 +215,3 @@ func TestTheReportShowsTheFits(t *testing.T) {
 		t.Errorf("%+v", fits)
 	}
 }
-
-// BenchmarkBacktest has 1,000 districts and ten years.
-func BenchmarkBacktest(b *testing.B) {
-	for _, perQuarter := range []int{25_000, 250_000} {
-		file := sales(simulate.Country{Districts: 1000, SalesPerQuarter: perQuarter, Drift: 0.01, Faulty: 0.005}, 40)
-		for _, estimator := range estimators {
-			b.Run(fmt.Sprintf("%s/%d_sales", estimator, 40*perQuarter), func(b *testing.B) {
-				for b.Loop() {
-					testenv.Must(Calc(define(estimator), file))
-				}
-			})
-		}
-	}
-}

@@ -90,12 +90,3 @@ func TestFaultyStrataAreNamed(t *testing.T) {
 		Fails(t, err, want)
 	}
 }
-
-// BenchmarkBacktest has 10 million sales in 1,000 districts.
-func BenchmarkBacktest(b *testing.B) {
-	country := simulate.Country{Start: Period("2015-Q1"), Districts: 1000, SalesPerQuarter: 250_000}
-	file := market.Delivery{Records: country.Sales(country.Start, Period("2024-Q4"))}
-	for b.Loop() {
-		testenv.Must(Calc(Define("method: stratified, base: 2015, params: {strata: [district, property_type]}"), file))
-	}
-}
