@@ -96,13 +96,13 @@ func decodeMapping(node *yaml.Node, v reflect.Value, path string) error {
 // fieldFor returns the field of a struct that has key as its yaml tag.
 func fieldFor(v reflect.Value, key *yaml.Node, path string) (reflect.Value, error) {
 	var known []string
-	for i := range v.NumField() {
-		name := v.Type().Field(i).Tag.Get("yaml")
+	for _, field := range reflect.VisibleFields(v.Type()) {
+		name := field.Tag.Get("yaml")
 		if name == "" {
 			continue
 		}
 		if name == key.Value {
-			return v.Field(i), nil
+			return v.FieldByIndex(field.Index), nil
 		}
 		known = append(known, name)
 	}

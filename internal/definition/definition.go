@@ -21,6 +21,8 @@ type Definition struct {
 	Name          string            `json:"name,omitempty"         yaml:"name"`
 	Description   string            `json:"description,omitempty"  yaml:"description"`
 	Administrator string            `json:"administrator,omitempty" yaml:"administrator"`
+	Contact       string            `json:"contact,omitempty" yaml:"contact"`
+	Complaints    string            `json:"complaints,omitempty" yaml:"complaints"`
 	Unit          string            `json:"unit,omitempty"         yaml:"unit"`
 	Currency      string            `json:"currency,omitempty"     yaml:"currency"`
 	Tickers       []string          `json:"tickers,omitempty"      yaml:"tickers"`

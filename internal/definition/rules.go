@@ -87,6 +87,7 @@ func (c Calendar) Closures() string {
 func (x *Index) WithRulesOf(version *Index) (*Index, error) {
 	under, err := version.Edited(func(d *Definition) {
 		d.Name, d.Description, d.Administrator, d.Unit, d.Currency = x.Name, x.Description, x.Administrator, x.Unit, x.Currency
+		d.Contact, d.Complaints = x.Contact, x.Complaints
 		d.Tickers, d.Simulated, d.Hold, d.Calendar.Closed = x.Tickers, x.Simulated, x.Hold, x.Calendar.Closed
 		if !d.Governance.Approval {
 			d.Checks = x.Checks

@@ -47,3 +47,23 @@ func NormalAddress(address string) string {
 	}
 	return strings.Join(kept, " ")
 }
+
+// ByHome returns a view of the sales in which an address stands in for a missing property_id. An address is unique only
+// within its county and district.
+func (s *Sales) ByHome() *Sales {
+	view := *s
+	if s.Address.Empty() {
+		return &view
+	}
+	view.PropertyID = Text{}
+	for i := range s.Len() {
+		key := s.PropertyID.At(i)
+		if key == "" {
+			if key = NormalAddress(s.Address.At(i)); key != "" {
+				key += "\x00" + s.County.At(i) + "\x00" + s.District.At(i)
+			}
+		}
+		view.PropertyID.put(i, key)
+	}
+	return &view
+}

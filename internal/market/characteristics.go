@@ -4,6 +4,10 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // A characteristic is a column that a method's parameters name, such as the storey. It is in the schema or a further one.
@@ -64,4 +68,10 @@ func (s *Sales) Categories(name string) *Coded {
 		}
 	}
 	return derived
+}
+
+// SeriesName returns the name that a category's value has in the id of a series: ANG MO KIO is ang-mo-kio.
+func SeriesName(value string) string {
+	parts := strings.FieldsFunc(strings.ToLower(norm.NFC.String(value)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) })
+	return strings.Join(parts, "-")
 }

@@ -20,6 +20,8 @@ type Query struct {
 	Files func(Delivery) bool
 	// DefaultType, if not empty, is the property type of every sale in a file that has no types.
 	DefaultType string
+
+	currentCounties bool
 }
 
 // Run returns the sales that remain after the deliveries, which are in order of receipt.
@@ -27,14 +29,17 @@ func (q Query) Run(deliveries []Delivery) Reconciled {
 	var chosen []Delivery
 	for _, d := range deliveries {
 		if q.Files == nil || q.Files(d) {
-			chosen = append(chosen, q.Typed(d))
+			chosen = append(chosen, q.Prepared(d))
 		}
 	}
 	return Reconcile(chosen, q.Matching)
 }
 
-// Typed returns a delivery with the DefaultType, if it has no types of its own.
-func (q Query) Typed(d Delivery) Delivery {
+// Prepared returns a delivery with the DefaultType if it has no types of its own, and with the counties' codes that the query reads.
+func (q Query) Prepared(d Delivery) Delivery {
+	if q.currentCounties {
+		d.Records = d.withCurrentCounties()
+	}
 	if q.DefaultType != "" && d.Sales.Type.Empty() {
 		d.Records = &Records{Kind: d.Kind, Sales: d.Sales.AllOfType(q.DefaultType)}
 	}

@@ -234,6 +234,7 @@ type Result struct {
 	Files        map[string][]byte // to publish with the release, by name
 	Report       any               // the figures behind the values; published as JSON
 	Notes        []string          // warnings; published with the report
+	AreaNotes    []string          // those of them that tell of selected areas without sales; [Determine] adds them
 	QualityNotes Steps             // on its quality, in words
 	Tables       []Table           // for a back-test's report, if its Quality is asked for
 	Notices      []Notice
@@ -263,6 +264,7 @@ const (
 	SampleSize    = "sample_size" // the sales used, or the pairs that end in the period
 	Exposure      = "exposure"
 	Volatility    = "volatility"
+	ImputedShare  = "imputed_share"  // of the weight in a link
 	StandardError = "standard_error" // of the level's logarithm
 	LinkError     = "link_error"     // the standard error of the logarithm of its change from the level before
 )
@@ -318,6 +320,11 @@ func Determine(m Method, in Input) (Result, error) {
 		return Result{}, err
 	}
 	result.CheckData.NoLevels = NoLevels(m)
+	// A method with a horizon sees only recent sales once it is live, and a quiet area may have none of those.
+	if of, ok := m.(OfSales); ok && len(result.CheckData.Samples) > 0 && (in.State == nil || result.Horizon == 0) {
+		result.AreaNotes = areaNotes(result.CheckData.Samples[len(result.CheckData.Samples)-1].Sales, of.Query().Select)
+		result.Notes = append(result.Notes, result.AreaNotes...)
+	}
 	for i, v := range result.Values {
 		if err := v.Check(); err != nil && (!result.CheckData.NoLevels[v.Series] || !v.IsFinite()) {
 			return Result{}, err

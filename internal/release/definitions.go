@@ -137,7 +137,11 @@ func closesDays(r governance.Enacted) bool {
 // RuleDifferences lists what a file's rules have otherwise than a version. Its contributors may differ, so that a
 // new one can send files before a decision makes them count.
 func RuleDifferences(file, version *definition.Index) definition.Differences {
-	return file.RuleChanges(version.Definition).Without("contributors").Without(definition.ClosuresKey)
+	differences := file.RuleChanges(version.Definition).Without("contributors").Without(definition.ClosuresKey)
+	if file.Source == definition.BuiltIn { // One that was launched with less notice than it now has keeps that, and is not at fault.
+		return differences.Without("governance.notice_days")
+	}
+	return differences
 }
 
 // checkRules finds fault with a file whose rules are those of no version.

@@ -9,6 +9,8 @@ base: 2007-04-11
 # Released on 27 April 2018.
 launch: 2018-03-14
 contributors: [pns]
+# Its benchmark statement promises notice of a change and of a cessation, and gives no length.
+governance: {notice_days: 14}
 select:
   # The commune codes of the twenty arrondissements.
   district: ["75101", "75102", "75103", "75104", "75105", "75106", "75107", "75108", "75109", "75110",

@@ -15,6 +15,7 @@ import (
 // Sampler is the part of a method that takes each calendar period's sales by themselves. A method embeds it.
 type Sampler struct {
 	config    method.Config
+	query     market.Query
 	readiness Readiness
 	missing   Missing
 }
@@ -27,7 +28,7 @@ func NewSampler(c method.Config, minSales int, missing Missing) (*Sampler, error
 	if minSales < 1 {
 		return nil, errors.New("min_sales must be at least 1")
 	}
-	s := &Sampler{config: c, missing: missing}
+	s := &Sampler{config: c, query: c.Query().WithCurrentCounties(true), missing: missing}
 	s.readiness = Readiness{Frequency: c.Schedule.Frequency(), MinSales: minSales, Counts: s.counts}
 	return s, nil
 }
@@ -51,13 +52,13 @@ func (s *Sampler) ineligible(sales *market.Sales) func(row int) string {
 }
 
 func (s *Sampler) counts(sales *market.Sales) func(int) bool {
-	selected, ineligible := s.config.Select.In(sales), s.ineligible(sales)
+	selected, ineligible := s.query.Select.In(sales), s.ineligible(sales)
 	return func(row int) bool { return selected(row) && ineligible(row) == "" }
 }
 
 func (s *Sampler) whyNone(sales *market.Sales) string {
 	ineligible := s.ineligible(sales)
-	return WhyNone(sales, s.config.Select, func(_ *market.Sales, row int) string { return ineligible(row) })
+	return WhyNone(sales, s.query.Select, func(_ *market.Sales, row int) string { return ineligible(row) })
 }
 
 // Reads implements [method.Method].
@@ -67,7 +68,7 @@ func (*Sampler) Reads() market.Kind { return market.KindSales }
 func (*Sampler) Decimals() int { return Decimals }
 
 // Query implements [method.OfSales].
-func (s *Sampler) Query() market.Query { return s.config.Query() }
+func (s *Sampler) Query() market.Query { return s.query }
 
 // AwaitsFrom implements [method.Recent].
 func (*Sampler) AwaitsFrom(p calendar.Period) calendar.Date { return p.First() }
@@ -79,6 +80,7 @@ func (s *Sampler) Awaits(in method.Input) (string, error) {
 
 // Use implements [method.Method].
 func (s *Sampler) Use(d market.Delivery) method.Use {
+	d = s.query.Prepared(d)
 	use := s.readiness.Use(&d.Sales)
 	if use.Records == 0 {
 		use.Note = s.whyNone(&d.Sales)
@@ -138,7 +140,7 @@ func (s *Sample) Levels(name string, column *market.Coded, periods []calendar.Pe
 func (s *Sampler) sample(in method.Input) *Sample {
 	sample := &Sample{Reconciled: in.Sales(s.Query())}
 	sales, frequency := sample.Sales, s.readiness.Frequency
-	selected, ineligible := s.config.Select.In(sales), s.ineligible(sales)
+	selected, ineligible := s.query.Select.In(sales), s.ineligible(sales)
 	sample.roles = make([]method.Role, sales.Len())
 	from, to := calendar.Date(math.MaxInt32), calendar.Date(0)
 	for row := range sample.roles {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"lintel/internal/calendar"
-	"lintel/internal/market"
 	"lintel/internal/method"
 )
 
@@ -15,9 +14,7 @@ func (x *index) Rules() (s method.Steps) {
 	if x.Mean == geometric {
 		counts, estimator = "A pair counts by the change in the logarithm of its price", "Bailey, Muth and Nourse's geometric estimator"
 	}
-	s.Add("Sales", "Prices of %g or less are dropped. So are sales within a family, to a lender or by a developer, where names are given.", x.PriceFloor)
-	s.Add("Pairs", "Each home's consecutive sales are paired.")
-	s.Line("A pair is dropped if the home's type changed, its prices differ by a factor of %g or more, or they lie under %d months apart.", x.MaxRatio, x.MinMonths)
+	s = x.Account()
 	s.Add("Weights", "%s%s", counts, map[string]string{
 		unweighted: " alone.",
 		interval:   ", and for less the longer it spans.",
@@ -42,7 +39,7 @@ func (x *index) Rules() (s method.Steps) {
 		s.Line("After %s the sales come from %s, and a divisor keeps the level.", source.Link, strings.Join(source.Contributors, ", "))
 	}
 	s.Add("Revisions", "Each release restates up to %d earlier %ss, as late deeds come in. A %[2]s's first value stays on record.", x.revised(), noun)
-	s.Add("Missing data", "%s A %s that no pair reaches repeats the one before, and is marked imputed.", x.readiness.Rule(), noun)
+	s.Add("Missing data", "%s A %s that no pair reaches repeats the one before, and is marked imputed.", x.Readiness.Rule(), noun)
 	return s
 }
 
@@ -56,8 +53,7 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 		if src.Source != x.sourceOf(month) {
 			continue
 		}
-		s.Add("Sales", "Of %d sales in all %ss, %d are in a pair. Excluded: %s.", src.Sales, noun, src.Paired, method.Counts(src.SalesExcluded))
-		s.Add("Pairs", "%d are kept. Excluded: %s.", src.Pairs, method.Counts(src.PairsExcluded))
+		s = append(s, src.Account(x.frequency)...)
 		if points, ok := src.Breakpoints[month]; ok {
 			s.Add("Tiers", "In %s they part at %.0f and %.0f.", month, points[0], points[1])
 		}
@@ -86,32 +82,4 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 		}
 	}
 	return s, nil
-}
-
-// tracer tells a trace of the pairs that its sales are in.
-type tracer struct {
-	*method.Trace
-	index       *index
-	start, open calendar.Ordinal // of the series, and the first that is not final
-}
-
-func (w tracer) pair(sales *market.Sales, i, j int, reason string) {
-	if !w.Has(sales, i) && !w.Has(sales, j) {
-		return
-	}
-	how := fmt.Sprintf("the pair of %s at %.0f and %s at %.0f", sales.Date.At(i), sales.Price.At(i), sales.Date.At(j), sales.Price.At(j))
-	switch {
-	case reason != "":
-	case w.index.monthOf(sales.Date.At(i)) < w.start:
-		reason = "it starts before the series does"
-	case w.index.monthOf(sales.Date.At(j)) < w.open:
-		reason = "its " + w.index.frequency.Noun() + " was final before this release"
-	}
-	for _, row := range []int{i, j} {
-		if reason == "" {
-			w.Use(sales, row, "in "+how)
-		} else {
-			w.Exclude(sales, row, reason+", for "+how)
-		}
-	}
 }

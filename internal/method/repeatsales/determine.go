@@ -10,6 +10,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
+	"lintel/internal/method/pairing"
 	"lintel/internal/method/periodic"
 	"lintel/internal/parallel"
 )
@@ -50,7 +51,7 @@ func (r *run) Start() (calendar.Period, error) {
 	var last calendar.Ordinal
 	own := r.In.Period
 	for n, source := range r.sales {
-		covered := r.readiness.LastCovered(source.Sales, own).Ordinal()
+		covered := r.Readiness.LastCovered(source.Sales, own).Ordinal()
 		if n < len(r.Sources) {
 			covered = min(covered, r.Sources[n].Link)
 		}
@@ -60,15 +61,8 @@ func (r *run) Start() (calendar.Period, error) {
 			r.Note("the index ends at the link %s %s: there is no file from %s", r.frequency.Noun(), last, market.ListSome(r.Sources[n-1].Contributors))
 		}
 	}
-	first := r.sales[0].Sales
 	if last == 0 {
-		if !r.readiness.LastCovered(first, calendar.Period{}).IsZero() {
-			return calendar.Period{}, fmt.Errorf("there are no selected sales before %s", own)
-		}
-		return calendar.Period{}, fmt.Errorf("no sale counts: %s", periodic.WhyNone(first, r.query.Select, r.ineligible))
-	}
-	if absent := r.readiness.Absent(first, r.query.Select["county"]); len(absent) > 0 {
-		r.Note("there are no sales from the county %s", market.ListSome(absent))
+		return calendar.Period{}, r.NoSales(r.sales[0].Sales, own)
 	}
 	r.state = state{Format: stateFormat, Published: periodic.NewPublished(own, last.Period())}
 	return last.Period(), nil
@@ -90,7 +84,7 @@ func (r *run) Finish() error {
 		}
 	}
 	r.In.ReportProgress(0.8)
-	r.Result.Notes = append(r.Result.Notes, r.readiness.VolumeNotes(r.sales[r.sourceOf(last)].Sales, r.Last)...)
+	r.Result.Notes = append(r.Result.Notes, r.Readiness.VolumeNotes(r.sales[r.sourceOf(last)].Sales, r.Last)...)
 	return r.addValues()
 }
 
@@ -107,16 +101,13 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 			return nil
 		}
 	}
-	watch := tracer{Trace: r.In.Trace, index: r.index, open: from}
+	watch := pairing.Tracer{Trace: r.In.Trace, Open: from}
 	if !fresh {
-		watch.start = src.Series[r.id].Start
+		watch.Start = src.Series[r.id].Start
 	}
 	s := r.pairUp(sales.Sales, through, watch)
-	if s.tally.acrossCounties > 0 {
-		r.Note("%d pairs join sales in different counties: a property_id must be unique across counties", s.tally.acrossCounties)
-	}
-	roles := s.roles // The pairs are not kept for the checks.
-	candidates := method.Sample{Reconciled: sales, From: s.start.Period(), To: through.Period(), Pairs: true, Role: func(i int) method.Role { return roles[i] }}
+	r.Result.Notes = append(r.Result.Notes, s.Tally.Notes()...)
+	candidates := s.ForChecks(sales, through)
 	if !fresh {
 		candidates.Restates = from.Period()
 	}
@@ -124,11 +115,11 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 		candidates.From = (r.Sources[n-1].Link + 1).Period()
 	}
 	r.Result.CheckData.Samples = append(r.Result.CheckData.Samples, candidates)
-	rep := &sourceReport{Source: n, tally: s.tally, Series: map[string]seriesReport{}}
+	rep := &sourceReport{Source: n, Tally: s.Tally, Series: map[string]seriesReport{}}
 	r.report.Sources = append(r.report.Sources, rep)
 	breakpoints := sync.OnceValue(func() map[calendar.Ordinal][2]float64 { // The headline need not wait for them.
 		src.Thirds.restate(r.index, sales.Sales, s, from, through)
-		all := src.Thirds.breakpoints(s.start, through, r.perYear())
+		all := src.Thirds.breakpoints(s.Start, through, r.perYear())
 		rep.Breakpoints = maps.Clone(all)
 		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Ordinal, _ [2]float64) bool { return month < from })
 		return all
@@ -136,12 +127,12 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 	all := r.unadjusted()
 	estimated, reports, failures := make([]*estimates, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
 	parallel.Each(len(all), func(_, i int) {
-		pairs, t := s.pairs, src.Series[all[i].ID]
+		pairs, t := s.Pairs, src.Series[all[i].ID]
 		if i > 0 {
 			pairs = inTier(pairs, breakpoints(), i-1)
 		}
 		if fresh {
-			t, failures[i] = r.calibrate(pairs, s.start, through)
+			t, failures[i] = r.calibrate(pairs, s.Start, through)
 		}
 		if fresh && n == 0 && failures[i] == nil {
 			failures[i] = r.checkSpan(t)
@@ -154,7 +145,7 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 				reports[i].Errors = t.standardErrors(pairs, r.base, r.frequency.Within(r.span), from, r.Window)
 			}
 			if r.In.Quality && i == 0 {
-				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.start, through), r.revise(t, pairs, s.start)
+				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.Start, through), r.revise(t, pairs, s.Start)
 			}
 		}
 	})
@@ -162,26 +153,24 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 		if _, thin := errors.AsType[tooThin](failures[i]); thin && i > 0 {
 			r.Note("%s is left out: %v", series.ID, failures[i])
 		} else if failures[i] != nil {
-			return explain(failures[i], s.tally)
+			return explain(failures[i], s.Tally)
 		} else if estimated[i] != nil {
 			src.Series[series.ID], rep.Series[series.ID] = estimated[i], reports[i]
 		}
+	}
+	if n == r.sourceOf(r.Last.Ordinal()) {
+		r.noteEqualWeights(estimated[0])
+		r.noteQuickResales(estimated[0], s.Pairs)
 	}
 	return nil
 }
 
 // explain adds the likely cause to the error of a market without a pair.
-func explain(err error, t tally) error {
+func explain(err error, t pairing.Tally) error {
 	if t.Pairs > 0 {
 		return err
 	}
-	var counts []string
-	for _, excluded := range []map[string]int{t.SalesExcluded, t.PairsExcluded} {
-		for _, reason := range slices.Sorted(maps.Keys(excluded)) {
-			counts = append(counts, fmt.Sprintf("%d %s", excluded[reason], reason))
-		}
-	}
-	return fmt.Errorf("%w (%s)", err, market.ListSome(counts))
+	return fmt.Errorf("%w (%s)", err, t.Losses())
 }
 
 // splice joins one series' sources. At each link the new level over the old is a divisor on every

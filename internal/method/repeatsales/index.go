@@ -10,24 +10,18 @@ package repeatsales
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/method"
-	"lintel/internal/method/periodic"
+	"lintel/internal/method/pairing"
 	"lintel/internal/method/seasonal"
 )
 
 // Params are the constants that another market might change.
 type Params struct {
-	PriceFloor     float64  `json:"price_floor"     yaml:"price_floor"`
-	MaxRatio       float64  `json:"max_ratio"       yaml:"max_ratio"`  // of a pair's prices, either way
-	MinMonths      int      `json:"min_months"      yaml:"min_months"` // between a pair's sales
-	Names          string   `json:"names"           yaml:"names"`      // the order of a name that has no comma
-	LenderWords    []string `json:"lender_words"    yaml:"lender_words"`
-	DeveloperWords []string `json:"developer_words" yaml:"developer_words"`
+	pairing.Params
 
 	Window      int     `json:"window"       yaml:"window"` // months in which a pair counts
 	Mean        string  `json:"mean,omitempty" yaml:"mean"` // empty for arithmetic
@@ -60,22 +54,20 @@ const (
 	robust, interval, unweighted = "robust", "interval", "none"
 	chained, simultaneous        = "chain", "simultaneous"
 	arithmetic, geometric        = "arithmetic", "geometric"
-	givenFirst, surnameFirst     = "given-first", "surname-first"
 )
 
 // Book is the rule book with its calendar and constants.
 var Book = method.Book{
 	Name:             "repeat-sales",
 	Family:           "Repeat-sales home prices",
-	Revision:         1,
+	Revision:         2,
 	Calendar:         "us-federal",
 	Schedule:         calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
 	Select:           market.Selection{"property_type": {"single_family"}},
 	MonthsOrQuarters: true,
 	Params: func(f calendar.Frequency) any {
 		return &Params{
-			PriceFloor: 10000, MaxRatio: 10, MinMonths: 6,
-			Names: givenFirst, LenderWords: slices.Clone(lenderWords), DeveloperWords: slices.Clone(developerWords),
+			Params: pairing.Defaults(),
 			Window: int(f.PerYear()) / 4, Estimation: chained, Weights: robust, MinPairs: 200, VarianceCap: 0.875, FullWeight: 0.875, HalfWeight: 0.9375,
 			MinSales: 30, MinCountySales: 10, RevisionMonths: 24,
 		}
@@ -85,15 +77,13 @@ var Book = method.Book{
 }
 
 type index struct {
+	*pairing.Pairer
 	Params
 	id        string
 	frequency calendar.Frequency
 	// The levels have a mean of 100 in the span of the base, and are estimated with 1 in its last month.
-	span      calendar.Period
-	base      calendar.Ordinal
-	query     market.Query
-	readiness periodic.Readiness
-	parties   parties
+	span calendar.Period
+	base calendar.Ordinal
 }
 
 func newIndex(c method.Config) (method.Method, error) {
@@ -101,24 +91,17 @@ func newIndex(c method.Config) (method.Method, error) {
 	if params.Mean == arithmetic { // To spell the default out is no change of the rules.
 		params.Mean = ""
 	}
-	x := &index{Params: *params, id: c.ID, frequency: frequency, span: c.Base, base: frequency.Ordinal(c.Base.Month()), query: c.Query()}
+	x := &index{Params: *params, id: c.ID, frequency: frequency, span: c.Base, base: frequency.Ordinal(c.Base.Month())}
 	if x.SeasonalAdjustment && frequency != calendar.Months {
 		return nil, errors.New("seasonal_adjustment is for months only")
 	}
-	x.query.DefaultType = c.Select["property_type"][0] // The Book sees to it that there is one.
-	x.readiness = periodic.Readiness{Frequency: frequency, MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
-	x.parties = parties{surnameFirst: x.Names == surnameFirst, lenders: phrases(x.LenderWords), developers: phrases(x.DeveloperWords)}
-	return x, errors.Join(x.check(), x.checkSources(), x.readiness.Check(), x.X13.Check(x.SeasonalAdjustment))
+	var err error
+	x.Pairer, err = pairing.New(x.Params.Params, c.Query().WithCurrentCounties(c.Revision >= 2), frequency, x.MinSales, x.MinCountySales)
+	return x, errors.Join(err, x.check(), x.checkSources(), x.X13.Check(x.SeasonalAdjustment))
 }
 
 func (p Params) check() error {
 	switch {
-	case !(p.PriceFloor >= 0) || math.IsInf(p.PriceFloor, 0):
-		return errors.New("price_floor must be 0 or more")
-	case !(p.MaxRatio > 1 && p.MaxRatio <= 1e6):
-		return errors.New("max_ratio must be above 1, and at most a million")
-	case p.MinMonths < 1 || p.MinMonths > 120:
-		return errors.New("min_months must be from 1 to 120")
 	case p.Window < 1 || p.Window > 24:
 		return errors.New("window must be from 1 to 24")
 	case p.RevisionMonths < 0 || p.RevisionMonths > 1200:
@@ -135,8 +118,6 @@ func (p Params) check() error {
 		return fmt.Errorf("estimation must be %s or %s, not %q", chained, simultaneous, p.Estimation)
 	case p.Mean != "" && p.Mean != geometric:
 		return fmt.Errorf("mean must be %s or %s, not %q", arithmetic, geometric, p.Mean)
-	case p.Names != givenFirst && p.Names != surnameFirst:
-		return fmt.Errorf("names must be %s or %s, not %q", givenFirst, surnameFirst, p.Names)
 	}
 	return nil
 }
@@ -162,10 +143,6 @@ func (x *index) revised() calendar.Ordinal {
 	return calendar.Ordinal(x.RevisionMonths) * x.perYear() / 12
 }
 
-func (x *index) Query() market.Query { return x.query }
-func (*index) Reads() market.Kind    { return market.KindSales }
-func (*index) Decimals() int         { return periodic.Decimals }
-
 // unadjusted lists the headline, and the tiers from the lowest up.
 func (x *index) unadjusted() []method.Series {
 	series := []method.Series{{ID: x.id, Name: "All prices"}}
@@ -184,27 +161,8 @@ func (x *index) Series() []method.Series {
 	return x.unadjusted()
 }
 
-func (x *index) counts(sales *market.Sales) func(int) bool {
-	selected := x.query.Select.In(sales)
-	return func(i int) bool { return selected(i) && x.ineligible(sales, i) == "" }
-}
-
-func (x *index) Use(d market.Delivery) method.Use {
-	sales := x.query.Typed(d).Sales
-	use := x.readiness.Use(&sales)
-	switch {
-	case use.Records == 0:
-		use.Note = periodic.WhyNone(&sales, x.query.Select, x.ineligible)
-	case sales.PropertyID.Empty() && sales.Address.Empty():
-		use.Note = "without a property_id or an address no sale can be paired"
-	}
-	return use
-}
-
-func (x *index) AwaitsFrom(p calendar.Period) calendar.Date { return x.readiness.From(p) }
-
 func (x *index) Awaits(in method.Input) (string, error) {
-	return x.readiness.Awaits(x.salesOf(in, x.sourceOf(in.Period.Ordinal())).Sales, in.Period), nil
+	return x.Readiness.Awaits(x.salesOf(in, x.sourceOf(in.Period.Ordinal())).Sales, in.Period), nil
 }
 
 func (x *index) WithSource(from calendar.Period, contributor string) any {
@@ -223,7 +181,7 @@ func (x *index) sourceOf(month calendar.Ordinal) (n int) {
 
 // salesOf returns the sales of one source.
 func (x *index) salesOf(in method.Input, source int) market.Reconciled {
-	q := x.query
+	q := x.Query()
 	q.Files = func(d market.Delivery) bool {
 		lists := func(s Source) bool { return slices.Contains(s.Contributors, d.Contributor) }
 		return source == 0 && !slices.ContainsFunc(x.Sources, lists) || source > 0 && lists(x.Sources[source-1])

@@ -6,6 +6,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
+	"lintel/internal/method/pairing"
 	"lintel/internal/method/seasonal"
 	"lintel/internal/stats"
 )
@@ -18,7 +19,7 @@ type report struct {
 
 type sourceReport struct {
 	Source int `json:"source"`
-	tally
+	pairing.Tally
 	Series      map[string]seriesReport         `json:"series"`
 	Breakpoints map[calendar.Ordinal][2]float64 `json:"breakpoints,omitempty"`
 }

@@ -15,7 +15,7 @@ type thirds map[calendar.Ordinal][2]float64
 // restate sets the months from one on anew.
 func (q thirds) restate(x *index, sales *market.Sales, s sample, from, to calendar.Ordinal) {
 	maps.DeleteFunc(q, func(month calendar.Ordinal, _ [2]float64) bool { return month >= from })
-	from = max(from, s.start)
+	from = max(from, s.Start)
 	// The months are taken a few years at a time, so that their prices need little memory.
 	for taken := 6 * x.perYear(); from <= to; from += taken {
 		first, prices := from.First(), make([][]float64, taken)
@@ -23,8 +23,8 @@ func (q thirds) restate(x *index, sales *market.Sales, s sample, from, to calend
 		for day := range monthOf {
 			monthOf[day] = uint8(x.monthOf(first.Add(day)) - from)
 		}
-		for i := range s.roles {
-			if day := uint(sales.Date.At(i) - first); day < uint(len(monthOf)) && s.counted(i) {
+		for i := range s.Roles {
+			if day := uint(sales.Date.At(i) - first); day < uint(len(monthOf)) && s.Counted(i) {
 				prices[monthOf[day]] = append(prices[monthOf[day]], sales.Price.At(i))
 			}
 		}

@@ -2,9 +2,6 @@ package stratified
 
 import (
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"lintel/internal/market"
 	"lintel/internal/method/tree"
@@ -22,17 +19,11 @@ func (x *index) strataColumns(sales *market.Sales) (columns []column) {
 	for _, name := range x.Strata {
 		c := column{Coded: sales.Categories(name)}
 		for code := range c.Codes() {
-			c.names = append(c.names, stratumName(c.Name(code)))
+			c.names = append(c.names, market.SeriesName(c.Name(code)))
 		}
 		columns = append(columns, c)
 	}
 	return columns
-}
-
-// stratumName returns the name that a value has in the id of a series: ANG MO KIO is ang-mo-kio.
-func stratumName(value string) string {
-	parts := strings.FieldsFunc(strings.ToLower(norm.NFC.String(value)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) })
-	return strings.Join(parts, "-")
 }
 
 // stratum is one period's sales in one leaf.

@@ -21,7 +21,8 @@ func (x *index) Rules() (s method.Steps) {
 	}
 	s.Add("Filter", "A Kalman filter takes the noise out of each series, which is then set to 100 in the base month.")
 	s.Add("Composite", "Fisher's links over the categories' tiers, weighted by a year's sales, are chained and filtered likewise.")
-	s.Add("Missing data", "%s An empty cell repeats its median, and is marked imputed. No level is revised.", x.readiness.Rule())
+	s.Add("Missing data", "%s An empty cell repeats its median, and is marked imputed. So is the composite, if such cells have over %s of its weight. No level is revised.",
+		x.readiness.Rule(), method.Percent(mostImputed))
 	return s
 }
 
@@ -45,6 +46,9 @@ func (x *index) Explain(figures json.RawMessage, p calendar.Period) (s method.St
 			}
 		}
 		s.Add("Composite", "Fisher's link from the month before is %.8f. The chain and each cell are then filtered.", m.Link)
+		if m.Imputed > 0 {
+			s.Line("Cells without a sale have %.1f%% of the weight.", 100*m.Imputed)
+		}
 	}
 	return s, nil
 }

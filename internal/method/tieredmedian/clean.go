@@ -49,7 +49,11 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *
 			counts[i] = true
 		}
 	}
-	places := placesOf(sales, counts)
+	homes := sales
+	if x.revision >= 2 {
+		homes = sales.ByHome()
+	}
+	places := placesOf(homes, counts)
 
 	start, earlier := from.First(), 0
 	for i := range counts {
@@ -90,7 +94,7 @@ func (x *index) categorise(sales *market.Sales, from, to calendar.Month, trace *
 type place uint8
 
 const (
-	first place = iota // or it has no property id
+	first place = iota // or nothing tells which home it is
 	resale
 	duplicate
 )

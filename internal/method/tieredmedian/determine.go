@@ -6,6 +6,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lintel/internal/calendar"
 	"lintel/internal/market"
@@ -47,11 +50,8 @@ func (r *run) Start() (last calendar.Period, err error) {
 		return last, fmt.Errorf("no sale counts: %s", r.unselected(r.sales))
 	}
 	// A history that lacks a county could never be corrected, so a live index waits for it.
-	if absent := r.readiness.Absent(r.sales, r.query.Select["county"]); len(absent) > 0 {
-		if !own.IsZero() {
-			return last, method.Awaiting("the sales of the county " + market.ListSome(absent))
-		}
-		r.Note("there are no sales from the county %s", market.ListSome(absent))
+	if absent := r.readiness.Absent(r.sales, r.query.Select["county"]); len(absent) > 0 && !own.IsZero() {
+		return last, method.Awaiting("the sales of the county " + strings.Join(absent, ", "))
 	}
 	last = r.readiness.LastCovered(r.sales, own)
 	if last.IsZero() || last.Month() < r.base && own.Month() == r.base {
@@ -66,6 +66,9 @@ func (r *run) Start() (last calendar.Period, err error) {
 
 func (r *run) Prepare() (first calendar.Period, err error) {
 	r.report = report{Sales: r.sales.Len(), Seasonal: map[string]seasonal.Report{}, Kalman: map[string]stats.LocalLevel{}}
+	if r.IsFirst() && r.Base == 0 && r.revision >= 2 {
+		r.Base = r.firstFullMonth()
+	}
 	r.months, r.report.Dropped = r.categorise(r.sales, r.next(), r.Last.Month(), r.In.Trace)
 	if r.IsFirst() {
 		err = r.chooseBase(r.months)
@@ -110,7 +113,33 @@ func (r *run) Finish() error {
 	return nil
 }
 
-// chooseBase takes the first month with sales as the base, if the definition gives none.
+// firstFullMonth returns the month in which the data begin in earnest, or zero if there is none. It and the two after it
+// must each have min_sales, or else half the sales of the month of the middle sale. So stray deeds make no base.
+func (r *run) firstFullMonth() calendar.Month {
+	months, _ := r.categorise(r.sales, 0, r.Last.Month(), nil)
+	sold := slices.Sorted(maps.Keys(months))
+	var sizes []float64 // of each sale's month
+	for _, month := range sold {
+		sizes = append(sizes, slices.Repeat([]float64{float64(len(months[month]))}, len(months[month]))...)
+	}
+	enough, earlier := min(float64(r.MinSales), stats.Select(sizes, 0.5)/2), 0
+	for _, month := range sold {
+		full := func(later calendar.Month) bool {
+			return month+later >= r.Last.Month() && later > 0 || float64(len(months[month+later])) >= enough
+		}
+		if !full(0) || !full(1) || !full(2) {
+			earlier += len(months[month])
+			continue
+		}
+		if earlier > 0 {
+			r.Note("the base is %s, the first month with enough sales; the %d before it are not used", month, earlier)
+		}
+		return month
+	}
+	return 0
+}
+
+// chooseBase sees that the base has sales. If there is none yet, it takes the first month that has.
 func (r *run) chooseBase(months map[calendar.Month][]entry) error {
 	sold := slices.Sorted(maps.Keys(months))
 	switch {
@@ -201,7 +230,10 @@ func (r *run) fix(open []*monthReport) error {
 
 	fallbacks := make([]method.Status, len(open))
 	for i, m := range open {
-		m.Link, fallbacks[i] = r.link(from+i, func(name string) method.Status { return statuses[name][i] })
+		m.Link, m.Imputed, fallbacks[i] = r.link(from+i, func(name string) method.Status { return statuses[name][i] })
+		if r.revision >= 2 {
+			r.Result.Statistics = append(r.Result.Statistics, method.Statistic{Series: r.id, Period: m.Period.Period(), Name: method.ImputedShare, Value: m.Imputed})
+		}
 		if r.Chain = append(r.Chain, 100); from+i > 0 {
 			r.Chain[from+i] = r.Chain[from+i-1] * m.Link
 		}
@@ -210,9 +242,13 @@ func (r *run) fix(open []*monthReport) error {
 	return nil
 }
 
+// mostImputed is the share of its weight that may be imputed before the headline counts as imputed too. A small category has
+// an empty tier in most months.
+const mostImputed = 0.1
+
 // link returns Fisher's link into month t over the cells of category and tier, each weighted by its
-// category's sales in a year, and the worst fallback among those that have any weight.
-func (r *run) link(t int, status func(name string) method.Status) (link float64, fallback method.Status) {
+// category's sales in a year. It also returns the share of that weight which is imputed, and the headline's fallback.
+func (r *run) link(t int, status func(name string) method.Status) (link, imputed float64, fallback method.Status) {
 	sold := func(category string, t int) (n float64) {
 		for _, m := range r.yearTo(t) {
 			n += float64(m.Kept[category])
@@ -228,14 +264,21 @@ func (r *run) link(t int, status func(name string) method.Status) (link float64,
 		}
 		p0, q0 = append(p0, h.Adjusted[before]), append(q0, sold(c.category, before))
 		p1, q1 = append(p1, h.Adjusted[t]), append(q1, sold(c.category, t))
-		if s := status(c.name()); s != "" && fallback != method.Imputed {
+		s := status(c.name())
+		if s == method.Imputed {
+			imputed += q1[len(q1)-1]
+		}
+		if s != "" && fallback != method.Imputed && (s != method.Imputed || r.revision < 2) {
 			fallback = s
 		}
 	}
 	if link = chain.Fisher(p0, q0, p1, q1); math.IsNaN(link) { // A whole year had no sale.
-		return 1, method.Imputed
+		return 1, 1, method.Imputed
 	}
-	return link, fallback
+	if imputed /= floats.Sum(q1); imputed > mostImputed {
+		fallback = method.Imputed
+	}
+	return link, imputed, fallback
 }
 
 // publishFiltered filters a series, and publishes as many of its last months as there are statuses.

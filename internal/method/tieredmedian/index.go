@@ -46,7 +46,7 @@ var (
 var Book = method.Book{
 	Name:         "tiered-median",
 	Family:       "Median home prices",
-	Revision:     1,
+	Revision:     2,
 	Calendar:     "us-federal",
 	Schedule:     calendar.Spec{Kind: calendar.KindMonthly, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60, LagDays: 45},
 	BaseOptional: true,
@@ -68,6 +68,7 @@ type index struct {
 	readiness    periodic.Readiness
 	schedule     calendar.Schedule
 	cells        []cell
+	revision     int
 }
 
 // cell is the sales behind one tracking index. Either part may be "", for all.
@@ -77,7 +78,8 @@ type cell struct{ category, tier string }
 func (c cell) name() string { return strings.Trim(c.category+"."+c.tier, ".") }
 
 func newIndex(c method.Config) (method.Method, error) {
-	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), query: c.Query(), schedule: c.Schedule}
+	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base.Month(), launch: c.Launch.Month(), schedule: c.Schedule, revision: c.Revision}
+	x.query = c.Query().WithCurrentCounties(c.Revision >= 2)
 	x.readiness = periodic.Readiness{Frequency: calendar.Months, MinSales: x.MinSales, MinCountySales: x.MinCountySales, Counts: x.counts}
 	for _, category := range append([]string{""}, categories...) {
 		for _, tier := range append([]string{""}, tiers...) {
@@ -142,6 +144,7 @@ func (x *index) counts(sales *market.Sales) func(int) bool {
 }
 
 func (x *index) Use(d market.Delivery) method.Use {
+	d = x.query.Prepared(d)
 	use := x.readiness.Use(&d.Sales)
 	if use.Records == 0 {
 		use.Note = x.unselected(&d.Sales)

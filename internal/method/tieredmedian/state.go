@@ -53,4 +53,5 @@ type monthReport struct {
 	Medians  map[string]float64 `json:"medians"` // of the cells that have a sale
 	Adjusted map[string]float64 `json:"adjusted_medians"`
 	Link     float64            `json:"link,omitempty"`
+	Imputed  float64            `json:"imputed_share,omitempty"`
 }

@@ -21,6 +21,8 @@ type Index struct {
 	Description   string             `json:"description,omitempty"`
 	Simulated     bool               `json:"simulated,omitempty"`
 	Administrator string             `json:"administrator,omitempty"`
+	Contact       string             `json:"contact,omitempty"`
+	Complaints    string             `json:"complaints,omitempty"`
 	Family        string             `json:"family"`
 	Frequency     calendar.Frequency `json:"frequency"`
 	Zone          string             `json:"zone"`

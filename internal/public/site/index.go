@@ -46,7 +46,7 @@ type series struct {
 	Statistics map[string][]json.Number `json:"statistics"` // -1 where there is none
 }
 
-var statisticNames = []string{method.SampleSize, method.Exposure, method.Volatility, method.StandardError, method.LinkError}
+var statisticNames = []string{method.SampleSize, method.Exposure, method.Volatility, method.StandardError, method.LinkError, method.ImputedShare}
 
 func newIndexPage(v feed.View, book Book) indexPage {
 	page := indexPage{Frame: frame{Title: cmp.Or(v.Name, v.ID), Top: "../", Simulated: v.Simulated}, View: v, Book: book}

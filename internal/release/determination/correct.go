@@ -166,6 +166,7 @@ func (a *Store) correct(ctx context.Context, job Job) (Outcome, error) {
 		return now, err
 	}
 	all = keepEarlier(all, early, from)
+	all.AreaNotes = now.AreaNotes
 	all.Headline, all.State, all.Horizon, all.Report = now.Headline, now.State, now.Horizon, report
 	out := Outcome{Result: all, Carry: now.Carry, Checks: checks, CheckHistory: now.CheckHistory}
 	out.DecisionsSeen, out.Decisions = job.Previous.DecisionsSeen, job.Decisions.InForce().Where(func(r governance.Enacted) bool {

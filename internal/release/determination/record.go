@@ -26,6 +26,7 @@ type Record struct {
 	Headline     string            `json:"headline,omitempty"` // hash of the whole first series, for composites
 	Files        map[string]string `json:"files,omitempty"`    // hashes of its public files, by name
 	Notices      []method.Notice   `json:"notices,omitempty"`
+	AreaNotes    []string          `json:"area_notes,omitempty"`
 	State        string            `json:"state"` // hash
 	Horizon      calendar.Date     `json:"horizon,omitzero"`
 	Checks       check.Report      `json:"checks,omitzero"`
@@ -175,7 +176,7 @@ func (a *Store) SaveDetermination(ctx context.Context, job Job, out Outcome, rel
 	x := job.Index
 	keep(json.Marshal(x.Definition))
 	keep(json.Marshal(job.Inputs))
-	record := Record{Format: archive.Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, State: keep(out.State, nil), Horizon: out.Horizon}
+	record := Record{Format: archive.Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, AreaNotes: out.AreaNotes, State: keep(out.State, nil), Horizon: out.Horizon}
 	for _, hash := range slices.Sorted(maps.Values(out.Rereadings)) {
 		if file := a.unsaved[hash]; file != nil {
 			keep(file, nil)

@@ -68,7 +68,7 @@ func (ix index) render(ctx context.Context, copyInFeed func(name string) (blob.O
 // Describe returns what the feed says of an index, whatever it has released.
 func Describe(x *definition.Index) feed.Index {
 	return feed.Index{
-		ID: x.ID, Name: x.Name, Description: x.Description, Administrator: x.Administrator, Simulated: x.Simulated,
+		ID: x.ID, Name: x.Name, Description: x.Description, Administrator: x.Administrator, Contact: x.Contact, Complaints: x.Complaints, Simulated: x.Simulated,
 		Family: x.Family(), Frequency: x.Schedule.Frequency(), Zone: x.Definition.Schedule.Zone, State: "live", Method: x.Definition.Method,
 		Unit: x.Unit, Currency: x.Currency, Tickers: x.Tickers, Decimals: x.Method.Decimals(), Series: x.Method.Series(),
 	}

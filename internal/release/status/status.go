@@ -112,6 +112,11 @@ func (ix index) status(ctx context.Context, o plan.Plan) (_ Status, err error) {
 		s.State, s.WaitsFor = plan.Dormant, o.Dormant
 		return s, nil
 	}
+	areas, err := ix.areaNotes(ctx, pl)
+	if err != nil {
+		return s, err
+	}
+	s.Notes = append(s.Notes, areas...)
 	slot := pl.Basis.Slot
 	if !pl.Ready() && (pl.Late || ix.At.After(slot.Cutoff) && (!pl.UnderWay || ix.At.After(slot.Release))) {
 		slot = calendar.Slot{}
@@ -163,6 +168,15 @@ func (ix index) status(ctx context.Context, o plan.Plan) (_ Status, err error) {
 		}
 	}
 	return s, err
+}
+
+// areaNotes returns what the next determination, or else the last, says of areas without sales.
+func (ix index) areaNotes(ctx context.Context, next plan.Release) ([]string, error) {
+	if next.Outcome.State != nil || len(ix.Rules.Select) == 0 {
+		return next.Outcome.AreaNotes, nil
+	}
+	record, err := ix.Store.Record(ctx, cmp.Or(ix.Journal.Staged.Determination, ix.Journal.Committed.Determination))
+	return record.AreaNotes, err
 }
 
 // Err returns the problem of an index that has failed, or nil.

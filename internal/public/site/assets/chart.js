@@ -17,7 +17,7 @@
 const YEAR = 365.25 * 864e5;
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const MARKED = ["disrupted", "imputed", "judgment", "corrected"];
-const STATISTICS = ["sample_size", "exposure", "volatility", "standard_error", "link_error"];
+const STATISTICS = ["sample_size", "exposure", "volatility", "standard_error", "link_error", "imputed_share"];
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const form = /** @type {HTMLFormElement} */ (byId("controls"));

@@ -1,4 +1,4 @@
-package repeatsales
+package pairing
 
 import (
 	"regexp"
