@@ -11,6 +11,7 @@ import (
 	"lintel/internal/method/spar"
 	"lintel/internal/method/stratified"
 	"lintel/internal/method/tieredmedian"
+	"lintel/internal/method/trend"
 )
 
 // books are the methods that a definition can name.
@@ -20,6 +21,7 @@ var books = []method.Book{
 	repeatsales.Book,
 	composite.Book,
 	tieredmedian.Book,
+	trend.Book,
 	hedonic.Book,
 	spar.Book,
 	stratified.Book,

@@ -31,7 +31,7 @@ type Book struct {
 	BaseOptional bool
 	// MonthsOrQuarters says that a definition may choose between them by its key frequency, and take a year as its base.
 	MonthsOrQuarters bool
-	// NamesColumns says that the method is [OfCharacteristics].
+	// NamesColumns says that its selection may name any column, which each file must then have.
 	NamesColumns bool
 	// Params returns a pointer to a struct of the default parameters, with yaml and json tags.
 	Params func(calendar.Frequency) any
@@ -89,7 +89,7 @@ type OfSales interface {
 	Query() market.Query
 }
 
-// OfCharacteristics is a Method whose parameters name columns. Its selection may name any column too.
+// OfCharacteristics is a Method whose parameters name columns.
 type OfCharacteristics interface {
 	// Characteristics returns those columns, as [market.Characteristic] gives them.
 	Characteristics() market.Fields
