@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 )
@@ -43,6 +44,17 @@ func (q Query) WithCurrentCounties(current bool) Query {
 		q.Select["county"] = slices.Compact(counties)
 	}
 	return q
+}
+
+// Recoded names the selected counties that the query has read under a former code too.
+func (q Query) Recoded(deliveries []Delivery) (notes []string) {
+	for _, former := range slices.Sorted(maps.Keys(newCodes)) {
+		has := func(d Delivery) bool { return slices.Contains(d.Sales.County.names, former) }
+		if q.currentCounties && slices.Contains(q.Select["county"], newCodes[former]) && slices.ContainsFunc(deliveries, has) {
+			notes = append(notes, fmt.Sprintf("the sales with the former code %s count as those of the county %s", former, newCodes[former]))
+		}
+	}
+	return notes
 }
 
 // withCurrentCounties returns the records, or a view of them if any county has a former code.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"time"
 
@@ -323,7 +324,7 @@ func Determine(m Method, in Input) (Result, error) {
 	// A method with a horizon sees only recent sales once it is live, and a quiet area may have none of those.
 	if of, ok := m.(OfSales); ok && len(result.CheckData.Samples) > 0 && (in.State == nil || result.Horizon == 0) {
 		result.AreaNotes = areaNotes(result.CheckData.Samples[len(result.CheckData.Samples)-1].Sales, of.Query().Select)
-		result.Notes = append(result.Notes, result.AreaNotes...)
+		result.Notes = slices.Concat(result.Notes, result.AreaNotes, of.Query().Recoded(in.Deliveries))
 	}
 	for i, v := range result.Values {
 		if err := v.Check(); err != nil && (!result.CheckData.NoLevels[v.Series] || !v.IsFinite()) {

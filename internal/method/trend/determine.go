@@ -69,7 +69,10 @@ func (r *run) Finish() (err error) {
 	if err != nil {
 		return err
 	}
-	variances := whole.posterior.variances(whole.layout.contrasts(from, to))
+	variances, err := whole.variances(from, to)
+	if err != nil {
+		return err
+	}
 	history := r.add(r.id, whole.levels, variances, r.pairs)
 	r.report.Market, r.state.Headline = whole, append(r.state.Headline[:periods-len(history)], history...)
 	r.In.ReportProgress(0.5)

@@ -46,6 +46,7 @@ func fitDistricts(market *marketFit, all []pair, runs [][]pair, l *layout, from,
 	f := &districtsFit{Noise: market.Noise, layout: l, departures: make([][]float64, len(runs)), variances: make([][]float64, len(runs))}
 	starts, left := make([]int, len(runs)), slices.Clone(market.residuals) // of what the departures leave
 	var fitted []int
+	var round int
 	for d := 1; d < len(runs); d++ {
 		if starts[d] = starts[d-1] + len(runs[d-1]); len(runs[d]) > 0 {
 			fitted = append(fitted, d)
@@ -53,27 +54,35 @@ func fitDistricts(market *marketFit, all []pair, runs [][]pair, l *layout, from,
 	}
 	equationsOf := func(d int) *equations {
 		return l.equations(runs[d], func(i int) (float64, float64) {
-			return f.Noise.Information * f.Noise.weight(&runs[d][i], left[starts[d]+i]), market.residuals[starts[d]+i]
+			e := left[starts[d]+i]
+			weight, counted := f.Noise.observe(&runs[d][i], e, round == 0)
+			return weight, market.residuals[starts[d]+i] - e + counted
 		})
 	}
 	at, contrasts, failures := make([]float64, 2), l.contrasts(from, to), make([]error, len(runs))
-	for round := range rounds {
+	for round = range rounds {
 		if round > 0 {
 			f.Noise = f.Noise.refitted(all, left)
 		}
-		if round != 1 {
-			at, f.Converged = f.search(at, 1/float64(1+round), fitted, equationsOf)
+		var s search
+		if round > 0 {
+			s = f.search(fitted, equationsOf)
+			at, f.Converged = s.best(at, 1/float64(round*round))
 		}
 		f.Prior = districtPriorAt(at)
-		precision, logDeterminant := f.Prior.forKnots().precision(l)
+		priors := []likely{{f.Prior.forKnots(), 1}}
+		if round == rounds-1 && len(fitted) < mostSearched { // More leave little doubt of it.
+			priors = s.around(at)
+		}
 		parallel.Each(len(fitted), func(_, n int) {
 			d := fitted[n]
-			p, err := equationsOf(d).solve(precision, logDeterminant)
+			e := equationsOf(d)
+			p, err := e.solve(f.Prior.forKnots(), l.newMatrix())
 			if failures[d] = err; err != nil {
 				return
 			}
 			if f.departures[d] = l.levels(p.mean); round == rounds-1 {
-				f.variances[d] = p.variances(contrasts)
+				f.variances[d], failures[d] = e.variances(priors, p.mean, contrasts)
 			}
 			for i, pair := range runs[d] {
 				left[starts[d]+i] = market.residuals[starts[d]+i] - (f.departures[d][pair.to] - f.departures[d][pair.from])
@@ -83,21 +92,43 @@ func fitDistricts(market *marketFit, all []pair, runs [][]pair, l *layout, from,
 			return nil, err
 		}
 	}
+	for _, d := range fitted {
+		f.addWandering(f.variances[d], from, to)
+	}
 	return f, nil
 }
 
-// search looks for the prior that suits the districts best. Of many, an even choice is enough.
-func (f *districtsFit) search(from []float64, step float64, districts []int, equationsOf func(int) *equations) ([]float64, bool) {
-	const enough = 150
-	chosen := make([]*equations, min(len(districts), enough))
+// addWandering adds the variance of a departure's noise between its knots, which a straight line misses.
+func (f *districtsFit) addWandering(variances []float64, from, to int) {
+	// It is that of a Brownian bridge, averaged over the places between two knots.
+	stride := float64(f.layout.stride)
+	each := f.Prior.Noise * f.Prior.Noise * knotMonths * (stride*stride - 1) / (6 * stride * stride)
+	for t := range variances {
+		if from < to || t != from {
+			variances[t] += each + each/float64(to-from+1)
+		}
+	}
+}
+
+// mostSearched is the number of districts that are enough to choose the prior by.
+const mostSearched = 150
+
+// search is that for the prior which suits some districts best, or an even choice of them.
+func (f *districtsFit) search(districts []int, equationsOf func(int) *equations) search {
+	chosen := make([]*equations, min(len(districts), mostSearched))
 	parallel.Each(len(chosen), func(_, n int) { chosen[n] = equationsOf(districts[n*len(districts)/len(chosen)]) })
-	evidence := make([]float64, len(chosen))
-	return search(from, step, func(at []float64) float64 {
-		precision, logDeterminant := districtPriorAt(at).forKnots().precision(f.layout)
-		parallel.Each(len(chosen), func(_, n int) {
-			p, _ := chosen[n].solve(precision, logDeterminant) // One that fails has no evidence.
-			evidence[n] = p.evidence
-		})
-		return floats.Sum(evidence)
-	})
+	evidence, matrices := make([]float64, len(chosen)), make([][]float64, parallel.Workers())
+	for worker := range matrices {
+		matrices[worker] = f.layout.newMatrix()
+	}
+	return search{
+		priorAt: func(at []float64) prior { return districtPriorAt(at).forKnots() },
+		evidence: func(before prior) float64 {
+			parallel.Each(len(chosen), func(worker, n int) {
+				p, _ := chosen[n].solve(before, matrices[worker]) // One that fails has no evidence.
+				evidence[n] = p.evidence
+			})
+			return floats.Sum(evidence)
+		},
+	}
 }

@@ -31,6 +31,8 @@ func newLayout(periods, stride, offset int, shapes [][]float64, gains int) *layo
 
 func (l *layout) size() int { return l.steps + len(l.shapes) + l.gains }
 
+func (l *layout) newMatrix() []float64 { return make([]float64, l.size()*l.size()) }
+
 // levels returns the path that some unknowns give.
 func (l *layout) levels(unknowns []float64) []float64 {
 	levels := make([]float64, l.periods)
@@ -66,7 +68,7 @@ type equations struct {
 // equations sums some pairs up. Observe returns the ith one's weight, and the growth that the path is to explain.
 func (l *layout) equations(pairs []pair, observe func(i int) (weight, growth float64)) *equations {
 	size, n := l.size(), l.periods
-	e := &equations{layout: l, normal: make([]float64, size*size), right: make([]float64, size)}
+	e := &equations{layout: l, normal: l.newMatrix(), right: make([]float64, size)}
 	// These are by period: what the pairs that end there add, less those that start there.
 	spans, growths, inBands := make([]float64, n*n), make([]float64, n), make([]float64, l.gains*n)
 	for i := range pairs {

@@ -42,19 +42,21 @@ type marketFit struct {
 	Gains     [bands]float64 `json:"gains"` // of each band's logarithm
 	Converged bool           `json:"converged"`
 
-	layout    *layout
-	posterior posterior
+	equations *equations // of the last round
+	at        []float64  // the point of its prior
+	months    int
+	unknowns  []float64
 	levels    []float64 // logarithms
 	residuals []float64 // by pair
 }
 
 // fitMarket weighs the pairs by their residuals and solves for the levels, round after round. The prior is searched for once the
 // weights have nearly settled, and again at the end.
-func fitMarket(pairs []pair, periods, months int) (f *marketFit, err error) {
-	const rounds = 9
+func fitMarket(pairs []pair, periods, months int) (*marketFit, error) {
+	const rounds, rough = 9, 3
 	searches := map[int]float64{4: 1, rounds - 1: 0.3} // by round, the size of the first steps
-	f = &marketFit{layout: marketLayout(periods, months), residuals: make([]float64, len(pairs))}
-	at := make([]float64, 4)
+	l := marketLayout(periods, months)
+	f := &marketFit{at: make([]float64, 4), months: months, residuals: make([]float64, len(pairs))}
 	for i := range pairs {
 		f.residuals[i] = pairs[i].growth
 	}
@@ -63,23 +65,20 @@ func fitMarket(pairs []pair, periods, months int) (f *marketFit, err error) {
 			f.Noise = firstNoise(f.residuals)
 		}
 		f.Noise = f.Noise.refitted(pairs, f.residuals)
-		e := f.layout.equations(pairs, func(i int) (float64, float64) {
-			return f.Noise.Information * f.Noise.weight(&pairs[i], f.residuals[i]), pairs[i].growth
+		f.equations = l.equations(pairs, func(i int) (float64, float64) {
+			weight, counted := f.Noise.observe(&pairs[i], f.residuals[i], round < rough)
+			return weight, pairs[i].growth - f.residuals[i] + counted
 		})
-		solve := func(at []float64) (posterior, error) {
-			return e.solve(marketPriorAt(at).forPeriods(months).precision(f.layout))
-		}
 		if step := searches[round]; step > 0 {
-			at, f.Converged = search(at, step, func(at []float64) float64 {
-				p, _ := solve(at) // One that fails has no evidence.
-				return p.evidence
-			})
+			f.at, f.Converged = f.search().best(f.at, step)
 		}
-		if f.posterior, err = solve(at); err != nil {
+		f.Prior = marketPriorAt(f.at)
+		p, err := f.equations.solve(f.Prior.forPeriods(months), l.newMatrix())
+		if err != nil {
 			return nil, err
 		}
-		f.Prior, f.levels = marketPriorAt(at), f.layout.levels(f.posterior.mean)
-		copy(f.Gains[:], f.posterior.mean[f.layout.size()-bands:])
+		f.unknowns, f.levels = p.mean, l.levels(p.mean)
+		copy(f.Gains[:], p.mean[l.size()-bands:])
 		gains := append(f.Gains[:], 0)
 		for i := range pairs {
 			p := &pairs[i]
@@ -87,4 +86,20 @@ func fitMarket(pairs []pair, periods, months int) (f *marketFit, err error) {
 		}
 	}
 	return f, nil
+}
+
+func (f *marketFit) search() search {
+	matrix := f.equations.newMatrix()
+	return search{
+		priorAt: func(at []float64) prior { return marketPriorAt(at).forPeriods(f.months) },
+		evidence: func(before prior) float64 {
+			p, _ := f.equations.solve(before, matrix) // One that fails has no evidence.
+			return p.evidence
+		},
+	}
+}
+
+// variances returns that of each level, about the mean of the periods from one to another.
+func (f *marketFit) variances(from, to int) ([]float64, error) {
+	return f.equations.variances(f.search().around(f.at), f.unknowns, f.equations.contrasts(from, to))
 }

@@ -33,8 +33,10 @@ type noise struct {
 	// The variance of any other pair is a line in the months for which it was held.
 	Intercept float64 `json:"variance_intercept"`
 	Slope     float64 `json:"variance_slope"`
-	// Information is what a pair tells of a level, as a share of what a normal and independent error would leave.
+	// Information is what a pair tells of a level, as a share of what it would with a normal and independent error.
 	Information float64 `json:"information"`
+
+	response float64 // the mean slope of a pair's score against its residual, times its variance
 }
 
 func (n *noise) variance(p *pair) float64 {
@@ -55,7 +57,7 @@ func firstNoise(residuals []float64) noise {
 		sizes[i] = math.Abs(e)
 	}
 	v := max(math.Pow(stats.Select(sizes, 0.5)/medianOfT, 2), leastVariance)
-	return noise{Bands: [bands]float64{v, v, v}, Intercept: v, Information: 1}
+	return noise{Bands: [bands]float64{v, v, v}, Intercept: v}
 }
 
 // weight returns a pair's, given its residual. It is less the further the pair strays.
@@ -63,16 +65,29 @@ func (n *noise) weight(p *pair, e float64) float64 {
 	return (freedom + 1) / (freedom*n.variance(p) + e*e)
 }
 
+// observe returns the weight of a pair in the normal equations, and the error that it enters them with.
+//
+// In the rough form a pair keeps its residual and loses weight, which is safe from any start. But the pairs then seem to
+// scatter less than their weights say, and the evidence would favour too smooth a path. The exact form is Fisher's scoring: a pair
+// keeps its weight, and its error is drawn in.
+func (n *noise) observe(p *pair, e float64, rough bool) (weight, counted float64) {
+	if rough {
+		return n.weight(p, e), e
+	}
+	return n.Information / n.variance(p), n.weight(p, e) * e * n.variance(p) / n.response
+}
+
 // refitted takes one step of expectation and maximisation towards the variances that suit some residuals best.
 func (n *noise) refitted(pairs []pair, residuals []float64) (next noise) {
 	var sums, counts [bands + 1]float64
-	var w, wx, wxx, wy, wxy float64 // for the line
-	var squares, shared, before float64
+	var w, wx, wxx, wy, wxy float64             // for the line
+	var slopes, squares, shared, before float64 // of the scores, in units of their scale
 	for i, e := range residuals {
 		p := &pairs[i]
 		v, band := n.variance(p), p.band()
-		score := n.weight(p, e) * e
-		y := score * e * v
+		z, u := e/math.Sqrt(v), n.weight(p, e)*v
+		score, y := u*z, u*e*e
+		slopes += u - 2*score*score/(freedom+1)
 		if sums[band], counts[band] = sums[band]+y, counts[band]+1; band == bands {
 			x, precision := float64(p.held), 1/(v*v)
 			w, wx, wxx, wy, wxy = w+precision, wx+precision*x, wxx+precision*x*x, wy+precision*y, wxy+precision*x*y
@@ -99,6 +114,8 @@ func (n *noise) refitted(pairs []pair, residuals []float64) (next noise) {
 		}
 	}
 	// A sale that ends one pair and starts the next has its error in both, so the two tell less than two others would.
-	next.Information = float64(freedom+1) / (freedom + 3) / (1 + max(-shared, 0)/max(squares, 1e-300))
+	all := float64(len(residuals))
+	next.response = max(slopes/all, float64(freedom+1)/(freedom+3)*0.9) // Any less could make the rounds overshoot.
+	next.Information = min(next.response*next.response*all/(squares+max(-shared, 0)), 1)
 	return next
 }

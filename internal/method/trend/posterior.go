@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/optimize"
 )
 
 // prior is the normal distribution of the unknowns. A step is the sum of white noise and of a slope that fades.
@@ -19,11 +18,11 @@ type prior struct {
 	others       []float64 // the deviation of each unknown that is no step
 }
 
-// precision returns the upper triangle of the inverse of the prior's covariance, and the logarithm of its determinant.
+// precision writes the upper triangle of the inverse of the prior's covariance into a matrix, and returns the logarithm of its determinant.
 //
 // The slopes' correlations have a tridiagonal inverse Q. With M = noise² Q + slope² I, the steps' precision is Q M⁻¹, which
 // is also (I - slope² M⁻¹) / noise². So it takes no longer to work out than to write down.
-func (p prior) precision(l *layout) (matrix []float64, logDeterminant float64) {
+func (p prior) precision(l *layout, matrix []float64) (logDeterminant float64) {
 	n, size := l.steps, l.size()
 	noise, slope, rho := p.noise*p.noise, p.slope*p.slope, p.persistence
 	q, beside := slices.Repeat([]float64{(1 + rho*rho) / (1 - rho*rho)}, n), -rho/(1-rho*rho)
@@ -40,7 +39,8 @@ func (p prior) precision(l *layout) (matrix []float64, logDeterminant float64) {
 	for j := range decay {
 		decay[j] = -off / (diagonal(j) - up[j])
 	}
-	matrix, logDeterminant = make([]float64, size*size), -float64(n-1)*math.Log(1-rho*rho)
+	clear(matrix)
+	logDeterminant = -float64(n-1) * math.Log(1-rho*rho)
 	for i := range n {
 		logDeterminant -= math.Log(diagonal(i) - down[i])
 		inverse := 1 / (diagonal(i) - down[i] - up[i])
@@ -53,7 +53,7 @@ func (p prior) precision(l *layout) (matrix []float64, logDeterminant float64) {
 	for k, deviation := range p.others {
 		matrix[(n+k)*size+n+k], logDeterminant = 1/(deviation*deviation), logDeterminant-2*math.Log(deviation)
 	}
-	return matrix, logDeterminant
+	return logDeterminant
 }
 
 // posterior is the distribution of the unknowns, given some pairs.
@@ -66,10 +66,10 @@ type posterior struct {
 
 var errUnsolvable = errors.New("the pairs cannot be solved: look for absurd prices")
 
-// solve takes a prior's precision and the logarithm of its determinant.
-func (e *equations) solve(precision []float64, logDeterminant float64) (posterior, error) {
-	size := e.size()
-	sum := floats.AddTo(make([]float64, size*size), e.normal, precision)
+// solve returns the posterior under a prior. It keeps its factor in a matrix that it is given, since a search solves many times.
+func (e *equations) solve(before prior, sum []float64) (posterior, error) {
+	size, logDeterminant := e.size(), before.precision(e.layout, sum)
+	floats.Add(sum, e.normal)
 	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: size, Stride: size, Data: sum})
 	if !ok {
 		return posterior{evidence: math.Inf(-1)}, errUnsolvable
@@ -85,33 +85,31 @@ func (e *equations) solve(precision []float64, logDeterminant float64) (posterio
 	return p, nil
 }
 
-// variances returns that of each period's level, given the layout's contrasts.
-func (p posterior) variances(contrasts []float64) []float64 {
-	periods := len(contrasts) / p.factor.N
-	rows, variances := slices.Clone(contrasts), make([]float64, periods)
+// addSquaredErrors adds a multiple of each level's mean squared distance from the path of some other unknowns. It takes the
+// layout's contrasts.
+func (p posterior) addSquaredErrors(squares []float64, times float64, unknowns, contrasts []float64) {
+	periods := len(squares)
+	rows, apart := slices.Clone(contrasts), make([]float64, periods)
+	for k, v := range unknowns {
+		floats.AddScaled(apart, p.mean[k]-v, rows[k*periods:][:periods])
+	}
 	blas64.Trsm(blas.Left, blas.Trans, 1, p.factor, blas64.General{Rows: p.factor.N, Cols: periods, Stride: periods, Data: rows})
-	for row := range slices.Chunk(rows, periods) {
+	for row := range slices.Chunk(append(rows, apart...), periods) {
 		for t, v := range row {
-			variances[t] += v * v
+			squares[t] += times * v * v
 		}
 	}
-	return variances
 }
 
-// search looks for the point at which the evidence is greatest, in steps of a given size at first. Each coordinate is the
-// logarithm of a parameter over its usual value. A faint pull towards 0 keeps it from wandering where the pairs say nothing.
-func search(from []float64, step float64, evidence func(at []float64) float64) (best []float64, converged bool) {
-	const spread, bound, tolerance = 2.0, 7.0, 0.02
-	problem := optimize.Problem{Func: func(at []float64) float64 {
-		if floats.Norm(at, math.Inf(1)) > bound {
-			return math.MaxFloat64
+// variances returns that of each level about the path of some unknowns, where the prior may be any of several.
+func (e *equations) variances(priors []likely, unknowns, contrasts []float64) ([]float64, error) {
+	variances, matrix := make([]float64, e.periods), e.newMatrix()
+	for _, one := range priors {
+		p, err := e.solve(one.prior, matrix)
+		if err != nil {
+			return nil, err
 		}
-		return min(floats.Dot(at, at)/(2*spread*spread)-evidence(at), math.MaxFloat64)
-	}}
-	settings := &optimize.Settings{FuncEvaluations: 150 * len(from), Converger: &optimize.FunctionConverge{Absolute: tolerance, Iterations: 3 * len(from)}}
-	result, err := optimize.Minimize(problem, from, settings, &optimize.NelderMead{SimplexSize: step})
-	if err != nil || result.F == math.MaxFloat64 {
-		return from, false
+		p.addSquaredErrors(variances, one.share, unknowns, contrasts)
 	}
-	return result.X, result.Status != optimize.FunctionEvaluationLimit
+	return variances, nil
 }
