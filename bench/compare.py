@@ -96,6 +96,11 @@ def compare(folder: str) -> None:
     print(f"  Lintel takes {ten.seconds / pairing.seconds:.2f} times DuckDB's time.")
     print(f"  Four times the sales take {forty.seconds / ten.seconds:.2f} times the time and {forty.mib / ten.mib:.2f} times the memory.")
 
+    districts = f"{folder}/districts.parquet"
+    run(duckdb(f"COPY (SELECT *, 'd' || hash(property_id) % 1000 AS district FROM '{folder}/10.parquet') TO '{districts}'"))
+    side_by_side({"Trend, 1,000 districts, 10 million": lintel("trend", districts)})
+    first_release(Path(folder, "home-trend"), "trend", [districts], 3008, ("2025-02-20T00:00:00Z", "2025-02-25T14:00:00Z"))
+
     pipeline(folder)
 
     if not shutil.which("Rscript"):

@@ -85,7 +85,7 @@ def main(lintel: str) -> None:
                 assert server.stderr
                 root = re.findall(r"http://127\.0\.0\.1:\d+", server.stderr.readline())[0]
                 indices = check_schema(root, "catalog", "catalog.json")["indices"]
-                assert len({entry["method"] for entry in indices}) == 8
+                assert len({entry["method"] for entry in indices}) == 9
                 for entry in indices:
                     check_index(root, entry["id"])
             finally:

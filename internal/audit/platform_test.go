@@ -44,6 +44,8 @@ func TestAnAuditorOnAnotherProcessorAcceptsAnHonestHome(t *testing.T) {
 	for name, c := range map[string]struct{ keys, file string }{
 		"fortnights": {fortnights, city}, "Paris": {fortnights, ""},
 		"pairs":   {"method: repeat-sales, base: 2021-01, params: {tiers: true, seasonal_adjustment: true}", deeds},
+		"trend":   {"method: trend, base: 2021, params: {by: property_type}, select: {property_type: [single_family, condo]}", deeds},
+		"hedonic": {"method: hedonic, frequency: month, base: 2021, params: {log: [area_sqm], categories: [district], standard_errors: true}", city},
 		"medians": {"method: tiered-median", deeds},
 	} {
 		for writer, auditor := range map[string]string{"amd64": "arm64", "arm64": "amd64"} {

@@ -36,7 +36,7 @@ type example struct {
 	uploads func(x *definition.Index, until time.Time) []upload
 }
 
-var examples = []example{city, fund, metros, medians, official}
+var examples = []example{city, fund, metros, medians, official, town}
 
 type upload struct {
 	at      time.Time

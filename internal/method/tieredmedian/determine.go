@@ -113,30 +113,30 @@ func (r *run) Finish() error {
 	return nil
 }
 
-// firstFullMonth returns the month in which the data begin in earnest, or zero if there is none. It and the two after it
-// must each have min_sales, or else half the sales of the month of the middle sale. So stray deeds make no base.
-func (r *run) firstFullMonth() calendar.Month {
+// firstFullMonth returns the month in which the data begin in earnest, so that stray deeds make no base. It is zero if there
+// are no sales. A full month has min_sales, or else half the sales of the month that the median sale is in. It is passed over if
+// either of the next two is not full, unless that leaves out over a tenth of all sales.
+func (r *run) firstFullMonth() (base calendar.Month) {
 	months, _ := r.categorise(r.sales, 0, r.Last.Month(), nil)
-	sold := slices.Sorted(maps.Keys(months))
 	var sizes []float64 // of each sale's month
-	for _, month := range sold {
-		sizes = append(sizes, slices.Repeat([]float64{float64(len(months[month]))}, len(months[month]))...)
+	for _, sold := range months {
+		sizes = append(sizes, slices.Repeat([]float64{float64(len(sold))}, len(sold))...)
 	}
-	enough, earlier := min(float64(r.MinSales), stats.Select(sizes, 0.5)/2), 0
-	for _, month := range sold {
-		full := func(later calendar.Month) bool {
-			return month+later >= r.Last.Month() && later > 0 || float64(len(months[month+later])) >= enough
+	enough, earlier, unused := min(float64(r.MinSales), stats.Select(sizes, 0.5)/2), 0, 0
+	full := func(month calendar.Month) bool { return float64(len(months[month])) >= enough }
+	for _, month := range slices.Sorted(maps.Keys(months)) {
+		lasts := full(month) && full(month+1) && full(month+2) && earlier <= len(sizes)/10
+		if lasts || base == 0 && full(month) {
+			base, unused = month, earlier
 		}
-		if !full(0) || !full(1) || !full(2) {
-			earlier += len(months[month])
-			continue
+		if earlier += len(months[month]); lasts {
+			break
 		}
-		if earlier > 0 {
-			r.Note("the base is %s, the first month with enough sales; the %d before it are not used", month, earlier)
-		}
-		return month
 	}
-	return 0
+	if unused > 0 {
+		r.Note("the base is %s, the first month with enough sales; the %d before it are not used", base, unused)
+	}
+	return base
 }
 
 // chooseBase sees that the base has sales. If there is none yet, it takes the first month that has.

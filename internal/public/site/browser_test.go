@@ -123,7 +123,7 @@ func (v visitor) latest(id string) feed.Latest {
 func TestTheDemoInABrowser(t *testing.T) {
 	v := newVisitor(t)
 	for _, width := range []int{1280, 375} {
-		for _, path := range []string{"index", "demo-north/index", "demo-city/index", "demo-fund/index", "demo-medians/index", "demo-flats/index", "demo-houses/index", "demo-dwellings/index", "demo-composite/methodology", "demo-city/statement"} {
+		for _, path := range []string{"index", "demo-north/index", "demo-city/index", "demo-fund/index", "demo-medians/index", "demo-town/index", "demo-flats/index", "demo-houses/index", "demo-dwellings/index", "demo-composite/methodology", "demo-city/statement"} {
 			page := v.open(v.root+path+".html", width, true)
 			v.reads(page, ".banner", "Simulated data")
 			if wide := page.MustEval(`() => document.documentElement.scrollWidth`).Int(); wide > width {
