@@ -41,13 +41,6 @@ func (v *verifier) same(ctx context.Context, path string, want []byte) error {
 	return fmt.Errorf("%s in the feed is not what the record gives, %s: 'lintel run --restore-feed' writes it again", path, where(object.Data, want))
 }
 
-// formatOne has the hashes of the files that format 1 wrote otherwise than this program does. It kept no record
-// of what it wrote, so each of its other files must be byte for byte as this program writes it, an index's pages aside.
-var formatOne = map[string]string{
-	feed.Root + "schemas/manifest.schema.json": "38fa1627cb7703bf2db1fd652e01e92d8e8f39f25dd1dccb48ee67a0c7ea58a4",
-	feed.Root + "schemas/report.schema.json":   "798980dd6e179ce784495770d6fa9adb8f1fd66c1bb04c2d3cbd9e1326476566",
-}
-
 // byOtherVersion returns a file of the feed if it is not as this program writes it, but is just what the
 // ledger says that another version wrote. Otherwise it returns nil.
 func (v *verifier) byOtherVersion(ctx context.Context, path string, want []byte) ([]byte, error) {
@@ -57,25 +50,13 @@ func (v *verifier) byOtherVersion(ctx context.Context, path string, want []byte)
 	}
 	written, err := v.Ledger.LastFeedFile(ctx, path)
 	if written.Seq == 0 {
-		written.Hash = cmp.Or(formatOne[path], withPagesOf(object.Data, want))
+		written.Hash = hashInFormatOne(path, object.Data, want)
 	}
 	if err != nil || bytes.Equal(object.Data, want) || written.Program == build.Version() || written.Hash != blob.Hash(object.Data) {
 		return nil, err
 	}
 	v.verdict.OtherVersion = append(v.verdict.OtherVersion, path+" is as an earlier run wrote it, and this version writes it otherwise")
 	return object.Data, nil
-}
-
-// withPagesOf returns the hash that a latest.json would have if it had another's hashes of the index's pages.
-func withPagesOf(other, latest []byte) string {
-	theirs, _ := feed.ParseLatest(other)
-	ours, _ := feed.ParseLatest(latest) // Any other file has no pages.
-	for _, path := range site.Paths(ours.ID) {
-		if ours.Files[path] != "" {
-			latest = bytes.Replace(latest, []byte(ours.Files[path]), []byte(cmp.Or(theirs.Files[path], "none")), 1)
-		}
-	}
-	return blob.Hash(latest)
 }
 
 // where names the first line in which two files differ.

@@ -177,10 +177,11 @@ func explain(err error, t pairing.Tally) error {
 // later month. A tier ends at a link if the new source cannot carry it on.
 func (r *run) splice(id string) (values []method.Value, err error) {
 	for n, src := range r.state.Sources {
-		t, divisor := src.Series[id], 1.0
+		t := src.Series[id]
 		if t == nil {
 			break
 		}
+		var divisor float64
 		from := t.Start
 		if n == 0 {
 			divisor = t.meanOver(r.frequency.Within(r.span))

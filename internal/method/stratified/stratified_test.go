@@ -48,7 +48,8 @@ func TestLateSalesChangeNoPriceButCountInTheNextWeights(t *testing.T) {
 	m := Define(keys)
 	released := Live(m, Period("2020-Q3"), Period("2020-Q4"), CSV(keys, history))
 	rest := CSV(keys, header+sold("2020-Q4", "St Ives,660")+sold("2021-Q1", "St Ives,132", "St Ives,132", "SA,300", "SA,300"))
-	known := CSV(keys, history[:strings.Index(history, "2021")])
+	before, _, _ := strings.Cut(history, "2021")
+	known := CSV(keys, before)
 	result := testenv.Must(method.Determine(m, method.Input{Deliveries: []market.Delivery{known, rest}, State: released[1].State, Period: Period("2021-Q1")}))
 	HasLevels(t, "x.st-ives", "2021-Q1 132", result)
 	HasLevels(t, "x", "2021-Q1 110.25", result) // Both weigh 1200.

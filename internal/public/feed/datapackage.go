@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"embed"
 	"io/fs"
+
+	"lintel/internal/calendar"
 )
 
 //go:embed schemas
@@ -21,7 +23,7 @@ func Schemas() map[string][]byte {
 
 var columns = map[string]struct{ kind, about string }{
 	"series":        {"string", "The index's id, or that and the name of a sub-index."},
-	"period":        {"string", "A month or a quarter, or else the period's last day."},
+	"period":        {"string", "A month, or else the period's last day."},
 	"value":         {"number", "As published."},
 	"status":        {"string", "How the value came about."},
 	"statistic":     {"string", "What the figure is, such as sample_size."},
@@ -40,6 +42,9 @@ func dataPackage(index Index) ([]byte, error) {
 			field := object{"name": column, "type": cmp.Or(columns[column].kind, "string")}
 			if about := columns[column].about; about != "" {
 				field["description"] = about
+			}
+			if column == "period" && index.Frequency == calendar.Quarters {
+				field["description"] = "A quarter, such as 2024-Q1."
 			}
 			fields = append(fields, field)
 		}

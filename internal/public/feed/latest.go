@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"math/big"
@@ -116,7 +117,9 @@ func (v View) Quote(about method.Series, series []Row) Quote {
 	if about.Unit != "" { // It is no level.
 		return q
 	}
-	if size := v.Statistics.Get(about.Unadjusted(), q.Period, method.SampleSize); size != "" {
+	sampleSize := func(id string) json.Number { return v.Statistics.Get(id, q.Period, method.SampleSize) }
+	// An adjusted series shares the sample of the unadjusted. A reader of the feed knows it by its id alone.
+	if size := cmp.Or(sampleSize(q.Series), sampleSize(strings.TrimSuffix(q.Series, ".sa"))); size != "" {
 		q.SampleSize = &size
 	}
 	if len(series) > 1 {
