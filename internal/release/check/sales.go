@@ -14,7 +14,8 @@ import (
 // minSales is the number of sales below which a cell has no figure but its volume.
 const minSales = 5
 
-// salesRun is the checks of one sample.
+// salesRun is the checks of one sample. A segment's reading is kept only if it is a finding, so each check
+// returns early, before it works out the noise, for a segment that cannot be one.
 type salesRun struct {
 	*run
 	*survey
@@ -137,6 +138,9 @@ func (s *salesRun) volume(c cell, total float64) {
 		past = seriesOf(earlier, func(p point) float64 { return counting.to(p.value / max(p.size, 1) * total) })
 	}
 	usual, k := nearest(past.expected(s.period.Last()), x), s.Settings.threshold(deviations)
+	if c.segment != "" && c.used >= counting.from(usual) && c.used <= total {
+		return
+	}
 	threshold, noise := math.Log(s.Settings.threshold(Volume)), k*past.noise()
 	width := min(max(least(threshold, c, earlier), noise), max(math.Log(grossFactor), threshold))
 	reading = reading.around(counting, usual, width)
@@ -172,6 +176,9 @@ func (s *salesRun) coverage(c cell) {
 	expected := past.expected(s.period.Last())
 	width := max(s.Settings.threshold(Coverage), byChance-nearest(expected, c.gap))
 	if c.segment != "" {
+		if c.gap <= byChance {
+			return
+		}
 		width = max(width, byChance, k*past.noise())
 	}
 	if reading = reading.above(expected, width); reading.Unusual {
@@ -199,6 +206,9 @@ func (s *salesRun) medians(c cell) {
 		}
 		past := logarithmic.of(earlier)
 		usual := nearest(past.expected(s.period.Last()), math.Log(now.value))
+		if c.segment != "" && math.Abs(math.Log(now.value)-usual) < math.Log(s.Settings.threshold(Medians)) {
+			continue
+		}
 		s.report(c, reading.around(logarithmic, usual, s.medianWidth(c, now, past)).withFactor(), anySale)
 	}
 }
@@ -223,11 +233,14 @@ func (s *salesRun) shares(c cell) {
 	}
 }
 
+// segmentShare is how far a segment's share may always exceed the usual one.
+const segmentShare = 0.5
+
 func (s *salesRun) share(c cell, figure string, some, all float64, test func(sale) bool) {
 	if all < minSales {
 		return
 	}
-	if reading, earlier, judged := s.remember(c, figure, some/all, all); judged {
+	if reading, earlier, judged := s.remember(c, figure, some/all, all); judged && (c.segment == "" || some/all > segmentShare) {
 		s.report(c, s.judgeShare(reading, c, all, earlier), test)
 	}
 }
@@ -240,7 +253,7 @@ func (r *run) judgeShare(reading Reading, c cell, all float64, earlier []point) 
 	// A handful may always be amiss, as the flats of one block are.
 	width := max(least(r.Settings.threshold(reading.Check), c, earlier), k*past.noise()*past.thinner(all), k*math.Sqrt(usual*(1-usual)/all), 2*k/all)
 	if c.segment != "" {
-		width = max(width, 0.5)
+		width = max(width, segmentShare)
 	}
 	return reading.above(expected, width)
 }
@@ -256,6 +269,9 @@ func (s *salesRun) pairing(c cell) {
 	}
 	past, k := linear.of(earlier), s.Settings.threshold(deviations)
 	usual := min(max(nearest(past.expected(s.period.Last()), reading.Value), 0), 1)
+	if c.segment != "" && reading.Value >= usual {
+		return
+	}
 	width := max(least(s.Settings.threshold(Pairs), c, earlier)*usual, k*past.noise(), k*math.Sqrt(usual*(1-usual)/c.used), 2*k/c.used)
 	reading = reading.around(linear, usual, width)
 	reading.Low, reading.High, reading.Unusual = max(reading.Low, 0), 1, reading.Value < reading.Low

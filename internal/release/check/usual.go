@@ -81,7 +81,7 @@ func (s series) expected(end calendar.Date) []float64 {
 // noise estimates the standard deviation of a figure's change from one period to the next. It takes the
 // season out if that explains some of it.
 func (s series) noise() float64 {
-	var changes, unseasonal []float64
+	changes, unseasonal := make([]float64, 0, 36), make([]float64, 0, 36)
 	for i := max(len(s.values)-36, 1); i < len(s.values); i++ {
 		change := s.values[i] - s.values[i-1]
 		changes = append(changes, change)
