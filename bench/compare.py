@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-ROUNDS = 5
+ROUNDS = 3
 ESTIMATORS = ("rolling", "time-dummy", "imputation", "repricing")
 PAIRING = """
     SELECT date_trunc('month', day1), date_trunc('month', sale_date), sum(price1), sum(price), count(*)
