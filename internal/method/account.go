@@ -90,3 +90,12 @@ type Table struct {
 	Header         []string
 	Rows           [][]string
 }
+
+// ListWeights words some weights for a step, in order of name.
+func ListWeights(weights map[string]float64) string {
+	var listed []string
+	for _, name := range slices.Sorted(maps.Keys(weights)) {
+		listed = append(listed, fmt.Sprintf("%s %.10g", name, weights[name]))
+	}
+	return strings.Join(listed, ", ")
+}

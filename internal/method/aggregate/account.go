@@ -13,11 +13,7 @@ import (
 )
 
 func (w Weights) String() string {
-	var values []string
-	for _, name := range slices.Sorted(maps.Keys(w.Values)) {
-		values = append(values, fmt.Sprintf("%s %.10g", name, w.Values[name]))
-	}
-	return fmt.Sprintf("From %d, in the prices of %s: %s.", w.Year, w.prices(), strings.Join(values, ", "))
+	return fmt.Sprintf("From %d, in the prices of %s: %s.", w.Year, w.prices(), method.ListWeights(w.Values))
 }
 
 func (x *index) Rules() method.Steps {

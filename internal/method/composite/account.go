@@ -3,20 +3,13 @@ package composite
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
-	"strings"
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
 )
 
 func (r Reference) String() string {
-	var values []string
-	for _, name := range slices.Sorted(maps.Keys(r.Values)) {
-		values = append(values, fmt.Sprintf("%s %.10g", name, r.Values[name]))
-	}
-	return fmt.Sprintf("From %s, the values of %s: %s.", r.start(), r.Month, strings.Join(values, ", "))
+	return fmt.Sprintf("From %s, the values of %s: %s.", r.start(), r.Month, method.ListWeights(r.Values))
 }
 
 func (x *index) Rules() (s method.Steps) {

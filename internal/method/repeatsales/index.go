@@ -57,14 +57,9 @@ const (
 )
 
 // Book is the rule book with its calendar and constants.
-var Book = method.Book{
-	Name:             "repeat-sales",
-	Family:           "Repeat-sales home prices",
-	Revision:         2,
-	Calendar:         "us-federal",
-	Schedule:         calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
-	Select:           market.Selection{"property_type": {"single_family"}},
-	MonthsOrQuarters: true,
+var Book = pairing.Book(method.Book{
+	Name:     "repeat-sales",
+	Revision: 2,
 	Params: func(f calendar.Frequency) any {
 		return &Params{
 			Params: pairing.Defaults(),
@@ -74,7 +69,7 @@ var Book = method.Book{
 	},
 	Carried: []string{"min_sales", "min_county_sales"},
 	New:     newIndex,
-}
+})
 
 type index struct {
 	*pairing.Pairer

@@ -32,20 +32,15 @@ type Params struct {
 }
 
 // Book is the method with the calendar of repeat-sales.
-var Book = method.Book{
-	Name:             "trend",
-	Family:           "Repeat-sales home prices",
-	Revision:         1,
-	Calendar:         "us-federal",
-	Schedule:         calendar.Spec{Kind: calendar.KindLastTuesday, Zone: "America/New_York", Cutoff: 17 * 60, Release: 9 * 60},
-	Select:           market.Selection{"property_type": {"single_family"}},
-	MonthsOrQuarters: true,
+var Book = pairing.Book(method.Book{
+	Name:     "trend",
+	Revision: 1,
 	Params: func(calendar.Frequency) any {
 		return &Params{Params: pairing.Defaults(), MinPairs: 30, MinSales: 5, MinCountySales: 10, RevisionMonths: 24}
 	},
 	Carried: []string{"min_sales", "min_county_sales", "min_pairs"},
 	New:     newIndex,
-}
+})
 
 type index struct {
 	*pairing.Pairer
