@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"market", "governance"},
 	{"method"},
 	{"release/check", "demo/simulate"},
-	{"ingest/tabular", "ingest/registers", "ingest/parse"},
+	{"ingest/tabular", "ingest/registers", "ingest/parse", "ingest/guess"},
 	{"definition", "method/methodtest"},
 	{"store", "ingest/inbox"},
 	{"public"},

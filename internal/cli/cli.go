@@ -6,14 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lintel/internal/build"
-	"lintel/internal/ingest"
-	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/tabular"
 )
 
@@ -45,13 +42,13 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		Use:     "lintel",
 		Short:   "Turn contributors' files into published property indices",
 		Version: build.Version(),
-		Example: "  lintel demo",
+		Example: "  lintel calc sales.csv --report index.html\n  lintel demo",
 
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		a.demo(), a.calc(), a.check(), a.calendar(), a.submit(), a.run(), a.serve(), a.list(), a.status(),
+		a.demo(), a.calc(), a.initialise(), a.check(), a.calendar(), a.submit(), a.run(), a.serve(), a.list(), a.status(),
 		a.preview(), a.sign(), a.decide(), a.decisions(), a.explain(), a.verify(), a.incidents(),
 		a.backup(), a.restore(), a.recover(), a.setAside(), a.uploadLink(), a.doctor(),
 	)
@@ -93,20 +90,6 @@ func (a *app) printError(err error) {
 
 func (a *app) jsonFlag(c *cobra.Command) {
 	c.Flags().BoolVar(&a.json, "json", false, "print JSON")
-}
-
-// withFiles opens the files at the given paths for as long as use runs.
-func withFiles(paths []string, use func([]ingest.File) error) error {
-	var files []ingest.File
-	for _, path := range paths {
-		f, err := inbox.OpenFile(path)
-		if err != nil {
-			return err
-		}
-		defer f.Close()
-		files = append(files, ingest.File{Name: filepath.Base(path), Body: f})
-	}
-	return use(files)
 }
 
 func (a *app) printJSON(v any) error {

@@ -45,8 +45,10 @@ func (s deployment) person(ctx context.Context, name string) (governance.Person,
 	return governance.Person{Name: name}, nil
 }
 
+const defaultHome = ".lintel"
+
 func (a *app) homeFlag(c *cobra.Command) {
-	c.Flags().StringVar(&a.home, "home", ".lintel", "the `folder` of definitions, inbox, ledger, archive and feed")
+	c.Flags().StringVar(&a.home, "home", defaultHome, "the `folder` of definitions, inbox, ledger, archive and feed")
 }
 
 func (a *app) nowFlag(c *cobra.Command) {

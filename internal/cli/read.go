@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -13,7 +14,9 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/ingest"
+	"lintel/internal/ingest/inbox"
 	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 )
 
@@ -44,8 +47,9 @@ func (a *app) mapping(ctx context.Context, contributor string, indices []*defini
 
 // advise adds to a refusal that names a setting how to give one.
 func advise(err error) error {
-	if strings.Contains(err.Error(), "the setting ") {
-		return fmt.Errorf("%w (in contributors/NAME.yaml, or to calc and check as --read SETTING=VALUE)", err)
+	const how = "(in contributors/NAME.yaml, or to calc and check as --read SETTING=VALUE)"
+	if strings.Contains(err.Error(), "the setting ") && !strings.Contains(err.Error(), how) {
+		return fmt.Errorf("%w %s", err, how)
 	}
 	return err
 }
@@ -77,17 +81,56 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 	}
 	err = withFiles(paths, func(files []ingest.File) error {
 		for _, f := range files {
-			done := collectGarbageEarly(f.Body.Size())
-			records, receipt, err := mapping.Read(f.Body, definition.Arrival(a.clock(), indices...), a.progress.task("reading "+f.Name))
-			if done(); err != nil {
-				return fmt.Errorf("%s is refused: %w", f.Name, err)
+			d, err := a.readFile(f, mapping, definition.Arrival(a.clock(), indices...))
+			if err != nil {
+				return err
 			}
-			a.err.remarks(f.Name, receipt)
-			deliveries = append(deliveries, market.Delivery{Contributor: contributor, Records: records})
+			d.Contributor = contributor
+			deliveries = append(deliveries, d)
 		}
 		return nil
 	})
 	return deliveries, err
+}
+
+func (a *app) readFile(f ingest.File, mapping parse.Mapping, arrival market.Arrival) (market.Delivery, error) {
+	done := collectGarbageEarly(f.Body.Size())
+	records, receipt, err := mapping.Read(f.Body, arrival, a.progress.task("reading "+f.Name))
+	if done(); err != nil {
+		return market.Delivery{}, fmt.Errorf("%s is refused: %w", f.Name, err)
+	}
+	a.err.remarks(f.Name, receipt)
+	return market.Delivery{Records: records}, nil
+}
+
+// withFiles opens the files at the given paths for as long as use runs.
+func withFiles(paths []string, use func([]ingest.File) error) error {
+	var files []ingest.File
+	for _, path := range paths {
+		f, name, err := openFile(path)
+		if err != nil {
+			return err
+		}
+		defer f.Close()
+		files = append(files, ingest.File{Name: name, Body: f})
+	}
+	return use(files)
+}
+
+// openFile opens a file, or a folder as a zip archive of its files.
+func openFile(path string) (_ inbox.File, name string, err error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		f, err := inbox.OpenFile(path)
+		return f, filepath.Base(path), err
+	}
+	archive, err := tabular.PackFolder(os.DirFS(path))
+	if err != nil {
+		return nil, "", fmt.Errorf("the folder %s: %w", path, err)
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	return archive, filepath.Base(path) + ".zip", nil
 }
 
 // collectGarbageEarly has garbage collected early once a file is large. Sales contain few pointers, so that costs

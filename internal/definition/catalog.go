@@ -100,6 +100,12 @@ func (c *Catalog) add(f File) {
 	}
 }
 
+// Has reports whether an index has an id, even if its definition is faulty.
+func (c *Catalog) Has(id string) bool {
+	_, has := c.files[id]
+	return has
+}
+
 // Files reads the definitions in a folder, which need not exist. Their sources start with prefix.
 func Files(fsys fs.FS, dir, prefix string) ([]File, error) {
 	entries, err := fs.ReadDir(fsys, dir)

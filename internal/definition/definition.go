@@ -35,6 +35,7 @@ type Definition struct {
 	Base          calendar.Period   `json:"base,omitzero"          yaml:"base"`
 	Columns       market.Columns    `json:"columns,omitempty" yaml:"columns"`
 	Select        market.Selection  `json:"select,omitempty"       yaml:"select"`
+	Drop          []string          `json:"drop,omitzero" yaml:"drop"` // nil for the method's own choice
 	Calendar      Calendar          `json:"calendar"               yaml:"calendar"`
 	Schedule      calendar.Spec     `json:"schedule"               yaml:"schedule"`
 	Params        any               `json:"params"                 yaml:"params"`
@@ -116,9 +117,23 @@ func (d Definition) resolve(book method.Book) (*Index, error) {
 	if d.Select, err = selection.Canonical(slices.DeleteFunc(named.Further(), func(f market.Field) bool { return f.Type != market.Category })...); err != nil {
 		return nil, &keyError{"select", err}
 	}
-	m, err := book.New(method.Config{ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params, Revision: book.Revision})
+	drop, err := market.ParseSuspicions(d.Drop)
+	if err != nil {
+		return nil, &keyError{"drop", err}
+	}
+	if d.Drop != nil {
+		d.Drop = append([]string{}, drop.Names()...)
+	} else if book.DropsFrom > 0 && book.Revision >= book.DropsFrom {
+		drop = market.AllSuspicions
+	}
+	m, err := book.New(method.Config{
+		ID: d.ID, Base: d.Base, Launch: d.Launch, Select: d.Select, Schedule: schedule, Params: d.Params, Revision: book.Revision, Drop: drop,
+	})
 	if err != nil {
 		return nil, &keyError{"params", err}
+	}
+	if d.Drop != nil && m.Reads() != market.KindSales {
+		return nil, faultIn("drop", "%s is not made from sales", book.Name)
 	}
 	if m, ok := m.(method.OfCharacteristics); ok {
 		named = append(named, m.Characteristics()...)

@@ -157,3 +157,9 @@ func forgetLines(node *yaml.Node) {
 		forgetLines(inner)
 	}
 }
+
+// NamesMethod reports whether a text is YAML with the key method, as a definition is whatever its file is named.
+func NamesMethod(text []byte) bool {
+	root, err := document(text)
+	return err == nil && child(root, "method") != nil
+}

@@ -52,6 +52,9 @@ func (d Definition) Rules() map[string]string {
 		"method": d.Method, "base": d.Base.String(), "calendar": d.Calendar.Name,
 		"contributors": strings.Join(slices.Sorted(slices.Values(d.Contributors)), ", "),
 	}
+	if d.Drop != nil {
+		rules["drop"] = "[" + strings.Join(d.Drop, ", ") + "]"
+	}
 	sections := map[string]any{"columns": d.Columns, "select": d.Select, "schedule": d.Schedule, "params": d.Params, "governance": d.Governance}
 	if d.Governance.Approval { // Or one person could let out what a check has stopped, or drop a day.
 		sections["checks"] = d.Checks
@@ -111,7 +114,7 @@ func (x *Index) Follows(old *Index) (linked bool, err error) {
 	}
 	for _, d := range x.RuleChanges(old.Definition) {
 		section, key, _ := strings.Cut(d.Key, ".")
-		linked = linked || section == "select" || section == "params" && !slices.Contains(x.book.Carried, key)
+		linked = linked || section == "select" || section == "drop" || section == "params" && !slices.Contains(x.book.Carried, key)
 	}
 	return linked, nil
 }

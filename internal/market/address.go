@@ -52,12 +52,15 @@ func NormalAddress(address string) string {
 // within its county and district.
 func (s *Sales) ByHome() *Sales {
 	view := *s
-	if s.Address.Empty() {
+	if s.Address.Empty() && !s.withoutZeros {
 		return &view
 	}
 	view.PropertyID = Text{}
 	for i := range s.Len() {
 		key := s.PropertyID.At(i)
+		if s.withoutZeros {
+			key = withoutZeros(key)
+		}
 		if key == "" {
 			if key = NormalAddress(s.Address.At(i)); key != "" {
 				key += "\x00" + s.County.At(i) + "\x00" + s.District.At(i)

@@ -20,6 +20,9 @@ type Query struct {
 	Files func(Delivery) bool
 	// DefaultType, if not empty, is the property type of every sale in a file that has no types.
 	DefaultType string
+	// Drop has the suspicions for which a sale is not used. Pairs says that the method pairs each home's sales.
+	Drop  Suspicion
+	Pairs bool
 
 	currentCounties bool
 }
@@ -32,7 +35,7 @@ func (q Query) Run(deliveries []Delivery) Reconciled {
 			chosen = append(chosen, q.Prepared(d))
 		}
 	}
-	return Reconcile(chosen, q.Matching)
+	return q.dropSuspects(Reconcile(chosen, q.Matching))
 }
 
 // Prepared returns a delivery with the DefaultType if it has no types of its own, and with the counties' codes that the query reads.

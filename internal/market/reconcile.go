@@ -1,8 +1,10 @@
 package market
 
 import (
+	"cmp"
 	"slices"
 	"sort"
+	"sync"
 )
 
 // Reconciled is the sales that remain after some deliveries, in the order of those and of their rows.
@@ -11,8 +13,15 @@ type Reconciled struct {
 	Deliveries []Delivery
 	// Reused has the rows, ascending, whose id was another sale's before a delivery that is not Released.
 	Reused []int
+	// Parcelled has the rows whose id and date their file gives to several homes, with the number of those. Such a row is the last
+	// parcel of a deed, and has replaced the others.
+	Parcelled map[int]int32
 
 	ends []int // where each delivery's rows end
+	// Those that a query has returned know it. If it drops suspects, they have its marks, and the sales without them.
+	query    Query
+	suspects []Suspicion
+	whole    *Sales
 }
 
 // Origin returns the place in Deliveries of the file that a row came from.
@@ -41,7 +50,7 @@ func Reconcile(deliveries []Delivery, matching Matching) Reconciled {
 		return all
 	}
 	gone := make([]bool, all.n)
-	reused := all.replaceByID(gone)
+	reused, parcelled := all.replaceByID(gone)
 	completed := all.dropCopies(gone, matching)
 	if !slices.Contains(gone, true) {
 		return all
@@ -60,7 +69,12 @@ func Reconcile(deliveries []Delivery, matching Matching) Reconciled {
 		}
 		remaining.ends = append(remaining.ends, len(kept))
 	}
-	remaining.n = len(kept)
+	remaining.n, remaining.Parcelled = len(kept), map[int]int32{}
+	for row, parcels := range parcelled {
+		if at, stays := slices.BinarySearch(kept, int32(row)); stays {
+			remaining.Parcelled[at] = parcels
+		}
+	}
 	for c, f := range all.allFields() {
 		rows := kept
 		if len(completed) > 0 {
@@ -77,9 +91,11 @@ func Reconcile(deliveries []Delivery, matching Matching) Reconciled {
 }
 
 // replaceByID marks the deletions, and the rows that a later one replaces. It returns whether each row has
-// taken its id from another sale: the one that the last release saw under it, or else the first.
-func (s Reconciled) replaceByID(gone []bool) (reused []bool) {
-	reused = make([]bool, s.n)
+// taken its id from another sale: the one that the last release saw under it, or else the first. It also returns the
+// rows that are [Reconciled.Parcelled].
+func (s Reconciled) replaceByID(gone []bool) (reused []bool, parcelled map[int]int32) {
+	reused, parcelled = make([]bool, s.n), map[int]int32{}
+	var noting sync.Mutex
 	s.Only(&s.ID).GroupByHash(func(_, i int) uint32 {
 		if gone[i] = s.Delete.At(i); s.ID.At(i) == "" {
 			return 0
@@ -91,6 +107,7 @@ func (s Reconciled) replaceByID(gone []bool) (reused []bool) {
 			rows, was, is := rest, g.Origin(rest[0]), g.Origin(rest[0])
 			contributor := s.Deliveries[s.Origin(was)].Contributor
 			rest = nil
+			var homes []string // of the deed that the row is
 			for _, i := range rows[1:] {
 				row := g.Origin(i)
 				d := &s.Deliveries[s.Origin(row)]
@@ -98,14 +115,40 @@ func (s Reconciled) replaceByID(gone []bool) (reused []bool) {
 					rest = append(rest, i)
 					continue
 				}
+				homes = s.homesOfDeed(homes, is, row)
 				if gone[is], is = true, row; d.Released || s.Delete.At(was) || s.Delete.At(row) {
 					was = row
 				}
 			}
 			reused[is] = s.unrelated(was, is)
+			slices.Sort(homes)
+			if homes = slices.Compact(homes); len(homes) > 1 {
+				noting.Lock()
+				parcelled[is] = int32(len(homes))
+				noting.Unlock()
+			}
 		}
 	})
-	return reused
+	return reused, parcelled
+}
+
+// homesOfDeed adds the home of a row to those of the row before with its id, if both are of one file and day.
+func (s Reconciled) homesOfDeed(homes []string, before, row int) []string {
+	home := func(i int) string { return cmp.Or(s.PropertyID.At(i), NormalAddress(s.Address.At(i))) }
+	if s.Origin(before) != s.Origin(row) || s.Date.At(before) != s.Date.At(row) || home(before) == "" || home(row) == "" {
+		return nil
+	}
+	return append(homes, home(before), home(row))
+}
+
+// WithParcels returns the sales with the parcels of those that are [Reconciled.Parcelled].
+func (s Reconciled) WithParcels() *Sales {
+	view := *s.Sales
+	view.Parcels = Column[int32]{}
+	for row := range s.Len() {
+		view.Parcels.put(row, max(s.Parcels.At(row), s.Parcelled[row]))
+	}
+	return &view
 }
 
 // unrelated reports whether two rows are too far apart for one to be a correction of the other: they differ

@@ -51,6 +51,10 @@ type Sales struct {
 	Confirmed, Decided     Column[Flag]
 	Delete                 Column[bool]
 	further                []furtherColumn
+
+	// A view that drops suspect sales has these.
+	dropped      Column[Suspicion]
+	withoutZeros bool // a home is the same whatever the leading zeros of its id
 }
 
 // Len returns the number of rows.
@@ -194,6 +198,11 @@ func (s *Sales) NonMarketReason(i int) string {
 		return "land_only"
 	case s.Parcels.At(i) > 1:
 		return "several_parcels"
+	case s.dropped.At(i) != 0:
+		return s.dropped.At(i).reason()
 	}
 	return ""
 }
+
+// IsStray reports whether sale i is dropped for its date, which must then not lengthen a series.
+func (s *Sales) IsStray(i int) bool { return s.dropped.At(i)&StrayDate != 0 && s.Decided.At(i) != Yes }

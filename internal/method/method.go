@@ -34,6 +34,8 @@ type Book struct {
 	MonthsOrQuarters bool
 	// NamesColumns says that its selection may name any column, which each file must then have.
 	NamesColumns bool
+	// DropsFrom is the revision from which it drops all suspect sales unless a definition says otherwise, or 0.
+	DropsFrom int
 	// Params returns a pointer to a struct of the default parameters, with yaml and json tags.
 	Params func(calendar.Frequency) any
 	// Carried names the parameters that can change under a live index with no jump in its level and no
@@ -54,14 +56,15 @@ type Config struct {
 	Schedule calendar.Schedule // of the kind that the Book names
 	Params   any               // of the type that the Book's Params returns
 	Revision int               // 0 for a release of format 1, which recorded none
+	Drop     market.Suspicion
 }
 
 // Query returns the query for the definition's sales. Revision 0 matched sales without an id on all their columns.
 func (c Config) Query() market.Query {
 	if c.Revision == 0 {
-		return market.Query{Select: c.Select, Matching: market.WholeRows}
+		return market.Query{Select: c.Select, Matching: market.WholeRows, Drop: c.Drop}
 	}
-	return market.Query{Select: c.Select, Matching: market.SharedColumns}
+	return market.Query{Select: c.Select, Matching: market.SharedColumns, Drop: c.Drop}
 }
 
 // Method is a rule book applied to one index.
@@ -204,6 +207,8 @@ type Input struct {
 	// Skipped, if not nil, says which periods have no values of their own. The link after one reaches back
 	// over it, and any value that the method gives it is dropped.
 	Skipped func(calendar.Period) bool
+	// Backtest says that nothing will be published, so notes may name single sales. It ends before any stray dates.
+	Backtest bool
 	// Quality asks a back-test for the measures of its quality that take time. Resample is set only by [Bootstrap].
 	Quality  bool
 	Resample *rand.Rand
@@ -213,7 +218,12 @@ type Input struct {
 }
 
 // Sales is the one way in which a method gets its sales.
-func (in Input) Sales(q market.Query) market.Reconciled { return q.Run(in.Deliveries) }
+func (in Input) Sales(q market.Query) market.Reconciled {
+	if in.Backtest {
+		q.Drop |= market.StrayDate
+	}
+	return q.Run(in.Deliveries)
+}
 
 // Skips reports whether a period is skipped.
 func (in Input) Skips(p calendar.Period) bool { return in.Skipped != nil && in.Skipped(p) }
@@ -325,6 +335,11 @@ func Determine(m Method, in Input) (Result, error) {
 	if of, ok := m.(OfSales); ok && len(result.CheckData.Samples) > 0 && (in.State == nil || result.Horizon == 0) {
 		result.AreaNotes = areaNotes(result.CheckData.Samples[len(result.CheckData.Samples)-1].Sales, of.Query().Select)
 		result.Notes = slices.Concat(result.Notes, result.AreaNotes, of.Query().Recoded(in.Deliveries))
+	}
+	for _, sample := range result.CheckData.Samples {
+		if in.Resample == nil {
+			result.Notes = append(result.Notes, sample.SuspectNotes(in.Backtest)...)
+		}
 	}
 	for i, v := range result.Values {
 		if err := v.Check(); err != nil && (!result.CheckData.NoLevels[v.Series] || !v.IsFinite()) {

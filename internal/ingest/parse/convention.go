@@ -2,6 +2,7 @@ package parse
 
 import (
 	"errors"
+	"strings"
 
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
@@ -15,6 +16,25 @@ type convention struct {
 	// the sets of years that the column spans if the year is first, and if it is last.
 	notYearFirst          bool
 	firstYears, lastYears map[int]bool
+	forms                 map[DateForm]int // of its cells that are not blank; "" counts all
+}
+
+// mostly reports whether over half of a column's dates have a form.
+func (h convention) mostly(form DateForm) bool { return 2*h.forms[form] > h.forms[""] }
+
+// Order returns the order of some dates, which is "" if they read alike in any, and an error if they do not show it.
+func Order(dates []tabular.Cell) (string, error) {
+	var h convention
+	matters := false
+	for _, cell := range dates {
+		d := readDate(cell.Clean())
+		h.addDate(d)
+		matters = matters || d.dayFirst != d.monthFirst || d.yearFirst != 0
+	}
+	if !matters {
+		return "", nil
+	}
+	return h.order("")
 }
 
 // order returns the order of a column's dates. Usual is a register's own, for a column that shows none.
@@ -52,7 +72,7 @@ func (h *convention) addDate(d readings) {
 func (r *reader) conventionOf(c int) (convention, error) {
 	if r.conventions == nil {
 		r.conventions = make([]convention, len(r.layout.names))
-		if err := r.rows(r.survey); err != nil {
+		if err := r.rows(r.surveyor()); err != nil {
 			return convention{}, err
 		}
 	}
@@ -63,7 +83,7 @@ func (r *reader) isNumeric(c int) bool {
 	if r.layout.kind == market.KindSales {
 		return hasDecimals(r.layout.fields[c])
 	}
-	return r.layout.wide && c > 0 || r.layout.names[c] == "value"
+	return (r.layout.wide && c > 0 || r.layout.names[c] == "value") && c < r.layout.helpersFrom()
 }
 
 func hasDecimals(f market.Field) bool { return f.Type == market.Amount || f.Type == market.AnyNumber }
@@ -72,19 +92,34 @@ func (r *reader) isDate(c int) bool {
 	if r.layout.kind == market.KindSales {
 		return r.layout.fields[c].Type == market.Day
 	}
-	return r.layout.names[c] == "date"
+	return r.layout.names[c] == "date" && c < r.layout.helpersFrom()
 }
 
-func (r *reader) survey(row *tabular.Row) error {
-	for c, cell := range row.Cells {
-		h := &r.conventions[c]
-		switch {
-		case cell.Kind != tabular.Text:
-		case r.isDate(c):
-			h.addDate(readDate(cell.Clean()))
-		case r.isNumeric(c):
-			h.add(cell.Clean())
+func (r *reader) surveyor() func(*tabular.Row) error {
+	seen := map[string]DateForm{}
+	return func(row *tabular.Row) error {
+		for c, cell := range row.Cells {
+			switch h := &r.conventions[c]; {
+			case r.isDate(c) && cell.Clean() != "":
+				form, known := seen[cell.Clean()]
+				if !known && cell.Kind == tabular.Text {
+					h.addDate(readDate(cell.Clean()))
+				}
+				if !known {
+					if _, form = DateIn(cell); len(seen) < remembered {
+						seen[strings.Clone(cell.Clean())] = form
+					}
+				}
+				if h.forms == nil {
+					h.forms = map[DateForm]int{}
+				}
+				if h.forms[""]++; form != "" {
+					h.forms[form]++
+				}
+			case cell.Kind == tabular.Text && r.isNumeric(c):
+				h.add(cell.Clean())
+			}
 		}
+		return nil
 	}
-	return nil
 }

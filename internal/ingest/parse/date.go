@@ -10,6 +10,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/market"
 )
 
 // Dates outside these years are mistakes, or the placeholders that databases use for "none".
@@ -20,7 +21,7 @@ func (r *reader) date(series string, c int, cell tabular.Cell) (date calendar.Da
 	if cell.Kind == tabular.Date {
 		date = cell.Date()
 	} else if date = isoDate(cell.Text); date == 0 {
-		if date, err = r.writtenDate(c, cell.Clean()); err != nil {
+		if date, err = r.otherThanISO(c, cell); err != nil {
 			return 0, err
 		}
 	}
@@ -31,6 +32,26 @@ func (r *reader) date(series string, c int, cell tabular.Cell) (date calendar.Da
 		return 0, bad("future_date", "after the day of receipt, %s", r.sink.Arrival.Day)
 	}
 	return date, nil
+}
+
+// remembered bounds the spellings of dates that a reader keeps.
+const remembered = 1 << 16
+
+func (r *reader) otherThanISO(c int, cell tabular.Cell) (calendar.Date, error) {
+	if cell.Kind == tabular.Instant {
+		return r.localDay(cell.Time()), nil
+	}
+	if date, known := r.spelled[cell.String()]; known {
+		return date, nil
+	}
+	date, err := r.writtenDate(c, cell.Clean())
+	if r.spelled == nil {
+		r.spelled = map[string]calendar.Date{}
+	}
+	if err == nil && len(r.spelled) < remembered {
+		r.spelled[strings.Clone(cell.String())] = date
+	}
+	return date, err
 }
 
 // isoDate is the quick way for YYYY-MM-DD. It returns the zero Date for anything else.
@@ -49,22 +70,27 @@ func isoDate(s string) calendar.Date {
 	return 0
 }
 
-var (
-	serial     = regexp.MustCompile(`^(\d{5})(?:[.,]\d+)?$`)
-	wholeMonth = regexp.MustCompile(`^(\d{4})[-/M](\d\d)$`)
-)
+var serial = regexp.MustCompile(`^(\d{5})(?:[.,]\d+)?$`)
+
+const shortYears = "years of two digits were taken to lie between 1969 and 2068"
 
 func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 	if s == "" {
 		return 0, bad("missing_date", "the date is missing")
 	}
+	if t, ok := utcTime(s); ok {
+		return r.localDay(t), nil
+	}
+	if r.mapping.Era == minguo && minguoDate(s) != 0 {
+		return minguoDate(s), nil
+	}
 	d := readDate(s)
 	if d.shortYear {
-		r.receipt.warnOnce("years of two digits were taken to lie between 1969 and 2068")
+		r.receipt.warnOnce(shortYears)
 	}
 	switch {
-	case d.dayFirst == 0 && d.monthFirst == 0 && d.yearFirst == 0:
-		return r.otherDate(s)
+	case d.none():
+		return r.otherDate(c, s)
 	case d.dayFirst == d.monthFirst && (d.yearFirst == 0 || d.yearFirst == d.dayFirst):
 		return d.dayFirst, nil
 	}
@@ -74,6 +100,9 @@ func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 		h, err := r.conventionOf(c)
 		if err != nil {
 			return 0, err
+		}
+		if h.mostly(InMinguoYears) {
+			return r.otherDate(c, s)
 		}
 		if order, err = h.order(r.layout.dates); err != nil {
 			return 0, fmt.Errorf("%q %w: write YYYY-MM-DD, or give the setting dates as %s, %s or %s", s, err, dayFirst, monthFirst, yearFirst)
@@ -85,8 +114,9 @@ func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 	return 0, bad("invalid_date", "not a date when it is read %s", order)
 }
 
-// otherDate reads a spreadsheet's serial number, or for an observation a month.
-func (r *reader) otherDate(s string) (calendar.Date, error) {
+// otherDate reads a spreadsheet's serial number, or one of the forms that a mistyped date can have too. Most
+// of the column must have that form.
+func (r *reader) otherDate(c int, s string) (calendar.Date, error) {
 	format := r.table.Format()
 	// In these years no count of days since 1970 looks like one, and Parquet has dates of its own.
 	const from1982, to2064 = 30000, 60000
@@ -97,98 +127,40 @@ func (r *reader) otherDate(s string) (calendar.Date, error) {
 			return epoch.Add(days), nil
 		}
 	}
-	if p := wholeMonth.FindStringSubmatch(s); p != nil && r.layout.outputs == nil && dateOf(p[1], p[2], "1") != 0 {
-		return dateOf(p[1], p[2], "1"), nil
+	date, form := unusualDate(s)
+	if form == WholeMonth && r.layout.kind == market.KindObservations {
+		return date, nil
 	}
-	return 0, bad("invalid_date", "not a date: write YYYY-MM-DD")
-}
-
-const timeOfDay = `(?:(?:T|,? +)\d{1,2}:\d\d[\d:.,]*[ \x{202f}]?(?:[AaPp][Mm])? ?(?:Z|[A-Z]{3,4}|[-+]\d\d:?(?:\d\d)?)?)?$`
-
-var (
-	// A weekday may come first, and a day may be an ordinal.
-	threeParts = regexp.MustCompile(`^(?:\pL+\.?,? )??(\d{1,4}|\pL+)(?:st|nd|rd|th|er)?[-/., ]+(\d{1,2}|\pL+)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?` + timeOfDay)
-	compact    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)` + timeOfDay)
-	sasDate    = regexp.MustCompile(`^(\d\d)([A-Za-z]{3})(\d{4})$`)
-)
-
-// readings are the dates that a text could be. One that it cannot be is zero. A date that starts with
-// a whole year, or names its month, reads alike day-first and month-first.
-type readings struct {
-	dayFirst, monthFirst, yearFirst calendar.Date
-	shortYear                       bool
-}
-
-func readDate(s string) readings {
-	if d := isoDate(s); d != 0 {
-		return readings{dayFirst: d, monthFirst: d}
+	if date == 0 && minguoDate(s) == 0 {
+		return 0, errNoDate
 	}
-	var p []string
-	for _, pattern := range []*regexp.Regexp{threeParts, compact, sasDate} {
-		if p = pattern.FindStringSubmatch(s); p != nil {
-			break
-		}
-	}
-	if p == nil {
-		return readings{}
-	}
-	r := readings{shortYear: len(p[3]) == 2 && (len(p[1]) != 4 || !isDigits(p[1]))}
+	h, err := r.conventionOf(c)
 	switch {
-	case !isDigits(p[1]):
-		r.dayFirst = dateOf(p[3], p[1], p[2])
-	case len(p[1]) == 4:
-		r.dayFirst = dateOf(p[1], p[2], p[3])
-	case !isDigits(p[2]):
-		r.dayFirst = dateOf(p[3], p[2], p[1])
-	default:
-		if r.dayFirst, r.monthFirst = dateOf(p[3], p[2], p[1]), dateOf(p[3], p[1], p[2]); r.shortYear {
-			r.yearFirst = dateOf(p[1], p[2], p[3])
-		}
-		return r
+	case err != nil:
+		return 0, err
+	case h.mostly(InMinguoYears) && minguoDate(s) != 0:
+		r.receipt.warnOnce("years of three digits were taken as Taiwan's, which count from 1912")
+		return minguoDate(s), nil
+	case date == 0 || !h.mostly(form):
+		return 0, errNoDate
+	case form == InMilliseconds:
+		r.receipt.warnOnce("numbers in the column of dates were taken as milliseconds since 1970")
+		return r.localDay(millisecondTime(s)), nil
+	case r.layout.kind == market.KindSales:
+		r.receipt.warnOnce(fmt.Sprintf("the dates give only the %s, so each sale is dated on its first day", form))
 	}
-	r.monthFirst = r.dayFirst
-	return r
+	return date, nil
 }
 
-// dateOf returns the zero Date unless the parts name a real day.
-func dateOf(year, month, day string) calendar.Date {
-	if len(year) != 4 && len(year) != 2 || !isDigits(year) || !isDigits(day) {
-		return 0
-	}
-	y, _ := strconv.Atoi(year)
-	d, _ := strconv.Atoi(day)
-	if len(year) == 2 {
-		y = 1969 + (y+31)%100
-	}
-	m := monthOf(month)
-	t := time.Date(y, m, d, 0, 0, 0, 0, time.UTC)
-	if y < 1 || t.Month() != m || t.Day() != d {
-		return 0
-	}
-	return calendar.DateOf(t)
-}
+var errNoDate = bad("invalid_date", "not a date: write YYYY-MM-DD")
 
-// monthNames are in English, French, German, Swedish and Spanish, without accents.
-var monthNames = [...]string{
-	"january janvier januar januari enero", "february fevrier februar februari febrero", "march mars marz mrz marzo", "april avril abril",
-	"may mai maj mayo", "june juin juni junio", "july juillet juli julio", "august aout augusti agosto", "september septembre septiembre",
-	"october octobre oktober octubre", "november novembre noviembre", "december decembre dezember diciembre",
-}
-
-// monthOf reads a month's number, or three letters or more of its name. It returns 0 for anything else.
-func monthOf(s string) (found time.Month) {
-	if isDigits(s) {
-		n, _ := strconv.Atoi(s)
-		return time.Month(n)
+// builtIn reads a year of building that is no plain number of four digits. It returns 0 if it is none.
+func (r *reader) builtIn(s string) int32 {
+	if n := whole(s); r.mapping.Era == minguo && 0 < n && n < 200 {
+		return int32(n + minguoEpoch)
 	}
-	s = tabular.Fold(s)
-	for m, names := range monthNames {
-		if len(s) >= 3 && strings.Contains(" "+names, " "+s) {
-			if found != 0 { // "jui"
-				return 0
-			}
-			found = time.Month(m + 1)
-		}
+	if r.mapping.Era == minguo && minguoDate(s) != 0 {
+		return int32(minguoDate(s).Year())
 	}
-	return found
+	return int32(YearIn(s))
 }

@@ -20,7 +20,7 @@ type gridColumn interface {
 // reads cells as readSales does, and leaves that every row that is to be excluded. It is nil for a file
 // whose cells bear on one another or are mapped.
 func (r *reader) gridReader() func(*tabular.Grid) int {
-	if len(r.mapping.Codes)+len(r.mapping.Constants) > 0 || slices.Contains(r.layout.names, "action") {
+	if r.mapping.rewrites() || slices.Contains(r.layout.names, "action") {
 		return nil
 	}
 	sales := &r.records.Sales
@@ -73,9 +73,9 @@ func (r *reader) gridColumn(c int, column any) gridColumn {
 	case *market.Column[calendar.Date]:
 		return gridColumnOf(position, column.Put, func(s string) (calendar.Date, error) { return r.date("", c, word(s)) })
 	case *market.Column[float64]:
-		scaled := r.mapping.Scale[name] != 0
+		asWritten := r.mapping.Scale[name] == 0
 		return gridColumnOf(position, column.Put, func(s string) (float64, error) {
-			if n := whole(s); n > 0 && !scaled {
+			if n := whole(s); n > 0 && asWritten {
 				return float64(n), nil
 			}
 			return r.amount(name, c, word(s))

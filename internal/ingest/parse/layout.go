@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
@@ -19,16 +19,43 @@ type layout struct {
 	read  func(*reader) error
 	byRow bool // each row is a sale by itself
 	wide  bool // a date column, then one column per series
-	// A row's cells have these names: canonical ones, a register's own, or those of series. The first
-	// are at positions in the file, under titles; the rest are a mapping's constants.
+	// A row's cells have these names: canonical ones, a register's own, or those of series. The first are read directly,
+	// then come those that a mapping makes, and last its helpers. All but the made ones are at positions in the file, under titles.
 	names, titles []string
 	positions     []int
+	made, helpers int
 	fields        market.Fields // of sales: for each name, the column that it fills, or zero
 	outputs       market.Fields // the columns that it can fill
 	ignored       []string
 	// What a register writes, for a file that does not show it: its order of dates, and commas between thousands.
 	dates   string
 	grouped bool
+}
+
+func (l *layout) direct() int      { return len(l.positions) - l.helpers }
+func (l *layout) helpersFrom() int { return len(l.names) - l.helpers }
+
+// helper returns the cell of a helper, by the title that the mapping gives it.
+func (l *layout) helper(title string) int {
+	return l.helpersFrom() + slices.Index(l.names[l.helpersFrom():], title)
+}
+
+// cellOf returns the cell that one of the titles is read into.
+func (l *layout) cellOf(title int) int {
+	if title < l.direct() {
+		return title
+	}
+	return title + l.made
+}
+
+// distinctTitles lists the titles by their places, and a column that is read twice by its last.
+func (l *layout) distinctTitles() (titles []int) {
+	for title, at := range l.positions {
+		if l.wide || !slices.Contains(l.positions[title+1:], at) {
+			titles = append(titles, title)
+		}
+	}
+	return titles
 }
 
 var saleColumns, observationColumns = market.Schema.Names(), market.ObservationColumns
@@ -39,68 +66,29 @@ func among(names []string, s string) int {
 	return slices.IndexFunc(names, func(name string) bool { return tabular.Fold(name) == s })
 }
 
-// header is the cells of a row that may be a header.
-type header struct{ titles, folded []string }
-
-func headerOf(row []string) header {
-	h := header{titles: row, folded: make([]string, len(row))}
-	for at, title := range row {
-		h.folded[at] = tabular.Fold(title)
-	}
-	return h
-}
-
-func (h header) has(title string) bool { return slices.Contains(h.folded, tabular.Fold(title)) }
-
-// count returns how many of the canonical columns a header has.
-func (m Mapping) count(names []string, h header) (n int) {
-	for _, name := range names {
-		if h.has(m.title(name)) {
-			n++
-		}
-	}
-	return n
-}
-
-// headerScore says how much a row looks like a header: by the known names in it, then by its width, so
-// that a title such as "Date:,2024-03-01" yields to a real header.
-func (m Mapping) headerScore(row []string) (score int, isData bool) {
-	const widest = 1 << 12
-	h := headerOf(row)
-	if reg := m.registerOf(h); reg != nil {
-		if reg.IsData == nil {
-			return 101 * widest, false
-		}
-		return 100 * widest, true
-	}
-	known := m.count(saleColumns, h) + m.count(observationColumns, h)
-	if known == 0 {
-		return 0, false
-	}
-	named := 0
-	for _, cell := range row {
-		if strings.ContainsFunc(cell, unicode.IsLetter) {
-			named++
-		}
-	}
-	return known*widest + min(named, widest-1), false
-}
-
 // recognise tells the layout from the header. Any column of a sale makes it a sales file, so that
 // one whose sale_date is misnamed is refused, and not taken for a series called "price".
 func (m Mapping) recognise(row []string) (l layout, err error) {
-	h := headerOf(row)
+	h := m.headerOf(row)
 	for _, name := range keys(m.Columns) {
 		if _, further := m.further.Find(name); !h.has(m.title(name)) && (!further || m.required[name] != "") {
 			return l, fmt.Errorf("the mapping takes %s from the column %q, which is missing; the file has %s", name, m.title(name), quoted(row))
 		}
 	}
-	given := func(name string) bool { return h.has(m.title(name)) || m.Constants[name] != "" }
+	for _, title := range m.helpers() {
+		if !h.has(title) {
+			return l, fmt.Errorf("the mapping reads the column %q, which is missing; the file has %s", title, quoted(row))
+		}
+	}
+	if !h.has(m.title("date")) && h.has(fredDate) {
+		h.folded[h.find(fredDate)] = "date"
+	}
+	given := func(name string) bool { return h.has(m.title(name)) || m.Constants[name] != "" || m.joins(name) }
 	long := given("series") && given("date") && given("value")
 	switch reg := m.registerOf(h); {
 	case reg != nil:
 		return layoutOf(reg, h), nil
-	case m.count(saleColumns, h) > 0 && !long:
+	case slices.ContainsFunc(saleColumns, func(name string) bool { return h.has(m.title(name)) || m.joins(name) }) && !long:
 		known := m.fields()
 		l, err = m.named(h, known.Names(), slices.DeleteFunc(slices.Clone(known), func(f market.Field) bool { return !f.Required }).Names())
 		l.name, l.kind, l.read, l.byRow = "canonical", market.KindSales, (*reader).readSales, true
@@ -118,13 +106,23 @@ func (m Mapping) recognise(row []string) (l layout, err error) {
 		l, err = m.wide(h)
 	default:
 		return l, fmt.Errorf("no header is recognised: sales need the columns sale_date and price, and observations series, date and value, "+
-			"unless the setting columns maps them; the file starts with %s", quoted(row))
+			"unless the setting columns maps them; the file starts with %s; %s", quoted(row), tryInit)
 	}
-	if len(m.Columns)+len(m.Codes)+len(m.Constants)+len(m.Scale) > 0 {
+	if m.Maps() {
 		l.name = "mapped"
+	}
+	for _, title := range m.helpers() {
+		l.add(title, h, h.find(title))
+		l.helpers, l.fields = l.helpers+1, append(slices.Clip(l.fields), market.Field{})
+		l.ignored = slices.DeleteFunc(l.ignored, func(other string) bool { return other == clip(l.titles[len(l.titles)-1]) })
 	}
 	return l, err
 }
+
+// fredDate is the title of the dates in a download from FRED.
+const fredDate = "observation_date"
+
+const tryInit = "for sales, 'lintel init FILE' drafts a mapping"
 
 func (l *layout) add(name string, h header, at int) {
 	l.names, l.titles, l.positions = append(l.names, name), append(l.titles, strings.TrimSpace(h.titles[at])), append(l.positions, at)
@@ -132,18 +130,19 @@ func (l *layout) add(name string, h header, at int) {
 
 // named finds the known columns.
 func (m Mapping) named(h header, known, required []string) (l layout, err error) {
-	var constants []string
+	var made []string
 	for _, name := range known {
-		at := slices.Index(h.folded, tabular.Fold(m.title(name)))
+		at := h.find(m.title(name))
 		_, constant := m.Constants[name]
 		switch {
-		case at < 0 && constant:
-			constants = append(constants, name)
+		case at < 0 && constant, m.joins(name):
+			made = append(made, name)
 		case at < 0 && slices.Contains(required, name):
-			return l, fmt.Errorf("the required column %s is missing; the file has %s; rename one, or map it by the setting columns.%[1]s", name, quoted(h.titles))
+			return l, fmt.Errorf("the required column %s is missing; the file has %s; rename one, or map it by the setting columns.%[1]s; %[3]s",
+				name, quoted(h.titles), tryInit)
 		case at < 0:
-		case slices.Contains(h.folded[at+1:], h.folded[at]):
-			return l, fmt.Errorf("two columns are named %s: remove or rename one", m.title(name))
+		case h.repeats(at, m.Columns[name]):
+			return l, fmt.Errorf("two columns are named %s: remove or rename one, or give its place in the setting columns, as #%d", m.title(name), at+1)
 		default:
 			l.add(name, h, at)
 		}
@@ -154,9 +153,12 @@ func (m Mapping) named(h header, known, required []string) (l layout, err error)
 			l.ignored = append(l.ignored, clip(name))
 		}
 	}
-	l.names = append(l.names, constants...)
+	l.names, l.made = append(l.names, made...), len(made)
 	return l, nil
 }
+
+// pricesOfSales fits the folded titles of a sale's price. A fund, whose file has a NAV, may have a sale price too.
+var pricesOfSales = regexp.MustCompile(`^(?:(?:sales?|sold|selling|resale|purchase|transaction)(?:price|amount|amt)|pricepaid|consideration)`)
 
 func (m Mapping) wide(h header) (layout, error) {
 	l, err := m.named(h, []string{"date"}, nil)
@@ -168,11 +170,14 @@ func (m Mapping) wide(h header) (layout, error) {
 	for at, name := range h.titles {
 		// pandas writes its row numbers as a column with no name, or with one of the first two.
 		name = tabular.Clean(name)
-		if at == l.positions[0] || name == "" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_") || strings.HasPrefix(name, "excluded_") {
+		if at == l.positions[0] || name == "" || h.folded[at] == ignored || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_") || strings.HasPrefix(name, "excluded_") {
 			continue
 		}
 		if renamed, ok := rename(name); ok {
 			name = renamed
+		} else if pricesOfSales.MatchString(h.folded[at]) && !slices.ContainsFunc(h.folded, func(title string) bool { return strings.Contains(title, "nav") }) {
+			return l, fmt.Errorf("a date and the column %q look like sales, which need the columns sale_date and price; %s; "+
+				"for a series, give its name by the setting codes.series", clip(name), tryInit)
 		}
 		if seen[strings.ToUpper(name)] {
 			return l, fmt.Errorf("two columns are named %s: remove or rename one", clip(name))

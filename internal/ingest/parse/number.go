@@ -49,8 +49,8 @@ func (r *reader) number(name string, c int, cell tabular.Cell) (v float64, given
 			return 0, true, err
 		}
 	}
-	if len(r.mapping.Scale) > 0 && r.mapping.Scale[name] != 0 { // At 15 digits, so that 1.1 thousand is 1100.
-		v = parseFloat(strconv.FormatFloat(v*r.mapping.Scale[name], 'e', 14, 64))
+	if len(r.mapping.Scale) > 0 && r.mapping.Scale[name] != 0 {
+		v = scaled(v, r.mapping.Scale[name])
 	}
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return 0, true, bad("invalid_"+name, "not a number")
@@ -58,7 +58,18 @@ func (r *reader) number(name string, c int, cell tabular.Cell) (v float64, given
 	return v, true, nil
 }
 
-const currency = `(?:\p{Sc}|(?:US|CA?|AU?)\$|USD|EUR|GBP|SEK|NOK|DKK|CHF|CAD|AUD|kr\.?|m²)`
+// scaled multiplies at 15 digits, so that 1.1 thousand is 1100.
+func scaled(v, factor float64) float64 { return parseFloat(strconv.FormatFloat(v*factor, 'e', 14, 64)) }
+
+// NumberIn reads a cell once with a decimal point and once with a decimal comma. A reading that it does not allow is NaN.
+func NumberIn(cell tabular.Cell) (point, comma float64) {
+	if cell.Kind == tabular.Integer || cell.Kind == tabular.Number {
+		return cell.Number, cell.Number
+	}
+	return readNumber(cell.Clean(), false)
+}
+
+const currency = `(?:\p{Sc}|(?:US|CA?|AU?|R|S|HK|NZ|NT)\$|USD|EUR|GBP|SEK|NOK|DKK|CHF|CAD|AUD|SGD|AED|PLN|kr\.?|zł|Kč|руб\.?|円|元|원|m²|㎡)`
 
 var (
 	// A sign and a currency, in either order, around the digits.

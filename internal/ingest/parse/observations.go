@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"fmt"
 	"strings"
 
 	"slices"
@@ -21,12 +22,21 @@ func (r *reader) readLong() error {
 	})
 }
 
-// readWide reads rows of a date and one value per series. A blank is no observation.
+// readWide reads rows of a date and one value per series. A blank is no observation, and nor is the point that FRED writes for one.
+//
+// It refuses a file in which most rows give a series another value for the same day, as a file of sales would.
 func (r *reader) readWide() error {
-	return r.scan(func(row *tabular.Row) error {
-		for c := 1; c < len(row.Cells); c++ {
-			if row.Cells[c].Clean() == "" {
+	const enough = 10
+	firstSeries, rows, repeated := map[string]int{}, 0, 0
+	err := r.scan(func(row *tabular.Row) error {
+		first := true
+		for c := 1; c < r.layout.direct(); c++ {
+			if s := row.Cells[c].Clean(); s == "" || s == "." {
 				continue
+			}
+			if day := row.Cells[0].Clean(); first && len(firstSeries) < remembered && day != "" {
+				rows, repeated = rows+1, repeated+count(firstSeries[day] == c)
+				firstSeries[strings.Clone(day)], first = c, false
 			}
 			if err := r.observe(row, r.layout.names[c], 0, c); err != nil {
 				return err
@@ -34,6 +44,10 @@ func (r *reader) readWide() error {
 		}
 		return nil
 	})
+	if err == nil && rows >= enough && 2*repeated > rows {
+		return fmt.Errorf("%d of %d rows repeat a date, so they are no series of observations; sales need the columns sale_date and price; %s", repeated, rows, tryInit)
+	}
+	return err
 }
 
 func (r *reader) observe(row *tabular.Row, series string, dateColumn, valueColumn int) error {

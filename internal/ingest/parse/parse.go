@@ -9,7 +9,9 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"time"
 
+	"lintel/internal/calendar"
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 )
@@ -42,12 +44,16 @@ type Sink struct {
 func (m Mapping) Stream(f tabular.File, sink Sink) (Receipt, error) { return m.stream(f, 32<<20, sink) }
 
 func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, error) {
-	t, err := tabular.Open(f, tabular.Options{Score: m.headerScore, Sheet: m.Sheet, Encoding: m.Encoding})
+	zone, err := m.location()
+	if err != nil {
+		return Receipt{}, err
+	}
+	t, err := tabular.Open(f, tabular.Options{Score: m.headerScore, Sheet: m.Sheet, Encoding: m.Encoding, Skip: m.Skip})
 	if err != nil {
 		return Receipt{}, err
 	}
 	defer func() { _ = t.Close() }() // It was only read.
-	r := &reader{table: t, mapping: m, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format())}
+	r := &reader{table: t, mapping: m, zone: zone, sink: sink, batchBytes: batchBytes, receipt: newReceipt(t.Format())}
 	if r.layout, err = m.recognise(t.Header()); err == nil {
 		err = m.checkRequired(r.layout, t.Header())
 	}
@@ -66,6 +72,7 @@ func (m Mapping) stream(f tabular.File, batchBytes int, sink Sink) (Receipt, err
 	if repeated := r.ids.count(); repeated > 0 {
 		r.receipt.warn("%d rows repeat a sale_id of this file, and each replaces the row before it", repeated)
 	}
+	r.warnOfMidnight()
 	if r.excluded != nil {
 		r.excluded.Flush()
 		err = errors.Join(err, r.excluded.Error())
@@ -89,6 +96,9 @@ type reader struct {
 	conventions []convention   // by column; surveyed when the first ambiguous cell is met
 	recent      [][256]reading // by column
 	ids         repeats
+	spelled     map[string]calendar.Date // dates that have been read, by their text
+	zone        *time.Location
+	times       TimesOfDay
 	// firstMarks is by column, and of the first rows only.
 	firstMarks []marks
 
@@ -131,8 +141,8 @@ func bad(reason, format string, args ...any) error {
 func (r *reader) rows(visit func(*tabular.Row) error) error { return r.rowsOf(r.table, visit) }
 
 func (r *reader) rowsOf(t tabular.Table, visit func(*tabular.Row) error) error {
-	translate, n, isText := r.mapping.translator(r.layout), 0, r.table.Format().Separator != 0
-	row, plain := &tabular.Row{}, len(r.mapping.Codes)+len(r.mapping.Constants) == 0
+	rewrite, n, isText := r.mapping.rewriter(r.layout), 0, r.table.Format().Separator != 0
+	row, plain := &tabular.Row{}, !r.mapping.rewrites()
 	return t.Scan(r.layout.positions, func(read tabular.Row) error {
 		row.Number, row.Cells, row.Fault, row.Done = read.Number, read.Cells, read.Fault, read.Done
 		if n++; n > tabular.MaxRows {
@@ -140,14 +150,14 @@ func (r *reader) rowsOf(t tabular.Table, visit func(*tabular.Row) error) error {
 		}
 		for c, cell := range row.Cells {
 			if len(cell.Text) > tabular.MaxCell {
-				return fmt.Errorf("row %d, column %s: the cell has more than %d bytes, which is the limit", row.Number, clip(r.layout.names[c]), tabular.MaxCell)
+				return fmt.Errorf("row %d, column %s: the cell has more than %d bytes, which is the limit", row.Number, clip(r.layout.names[r.layout.cellOf(c)]), tabular.MaxCell)
 			}
 			if isText && len(cell.Text) > 1 && cell.Text[0] == '\'' { // as Lintel's own CSV has it
 				row.Cells[c].Text = market.UnescapeFormula(cell.Text)
 			}
 		}
 		if !plain && row.Fault == "" {
-			row.Cells = translate(row.Cells)
+			row.Cells = rewrite(row.Cells)
 		}
 		return visit(row)
 	})
@@ -162,6 +172,11 @@ func (r *reader) scan(visit func(*tabular.Row) error) error {
 		if row.Fault != "" {
 			return r.exclude(row, Exclusion{Reason: "malformed_row", Detail: row.Fault})
 		}
+		if r.layout.helpers > 0 {
+			if c, setting := r.filterOut(row); c >= 0 {
+				return r.reject(row, c, bad("filtered", "the mapping leaves it out, by its key %s", setting))
+			}
+		}
 		return visit(row)
 	})
 }
@@ -172,7 +187,7 @@ func (r *reader) reject(row *tabular.Row, c int, err error) error {
 	e := Exclusion{Column: r.layout.names[c], Value: clip(row.Cells[c].String())}
 	cause, ok := errors.AsType[*badCell](err)
 	if !ok {
-		return fmt.Errorf("row %d, column %s: %w", row.Number, e.Column, err)
+		return fmt.Errorf("%s, column %s: %w", r.located(row, e).place(), e.Column, err)
 	}
 	if e.Reason, e.Detail = cause.reason, cause.detail; (e.Reason == "invalid_date" || e.Reason == "missing_date") && isTotal(row) {
 		e.Reason, e.Detail = "total_row", "a total is no record"
@@ -180,26 +195,36 @@ func (r *reader) reject(row *tabular.Row, c int, err error) error {
 	return r.exclude(row, e)
 }
 
+func (r *reader) located(row *tabular.Row, e Exclusion) Exclusion {
+	e.File, e.Row = tabular.Locate(r.table, row.Number)
+	e.File = clip(e.File)
+	return e
+}
+
 // exclude counts a row, and adds it to the file of excluded ones. That has the file's own names for the
 // columns that were read, so it can be corrected and sent as it is.
 func (r *reader) exclude(row *tabular.Row, e Exclusion) error {
-	e.Row = row.Number
+	e = r.located(row, e)
 	r.receipt.exclude(e)
 	if r.sink.Excluded == nil {
 		return nil
 	}
 	line := []string{strconv.Itoa(e.Row), e.Reason, market.EscapeFormula(e.Column), e.Detail}
+	if e.File != "" {
+		line[3] += ", in " + e.File
+	}
 	if r.excluded == nil {
 		r.excluded = csv.NewWriter(r.sink.Excluded)
 		header := []string{"excluded_row", "excluded_reason", "excluded_column", "excluded_detail"}
-		for _, title := range r.layout.titles {
-			header = append(header, market.EscapeFormula(tabular.Printable(title)))
+		for _, title := range r.layout.distinctTitles() {
+			header = append(header, market.EscapeFormula(tabular.Printable(r.layout.titles[title])))
 		}
 		if err := r.excluded.Write(header); err != nil {
 			return err
 		}
 	}
-	for c := range r.layout.titles {
+	for _, title := range r.layout.distinctTitles() {
+		c := r.layout.cellOf(title)
 		if line = append(line, ""); c < len(row.Cells) {
 			line[len(line)-1] = market.EscapeFormula(tabular.Printable(row.Cells[c].String()))
 		}

@@ -39,6 +39,7 @@ func (r *reader) readInParts() bool {
 	first, offset := readers[0], 0
 	for n, part := range readers {
 		r.receipt.add(part.receipt, offset)
+		r.times.merge(part.times)
 		if offset += parts[n].Span(); n > 0 {
 			first.records.Sales.Extend(&part.records.Sales)
 			first.ids.add(part.ids)

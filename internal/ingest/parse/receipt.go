@@ -33,6 +33,7 @@ type Receipt struct {
 
 // Exclusion is one excluded row.
 type Exclusion struct {
+	File   string `json:"file,omitempty"` // if an archive or folder has several
 	Row    int    `json:"row"`
 	Column string `json:"column,omitempty"`
 	Value  string `json:"value,omitempty"`
@@ -42,15 +43,20 @@ type Exclusion struct {
 
 func (e Exclusion) String() string {
 	if e.Column == "" {
-		return fmt.Sprintf("row %d: %s", e.Row, e.Detail)
+		return fmt.Sprintf("%s: %s", e.place(), e.Detail)
 	}
-	return fmt.Sprintf("row %d, %s %q: %s", e.Row, e.Column, e.Value, e.Detail)
+	return fmt.Sprintf("%s, %s %q: %s", e.place(), e.Column, e.Value, e.Detail)
+}
+
+func (e Exclusion) place() string {
+	return strings.TrimSuffix(fmt.Sprintf("row %d of %s", e.Row, e.File), " of ")
 }
 
 func newReceipt(format tabular.Format) Receipt {
 	r := Receipt{Format: strings.TrimSuffix(format.Name+" in "+format.Packing, " in "), Sheet: clip(format.Sheet), Excluded: map[string]int{}}
-	if format.Encoding == tabular.AssumedCodePage {
-		r.warn("the text is not Unicode and was read as Windows-1252: if names look wrong, save it as UTF-8 or give the setting encoding")
+	if format.EncodingAssumed {
+		r.warn("the text is not Unicode and was read as %s: if names look wrong, save it as UTF-8 or give the setting encoding",
+			strings.Replace(format.Encoding, "windows", "Windows", 1))
 	}
 	if len(format.Skipped) > 0 {
 		r.warn("these hold no table that is recognised, and were passed over: %s", quoted(format.Skipped))

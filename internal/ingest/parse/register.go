@@ -10,7 +10,7 @@ import (
 
 // registerOf returns the register that a header is from, or nil. A mapping of columns comes first.
 func (m Mapping) registerOf(h header) *registers.Register {
-	if len(m.Columns)+len(m.Codes)+len(m.Constants)+len(m.Scale) > 0 {
+	if m.Maps() {
 		return nil
 	}
 	for i, reg := range registers.All {
@@ -65,4 +65,12 @@ func (r registerReader) Fields(sale *market.Sale, row *tabular.Row, columns ...i
 		}
 	}
 	return 0, nil
+}
+
+// Recognise returns the name of the register that a row is the header of, or "". In a register without a header it may be any row.
+func Recognise(row []string) (name string, isData bool) {
+	if reg := (Mapping{}).registerOf(Mapping{}.headerOf(row)); reg != nil {
+		return reg.Name, reg.IsData != nil
+	}
+	return "", false
 }

@@ -15,6 +15,7 @@ func (m Mapping) Reread(f tabular.File, accepted *market.Records, further market
 	m.further, m.required = further, nil
 	m.Columns, m.Constants = withEntries(m.Columns, current.Columns, further), withEntries(m.Constants, current.Constants, further)
 	m.Codes, m.Scale = withEntries(m.Codes, current.Codes, further), withEntries(m.Scale, current.Scale, further)
+	m.Join = withEntries(m.Join, current.Join, further)
 	again, _, err := m.Read(f, market.Arrival{}, nil)
 	if err != nil {
 		return nil, err

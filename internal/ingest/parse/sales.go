@@ -13,8 +13,8 @@ import (
 )
 
 func (r *reader) readSales() error {
-	sale := market.NewRow(r.layout.fields)
-	action, id := slices.Index(r.layout.names, "action"), slices.Index(r.layout.names, "sale_id")
+	sale, names := market.NewRow(r.layout.outputs), r.layout.outputs.Names()
+	action, id := slices.Index(names, "action"), slices.Index(names, "sale_id")
 
 	return r.scan(func(row *tabular.Row) error {
 		sale.Clear()
@@ -40,18 +40,21 @@ func (r *reader) readSales() error {
 				r.receipt.warnOnce(fmt.Sprintf("some cells of %s cannot be read, and count as blank", r.layout.names[c]))
 			}
 		}
+		if r.mapping.VAT.Percent != 0 {
+			r.addVAT(row, &sale.Sale)
+		}
 		r.ids.note(sale.ID, verb != "change" && verb != "delete")
 		r.records.Sales.AddRow(sale)
 		return r.accepted(&sale.Sale)
 	})
 }
 
-// countsAsBlank reports whether a bad cell leaves its row in. That is so in a column that a definition names, since
+// countsAsBlank reports whether a bad cell leaves its row in. That is so in an optional column, and in one that a definition names, since
 // one index's column must not cost the contributor's other indices a row.
 func (r *reader) countsAsBlank(c int, err error) bool {
 	_, isBad := errors.AsType[*badCell](err)
 	_, named := r.mapping.further.Find(r.layout.names[c])
-	return isBad && named
+	return isBad && (named || slices.Contains(r.mapping.Optional, r.layout.names[c]))
 }
 
 // accepted counts a sale that has been added to the records.
@@ -91,7 +94,12 @@ func (r *reader) setField(field any, c int, cell tabular.Cell) (err error) {
 func (r *reader) count(c int, cell tabular.Cell) (int32, error) {
 	v, err := r.amount(r.layout.names[c], c, cell)
 	if err == nil && (v != math.Trunc(v) || v > 9999) {
-		return 0, bad("invalid_"+r.layout.names[c], "not a whole number below 10000")
+		v, err = 0, bad("invalid_"+r.layout.names[c], "not a whole number below 10000")
+	}
+	if (err != nil || r.mapping.Era != "") && r.layout.names[c] == "year_built" {
+		if year := r.builtIn(cell.Clean()); year != 0 {
+			return year, nil
+		}
 	}
 	return int32(v), err
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -28,6 +29,7 @@ func openCSV(f File, head []byte, o Options) (Table, error) {
 		return nil, err
 	}
 	t := &csvTable{file: f, encoding: enc, lines: lines, format: Format{Name: "csv", Encoding: name}}
+	t.format.EncodingAssumed = o.Encoding == "" && !strings.HasPrefix(name, "UTF-")
 	best := -1
 	var failure error
 	for _, separator := range ",;\t|" {
@@ -46,8 +48,8 @@ func openCSV(f File, head []byte, o Options) (Table, error) {
 			// Where nothing is recognised, the widest reading of the first row names the columns in the refusal.
 			if s, isData := o.Score(records.cells); s > best || s == 0 && best == 0 && i == 0 && len(records.cells) > len(t.header) {
 				best, t.header, t.format.Separator = s, slices.Clone(records.cells), separator
-				if t.firstLine = records.line + 1; isData {
-					t.firstLine = 1
+				if t.firstLine = records.line + 1 + o.Skip; isData {
+					t.firstLine = 1 + o.Skip
 				}
 			}
 		}
@@ -58,7 +60,31 @@ func openCSV(f File, head []byte, o Options) (Table, error) {
 	case best < 0:
 		return nil, errors.New("the file has no header row")
 	}
+	if t.numbersRowsUnnamed() {
+		t.header = append([]string{""}, t.header...)
+	}
 	return t, nil
+}
+
+// numbersRowsUnnamed reports whether the rows start with their numbers, for which the header has no cell. R writes them so.
+func (t *csvTable) numbersRowsUnnamed() bool {
+	// An id that counts up, in rows with a stray separator, looks the same.
+	if first := Fold(t.header[0]); first == "" || strings.HasSuffix(first, "id") || filled(t.header) < len(t.header) {
+		return false
+	}
+	records, _, _ := t.open(t.format.Separator)
+	rows, last := 0, -1
+	for rows < headerSearch && records.next() == nil {
+		if records.line < t.firstLine || filled(records.cells) == 0 {
+			continue
+		}
+		n, err := strconv.Atoi(records.cells[0])
+		if err != nil || n <= last || rows == 0 && n > 1 || len(records.cells) != len(t.header)+1 {
+			return false
+		}
+		rows, last = rows+1, n
+	}
+	return rows > 1
 }
 
 func (t *csvTable) open(separator rune) (*splitter, *lines, *io.SectionReader) {

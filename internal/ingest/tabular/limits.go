@@ -9,7 +9,8 @@ const (
 	MaxColumns = 16_384
 	MaxCell    = 4 << 10 // bytes, in a column that is read
 
-	maxRow = 16 << 20 // bytes of one row of text, or of one element of a workbook
+	maxRow   = 16 << 20 // bytes of one row of text, or of one element of a workbook
+	maxFiles = 10_000   // in an archive or folder
 	// maxHeld bounds what must be in memory whole: a Parquet page or footer, a workbook's strings, an .xls file.
 	maxHeld = 256 << 20
 	// Past maxHeld, a file may unpack to maxRatio times its size. Real ones reach about 20.

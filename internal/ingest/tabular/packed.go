@@ -1,15 +1,13 @@
 package tabular
 
 import (
-	"archive/zip"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path"
-	"slices"
-	"strings"
+
+	"github.com/klauspost/compress/zstd"
 )
 
 // Scratch is a temporary file that is written, and then read. It has no name where the system allows
@@ -49,7 +47,7 @@ func (s *Scratch) Close() error {
 	return s.file.Close()
 }
 
-// unpacked is a table that came out of a gzip or zip file.
+// unpacked is a table that came out of a packed file.
 type unpacked struct {
 	Table
 	scratch *Scratch
@@ -66,10 +64,12 @@ func damagedPacking(packing string, err error) error {
 	return fmt.Errorf("the %s file is damaged (%w): make it again, and send all of it", packing, err)
 }
 
+var errPackedTooOften = errors.New("the file is packed more than twice over: send it packed once")
+
 // unpack copies a stream to disk, and opens what it contains.
-func unpack(packing string, stream io.Reader, packed int64, o Options, layers int) (*unpacked, error) {
+func unpack(packing string, stream io.Reader, packed int64, o Options, layers int) (Table, error) {
 	if layers == 0 {
-		return nil, errors.New("the file is packed more than twice over: send it packed once")
+		return nil, errPackedTooOften
 	}
 	scratch, err := NewScratch()
 	if err != nil {
@@ -87,7 +87,7 @@ func unpack(packing string, stream io.Reader, packed int64, o Options, layers in
 		return nil, errors.Join(err, scratch.Close())
 	}
 	u := &unpacked{Table: t, scratch: scratch, format: t.Format()}
-	u.format.Packing = packing
+	u.format.Packing, u.format.unpacked = packing, u.format.unpacked+scratch.Size()
 	return u, nil
 }
 
@@ -96,60 +96,14 @@ func openGzip(f File, o Options, layers int) (Table, error) {
 	if err != nil {
 		return nil, damagedPacking("gzip", err)
 	}
-	u, err := unpack("gzip", stream, f.Size(), o, layers)
-	if err != nil {
-		return nil, err
-	}
-	return u, nil
+	return unpack("gzip", stream, f.Size(), o, layers)
 }
 
-// openZip opens a workbook, or the one table in an archive. A member's name never becomes a path.
-func openZip(f File, o Options, layers int) (Table, error) {
-	archive, err := zip.NewReader(f, f.Size())
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, damagedPacking("zip or .xlsx", err)
+func openZstandard(f File, o Options, layers int) (Table, error) {
+	stream, err := zstd.NewReader(io.NewSectionReader(f, 0, f.Size()), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxHeld))
+	if err != nil {
+		return nil, damagedPacking("zstd", err)
 	}
-	var members []*zip.File
-	var names []string
-	var total uint64
-	for _, member := range archive.File {
-		const encrypted = 1
-		switch total += min(member.UncompressedSize64, MaxBytes+1); {
-		case total > uint64(unpackedLimit(f.Size())): // The reader limits each member to its declared size.
-			return nil, unpacksTooFar(f.Size())
-		case member.Flags&encrypted != 0:
-			return nil, errors.New("the zip file has a password: send it without one")
-		case member.Name == "xl/workbook.bin" || member.Name == "mimetype":
-			return nil, errors.New("the file is an .xlsb or OpenDocument workbook: save it as .xlsx or CSV")
-		case member.UncompressedSize64 > 0 && !strings.HasPrefix(member.Name, "__MACOSX/") && !strings.HasPrefix(path.Base(member.Name), "."):
-			members, names = append(members, member), append(names, member.Name)
-		}
-	}
-	if slices.Contains(names, "[Content_Types].xml") {
-		return openXLSX(archive, o)
-	}
-	wanted := ""
-	if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, o.Sheet) }) {
-		wanted, o.Sheet = o.Sheet, ""
-	}
-	t, skipped, err := choose(names, wanted, func(i int) (Table, int, error) {
-		stream, err := members[i].Open()
-		if err != nil {
-			return nil, 1, damagedPacking("zip", err)
-		}
-		defer stream.Close()
-		u, err := unpack("zip", stream, f.Size(), o, layers)
-		if err != nil {
-			// A member that is named as a table counts as one, so that its fault is not passed over.
-			isTable := slices.Contains([]string{".csv", ".tsv", ".parquet", ".xlsx", ".xls", ".gz", ".zip"}, strings.ToLower(path.Ext(names[i])))
-			return nil, map[bool]int{true: 1}[isTable], fmt.Errorf("%.60q: %w", names[i], err)
-		}
-		u.format.Sheet = strings.TrimSuffix(names[i]+", "+u.format.Sheet, ", ")
-		score, _ := o.Score(u.Header())
-		return u, score, nil
-	})
-	if u, ok := t.(*unpacked); ok {
-		u.format.Skipped = append(u.format.Skipped, skipped...)
-	}
-	return t, err
+	defer stream.Close()
+	return unpack("zstd", stream, f.Size(), o, layers)
 }

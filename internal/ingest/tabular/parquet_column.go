@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 	"unsafe"
@@ -46,7 +47,7 @@ func (t *parquetTable) openColumn(column *schema.Column, chunk thrift, rows int6
 		return batched(r, convert), err
 	case *file.Int96ColumnChunkReader:
 		zone, err := t.zoneOf(column.Name())
-		return batched(r, func(v parquet.Int96) Cell { return dayIn(zone, int96Time(v)) }), err
+		return batched(r, func(v parquet.Int96) Cell { return timeIn(zone, int96Time(v)) }), err
 	case *file.Float32ColumnChunkReader:
 		// By way of its shortest decimal form, so that 0.1 stays 0.1.
 		return batched(r, func(v float32) Cell { return numberCell(strconv.FormatFloat(float64(v), 'g', -1, 32)) }), nil
@@ -114,8 +115,11 @@ func (t *parquetTable) integers(column *schema.Column) (func(int64) Cell, error)
 		} else if unit == schema.TimeUnitNanos {
 			instant = func(ns int64) time.Time { return time.Unix(0, ns) }
 		}
+		if !logical.IsAdjustedToUTC() { // It is a clock's time, wherever that was.
+			return func(v int64) Cell { return dayIn(time.UTC, instant(v)) }, nil
+		}
 		zone, err := t.zoneOf(column.Name())
-		return func(v int64) Cell { return dayIn(zone, instant(v)) }, err
+		return func(v int64) Cell { return timeIn(zone, instant(v)) }, err
 	case *schema.IntLogicalType, schema.NoLogicalType, schema.NullLogicalType:
 		return IntegerCell, nil
 	}
@@ -180,6 +184,15 @@ func dayIn(zone *time.Location, t time.Time) Cell {
 		return Cell{Kind: Text, Text: t.String()}
 	}
 	return DateCell(calendar.DateOf(t))
+}
+
+// timeIn is dayIn, but keeps the time of day if the zone is UTC, which is what a writer stores that knows no other.
+func timeIn(zone *time.Location, t time.Time) Cell {
+	cell := dayIn(zone, t)
+	if cell.Kind == Date && strings.HasSuffix(zone.String(), "UTC") {
+		return Cell{Kind: Instant, Number: float64(t.Unix()) / secondsPerDay}
+	}
+	return cell
 }
 
 // int96Time reads nanoseconds of the day and a Julian day number, without overflow for far dates.

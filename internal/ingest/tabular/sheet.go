@@ -83,8 +83,8 @@ func openWorkbook(format Format, names []string, rowsOf func(i int) rows, o Opti
 				texts[c] = cell.String()
 			}
 			if score, isData := o.Score(texts); score > best && filled(texts) > 0 {
-				if best, s.header, s.firstRow = score, texts, row.Number+1; isData {
-					s.firstRow = 1
+				if best, s.header, s.firstRow = score, texts, row.Number+1+o.Skip; isData {
+					s.firstRow = 1 + o.Skip
 				}
 			}
 			if seen++; seen == headerSearch {

@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"lintel/internal/calendar"
 )
@@ -24,9 +26,10 @@ const (
 	Integer
 	Number
 	Date
+	Instant // a time in UTC, whose own zone the file does not give
 )
 
-// Cell is one value: a Text, or else a Number, which for a Date is days since 1970. It has no more fields
+// Cell is one value: a Text, or else a Number, which for a Date or an Instant is days since 1970. It has no more fields
 // than the compiler keeps in registers.
 type Cell struct {
 	Kind   Kind
@@ -45,11 +48,16 @@ func IntegerCell(n int64) Cell {
 	return Cell{Kind: Integer, Number: float64(n)}
 }
 
-// Date returns the day in a cell of kind Date.
+// Date returns the day in a cell of kind Date, or that of an Instant in UTC.
 func (c Cell) Date() calendar.Date {
 	const limit = 1 << 30 // far outside any calendar, and safe from overflow
-	return calendar.FromUnixDays(int32(min(max(int64(c.Number), -limit), limit)))
+	return calendar.FromUnixDays(int32(min(max(int64(math.Floor(c.Number)), -limit), limit)))
 }
+
+const secondsPerDay = 24 * 60 * 60
+
+// Time returns the time in a cell of kind Instant, to the second.
+func (c Cell) Time() time.Time { return time.Unix(int64(math.Round(c.Number*secondsPerDay)), 0).UTC() }
 
 // String returns the cell as text, with numbers in full and without an exponent.
 func (c Cell) String() string {
@@ -81,13 +89,17 @@ type Row struct {
 
 // Format says how a file is written.
 type Format struct {
-	Name      string        // csv, parquet, xlsx or xls
-	Packing   string        // gzip or zip
-	Sheet     string        // the sheet, or the file in a zip archive, that is read
-	Skipped   []string      // the others
-	Encoding  string        // of a text file
-	Separator rune          // of a text file
-	Epoch     calendar.Date // of a workbook: the day whose serial number is 0
+	Name     string   // csv, jsonl, parquet, xlsx, xls or ods
+	Packing  string   // gzip, zstd or zip
+	Sheet    string   // the sheet, or the files in a zip archive, that are read
+	Skipped  []string // the others
+	Encoding string   // of a text file
+	// EncodingAssumed says that the text is not Unicode, and that the options named no encoding.
+	EncodingAssumed bool
+	Separator       rune          // of a text file
+	Epoch           calendar.Date // of a workbook: the day whose serial number is 0
+
+	unpacked int64 // the bytes that all its layers unpack to
 }
 
 // Table is an open file.
@@ -112,8 +124,9 @@ type Options struct {
 	// top that score highest, so that titles above it are passed over. A row that is data, in a layout
 	// without a header, may stand for one: it is then scanned too.
 	Score    func(row []string) (score int, isData bool)
-	Sheet    string // the sheet, or the file in a zip archive, to read
-	Encoding string // of text that is not Unicode; Windows-1252 by default
+	Sheet    string // the sheet, or the files in a zip archive, to read; for files, * stands for any text
+	Encoding string // of text that is not Unicode; by default it is told from the bytes
+	Skip     int    // rows under the header that are no data
 }
 
 // headerSearch is how many rows from the top may be the header.
@@ -144,9 +157,13 @@ func open(f File, o Options, layers int) (t Table, err error) {
 		t, err = openZip(f, o, layers)
 	case starts("\x1f\x8b"):
 		t, err = openGzip(f, o, layers)
+	case starts("\x28\xb5\x2f\xfd"):
+		t, err = openZstandard(f, o, layers)
+	case isJSONLines(head):
+		t, err = openJSONLines(f)
 	default:
 		if what := foreign(head); what != "" {
-			return nil, fmt.Errorf("the file is %s: send the table as CSV, Parquet or an .xlsx workbook, packed by gzip or zip if at all", what)
+			return nil, fmt.Errorf("the file is %s: send the table as CSV, JSON lines, Parquet or a workbook, packed by gzip, Zstandard or zip if at all", what)
 		}
 		t, err = openCSV(f, head, o)
 	}
@@ -160,9 +177,9 @@ func open(f File, o Options, layers int) (t Table, err error) {
 func foreign(head []byte) string {
 	head = bytes.ToLower(bytes.TrimLeft(head, "\ufeff \t\r\n"))
 	for what, magics := range map[string][]string{
-		"a PDF document": {"%pdf"}, "a web page or XML": {"<?xml", "<html", "<!doctype", "<table"}, "JSON": {`{"`, "[{", "{\n", "[\n"},
+		"a PDF document": {"%pdf"}, "a web page or XML": {"<?xml", "<html", "<!doctype", "<table"}, "JSON that is not one object a line": {"[{", "{\n", "{\r", "[\n", "[\r"},
 		"an encrypted Parquet file": {"pare\x15"}, "an Arrow or Feather file": {"arrow1"},
-		"packed by another tool": {"7z\ufffd", "rar!", "bzh91ay", "\ufffd7zxz", "(\ufffd/\ufffd"},
+		"packed by another tool": {"7z\ufffd", "rar!", "bzh91ay", "\ufffd7zxz"},
 	} {
 		for _, magic := range magics {
 			if bytes.HasPrefix(head, []byte(magic)) {
@@ -173,7 +190,7 @@ func foreign(head []byte) string {
 	return ""
 }
 
-// choose returns the one of several sheets or files that contains a table: the one that is named, or else
+// choose returns the one of several sheets that contains a table: the one that is named, or else
 // the only one with a header. Try opens one, and says how much it looks like a table.
 func choose(names []string, wanted string, try func(i int) (Table, int, error)) (Table, []string, error) {
 	const most = 100
@@ -186,7 +203,7 @@ func choose(names []string, wanted string, try func(i int) (Table, int, error)) 
 		return t, nil, err
 	}
 	if len(names) == 0 || len(names) > most {
-		return nil, nil, fmt.Errorf("the file holds %d sheets or files: send one table in it", len(names))
+		return nil, nil, fmt.Errorf("the file holds %d sheets: send one table in it", len(names))
 	}
 	var found, skipped []string
 	at := 0

@@ -11,15 +11,14 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 
 	"lintel/internal/parallel"
 )
 
-// AssumedCodePage is the Encoding of text that is not Unicode, if the options name none.
-const AssumedCodePage = "Windows-1252, assumed"
+// WesternCodePage is that of text which is not Unicode, and shows no other.
+const WesternCodePage = "windows-1252"
 
 // detectEncoding goes by the byte-order mark, then by where the zero bytes of UTF-16 fall, then by
 // whether the whole file is valid UTF-8, which needs no decoding and is nil. Only then does it count lines.
@@ -40,11 +39,16 @@ func detectEncoding(f File, head []byte, codePage string) (_ encoding.Encoding, 
 	if valid, lines, err := surveyText(f); valid || err != nil {
 		return nil, "UTF-8", lines, err
 	}
-	if codePage != "" {
-		page, err := CodePage(codePage)
-		return page, codePage, 0, err
+	if codePage == "" {
+		codePage, err = detectCodePage(io.NewSectionReader(f, 0, f.Size()))
+		// Some pairs of bytes in the other code pages are UTF-8 by chance, but never most.
+		if err = cmp.Or(err, notMostlyUTF8(bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16))); err != nil {
+			return nil, "", 0, err
+		}
+		codePage = cmp.Or(codePage, WesternCodePage)
 	}
-	return charmap.Windows1252, AssumedCodePage, 0, notMostlyUTF8(bufio.NewReaderSize(io.NewSectionReader(f, 0, f.Size()), 1<<16))
+	page, err := CodePage(codePage)
+	return page, codePage, 0, err
 }
 
 // CodePage returns an encoding by one of the names that browsers know.

@@ -2,14 +2,8 @@ package tabular
 
 import (
 	"archive/zip"
-	"bufio"
-	"encoding/xml"
-	"errors"
-	"fmt"
-	"io"
 	"path"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -23,82 +17,11 @@ type xlsx struct {
 	looks   []displayFormat // by style
 }
 
-func damagedWorkbook(cause any) error {
-	return fmt.Errorf("the workbook is damaged (%v): save it again", cause)
-}
-
-// metered counts the bytes that the XML decoder takes, and stops one token that is too long to keep.
-type metered struct {
-	source      io.Reader
-	read, token int64
-}
-
-func (m *metered) Read(p []byte) (int, error) {
-	if m.token > maxRow {
-		return 0, tooMany(maxRow, "bytes in one cell")
-	}
-	n, err := m.source.Read(p)
-	m.read, m.token = m.read+int64(n), m.token+int64(n)
-	return n, err
-}
-
-// element is a tag, without its namespace.
-type element struct {
-	name       string
-	attributes []xml.Attr
-	done       float64 // the share of the part read so far
-}
-
-func (e element) get(name string) string {
-	for _, a := range e.attributes {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
-
-// walk reads a part. It calls start with each element, and end with its name and the text just before its end.
-func (w *xlsx) walk(name string, start func(element) error, end func(name string, text []byte) error) error {
-	at := slices.IndexFunc(w.archive.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, name) })
-	if at < 0 {
-		return fmt.Errorf("the file is no workbook, or a damaged one: it lacks %.60q", name)
-	}
-	part, err := w.archive.File[at].Open()
-	if err != nil {
-		return damagedWorkbook(err)
-	}
-	defer part.Close()
-	source := &metered{source: part}
-	decoder := xml.NewDecoder(bufio.NewReaderSize(source, 1<<16))
-	var text []byte
-	for depth := 0; err == nil; {
-		token, failure := decoder.RawToken()
-		if errors.Is(failure, io.EOF) && depth == 0 {
-			return nil
-		} else if failure != nil {
-			return damagedWorkbook(failure)
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			text, depth, source.token = text[:0], depth+1, 0
-			err = start(element{token.Name.Local, token.Attr, float64(source.read) / float64(w.archive.File[at].UncompressedSize64)})
-		case xml.EndElement:
-			if depth--; end != nil {
-				err = end(token.Name.Local, text)
-			}
-		case xml.CharData:
-			text = append(text, token...)
-		}
-	}
-	return err
-}
-
-func openXLSX(archive *zip.Reader, o Options) (Table, error) {
-	w := &xlsx{archive: archive, format: Format{Name: "xlsx", Epoch: Epoch1900}}
+func openXLSX(archive *zip.Reader, unpacked int64, o Options) (Table, error) {
+	w := &xlsx{archive: archive, format: Format{Name: "xlsx", Epoch: Epoch1900, unpacked: unpacked}}
 	const most = 1 << 16 // parts, sheets, formats or styles
 	targets, byType := map[string]string{}, map[string]string{}
-	err := w.walk("xl/_rels/workbook.xml.rels", func(e element) error {
+	err := walk(w.archive, "xl/_rels/workbook.xml.rels", func(e element) error {
 		target, absolute := strings.CutPrefix(e.get("Target"), "/")
 		if !absolute {
 			target = path.Join("xl", target)
@@ -112,7 +35,7 @@ func openXLSX(archive *zip.Reader, o Options) (Table, error) {
 		return nil, err
 	}
 	var names, parts []string
-	err = w.walk("xl/workbook.xml", func(e element) error {
+	err = walk(w.archive, "xl/workbook.xml", func(e element) error {
 		if flag := e.get("date1904"); e.name == "workbookPr" && (flag == "1" || flag == "true") {
 			w.format.Epoch = epoch1904
 		}
@@ -137,7 +60,7 @@ func openXLSX(archive *zip.Reader, o Options) (Table, error) {
 
 func (w *xlsx) readStyles(part string, most int) error {
 	formats, section := map[int]string{}, ""
-	return w.walk(part, func(e element) error {
+	return walk(w.archive, part, func(e element) error {
 		id, _ := strconv.Atoi(e.get("numFmtId"))
 		switch {
 		case e.name == "numFmts" || e.name == "cellXfs" || e.name == "cellStyleXfs" || e.name == "dxfs":
@@ -179,7 +102,7 @@ func (r *richText) take() string {
 func (w *xlsx) readStrings(part string) error {
 	var rich richText
 	held := 0
-	return w.walk(part, func(e element) error {
+	return walk(w.archive, part, func(e element) error {
 		rich.phonetic = rich.phonetic || e.name == "rPh"
 		return nil
 	}, func(name string, text []byte) error {
@@ -200,7 +123,7 @@ func (w *xlsx) readSheet(part string, visit func(Row) error) error {
 	var kind, value string
 	var column, style int
 	var formula bool
-	return w.walk(part, func(e element) error {
+	return walk(w.archive, part, func(e element) error {
 		switch e.name {
 		case "row":
 			number, _ := strconv.Atoi(e.get("r"))

@@ -56,7 +56,7 @@ type Pairer struct {
 
 // New returns the pairer of an index, whose selection must name a property type. The thresholds are those of its readiness.
 func New(p Params, query market.Query, frequency calendar.Frequency, minSales, minCountySales int) (*Pairer, error) {
-	query.DefaultType = query.Select["property_type"][0]
+	query.DefaultType, query.Pairs = query.Select["property_type"][0], true
 	x := &Pairer{params: p, query: query}
 	x.parties = parties{surnameFirst: p.Names == surnameFirst, lenders: phrases(p.LenderWords), developers: phrases(p.DeveloperWords)}
 	x.Readiness = periodic.Readiness{Frequency: frequency, MinSales: minSales, MinCountySales: minCountySales, Counts: x.counts}
@@ -121,7 +121,8 @@ func (x *Pairer) ineligible(sales *market.Sales, i int) string {
 
 // Account states the rules.
 func (x *Pairer) Account() (s method.Steps) {
-	s.Add("Sales", "Prices of %g or less are dropped. So are sales within a family, to a lender or by a developer, where names are given.", x.params.PriceFloor)
+	s.Add("Sales", "Prices of %g or less are dropped. So are sales within a family, to a lender or by a developer, where names are given.%s",
+		x.params.PriceFloor, x.query.Drop.Rule())
 	s.Add("Pairs", "Each home's consecutive sales are paired.")
 	s.Line("A pair is dropped if the home's type changed, its prices differ by a factor of %g or more, or they lie under %d months apart.", x.params.MaxRatio, x.params.MinMonths)
 	return s

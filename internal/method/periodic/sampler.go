@@ -91,7 +91,7 @@ func (s *Sampler) Use(d market.Delivery) method.Use {
 // MissingDataRule states what becomes of a thin period.
 func (s *Sampler) MissingDataRule() string {
 	return fmt.Sprintf("A sale that lacks a value which it needs is excluded. A %s is delayed until it has %d sales. "+
-		"One that goes out with fewer repeats the levels before, and the next link reaches back over it.", s.readiness.Frequency.Noun(), s.readiness.MinSales)
+		"One that goes out with fewer repeats the levels before, and the next link reaches back over it.%s", s.readiness.Frequency.Noun(), s.readiness.MinSales, s.query.Drop.Rule())
 }
 
 // Sample is the selected sales, by period.
@@ -146,6 +146,10 @@ func (s *Sampler) sample(in method.Input) *Sample {
 	for row := range sample.roles {
 		if !selected(row) {
 			in.Trace.Exclude(sales, row, "not_selected")
+			continue
+		}
+		if sales.IsStray(row) {
+			in.Trace.Exclude(sales, row, sales.NonMarketReason(row))
 			continue
 		}
 		sample.roles[row], from, to = method.Eligible, min(from, sales.Date.At(row)), max(to, sales.Date.At(row))

@@ -75,7 +75,9 @@ func (x *index) sortSales(sales *market.Sales) sorted {
 			t.exclude("not_selected", 1)
 			continue
 		}
-		s.last = max(s.last, date)
+		if !sales.IsStray(i) {
+			s.last = max(s.last, date)
+		}
 		if price, reason := pricePerSqm(sales, i); reason != "" {
 			t.exclude(reason, 1)
 		} else {

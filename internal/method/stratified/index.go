@@ -57,8 +57,8 @@ type index struct {
 func newIndex(c method.Config) (_ method.Method, err error) {
 	x := &index{Params: *c.Params.(*Params), id: c.ID, base: c.Base}
 	switch {
-	case len(x.Strata) == 0:
-		return nil, errors.New("strata is required: the columns that sort homes into like ones, such as [district, property_type]")
+	case x.Strata == nil:
+		return nil, errors.New("strata is required: the columns that sort homes into like ones, such as [district, property_type], or [] for one average of all")
 	case averages[x.Average] == nil:
 		return nil, fmt.Errorf("average must be median, mean or geometric, not %q", x.Average)
 	case x.MinStratumSales < 1:

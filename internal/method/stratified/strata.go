@@ -55,7 +55,7 @@ func (x *index) nest(leaves []string) (nodes []tree.Node, places map[string]int)
 	nodes, places = []tree.Node{{ID: x.id}}, map[string]int{x.id: 0}
 	for _, leaf := range leaves {
 		id := x.id
-		for name := range strings.SplitSeq(leaf[len(x.id)+1:], ".") {
+		for _, name := range strings.Split(leaf[len(x.id):], ".")[1:] {
 			parent := places[id]
 			if id += "." + name; places[id] == 0 {
 				places[id], nodes = len(nodes), append(nodes, tree.Node{ID: id, Parent: parent})

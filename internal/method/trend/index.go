@@ -33,8 +33,9 @@ type Params struct {
 
 // Book is the method with the calendar of repeat-sales.
 var Book = pairing.Book(method.Book{
-	Name:     "trend",
-	Revision: 1,
+	Name:      "trend",
+	Revision:  2,
+	DropsFrom: 2,
 	Params: func(calendar.Frequency) any {
 		return &Params{Params: pairing.Defaults(), MinPairs: 30, MinSales: 5, MinCountySales: 10, RevisionMonths: 24}
 	},

@@ -14,7 +14,7 @@ import (
 // files' series if they have it, and otherwise back-tests that index of the catalog on them too. Its notes
 // name the periods that the checks would have stopped.
 func Backtest(indices *definition.Catalog, x *definition.Index, files []market.Delivery, quality bool, progress func(task string, done float64)) (method.Result, error) {
-	in := method.Input{Quality: quality, Components: map[string][]method.Value{}}
+	in := method.Input{Backtest: true, Quality: quality, Components: map[string][]method.Value{}}
 	for _, d := range files {
 		if d.Kind == x.Method.Reads() {
 			in.Deliveries = append(in.Deliveries, d)

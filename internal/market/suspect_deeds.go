@@ -1,0 +1,133 @@
+package market
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+	"strings"
+	"sync"
+
+	"gonum.org/v1/gonum/mathext"
+)
+
+// byChance is the probability under which homes with one date and price are taken for one deed.
+const byChance = 1e-4
+
+// markSharedDeeds marks the sales whose id was on several homes, and those that share a date and price with other homes where chance does
+// not explain it. Many homes sell for a round price on a busy day, so that takes the same parties, neighbours, a rare price or many homes.
+func (s *suspects) markSharedDeeds() {
+	if s.homes.PropertyID.Empty() {
+		return
+	}
+	days, years := s.countByDay(nil), map[int]int{}
+	for month, n := range days.byMonth() {
+		years[month.Year()] += n
+	}
+	yearOf := make([]int16, len(days.counts))
+	for n := range yearOf {
+		yearOf[n] = int16(days.first.Add(n).Month().Year())
+	}
+	nearby := sync.OnceValue(s.places)
+	s.Only(&s.Date, &s.Price).GroupByHash(func(_, row int) uint32 {
+		hash := uint32((math.Float64bits(s.Price.At(row)) + uint64(yearOf[s.Date.At(row)-days.first])) * 0x9e3779b97f4a7c15 >> 32)
+		// A sample is of days, so that it has whole deeds. A price is then as common among those days as among all.
+		if !s.sampled(uint32(s.Date.At(row))*0x9e3779b1>>8) || s.homes.PropertyID.At(row) == "" || s.marks[row]&RecordedAgain != 0 || s.NonMarketReason(row) != "" {
+			return 0
+		}
+		return max(hash, 1)
+	}, func(_ int, g Group) {
+		if len(g.Rows) == 1 {
+			return
+		}
+		price, date := g.Sales.Price.At, g.Sales.Date.At
+		slices.SortFunc(g.Rows, func(a, b int) int { return cmp.Or(cmp.Compare(price(a), price(b)), cmp.Compare(date(a), date(b))) })
+		year := func(row int) int { return int(yearOf[date(row)-days.first]) }
+		eachRun(g.Rows, func(a, b int) bool { return price(a) == price(b) && year(a) == year(b) }, func(inYear []int) {
+			eachRun(inYear, func(a, b int) bool { return date(a) == date(b) }, func(onDay []int) {
+				if len(onDay) > 1 {
+					share := float64((len(inYear)-len(onDay))*int(s.every)+1) / float64(years[year(onDay[0])])
+					s.markDeeds(g, onDay, share*float64(days.counts[date(onDay[0])-days.first]), nearby())
+				}
+			})
+		})
+	})
+	s.unmarkIfCommon(SharedDeed)
+	for row := range s.Parcelled {
+		if s.sampled(uint32(row)) {
+			s.marks[row] |= SharedDeed
+		}
+	}
+}
+
+// markDeeds takes sales with one date and price, of which chance would give so many.
+func (s *suspects) markDeeds(g Group, onDay []int, expected float64, nearby places) {
+	type parcel struct {
+		place string
+		row   int
+	}
+	parcels, byParties := make([]parcel, len(onDay)), map[[2]string][]int{}
+	for n, i := range onDay {
+		row := g.Origin(i)
+		if parcels[n] = (parcel{s.place(row), row}); s.Buyer.At(row) != "" && s.Seller.At(row) != "" {
+			parties := [2]string{s.Buyer.At(row), s.Seller.At(row)}
+			byParties[parties] = append(byParties[parties], row)
+		}
+	}
+	for _, rows := range byParties {
+		if slices.ContainsFunc(rows, func(row int) bool { return s.place(row) != s.place(rows[0]) }) {
+			for _, row := range rows {
+				s.marks[row] |= SharedDeed
+			}
+		}
+	}
+	slices.SortFunc(parcels, func(a, b parcel) int { return cmp.Or(strings.Compare(a.place, b.place), a.row-b.row) })
+	parcels = slices.CompactFunc(parcels, func(a, b parcel) bool { return a.place == b.place })
+	if len(parcels) < 2 || len(byParties) > 0 { // The names have settled it.
+		return
+	}
+	// Poisson's probability of so many others or more. On a day that is meant as a month, prices cluster more than it allows.
+	all := expected < 1 && len(parcels) > 2 && mathext.GammaIncReg(float64(len(parcels)-1), expected) < byChance
+	for n, p := range parcels[1:] {
+		if all || expected*nearby.share(parcels[n].place, p.place) < byChance {
+			s.marks[p.row] |= SharedDeed
+			s.marks[parcels[n].row] |= SharedDeed
+		}
+	}
+}
+
+// place returns a text for a home that starts as its neighbours' do: its id, or else its address from the end.
+func (s *suspects) place(row int) string {
+	if id := s.PropertyID.At(row); id != "" {
+		return withoutZeros(id)
+	}
+	address := []byte(s.homes.PropertyID.At(row))
+	slices.Reverse(address)
+	return string(address)
+}
+
+// places are those of a sample of the sales, in order. It does not depend on the order of the rows.
+type places []string
+
+func (s *suspects) places() (sample places) {
+	const plenty = 1 << 16
+	every := uint32(s.Len()/plenty + 1)
+	for row := range s.Len() {
+		if home := s.homes.PropertyID.At(row); home != "" && (every == 1 || HashOf(home)%every == 0) {
+			sample = append(sample, s.place(row))
+		}
+	}
+	slices.Sort(sample)
+	return sample
+}
+
+// share returns the share of all sales that are as near to two places as those are to each other.
+func (sample places) share(a, b string) float64 {
+	n := 0
+	for n < min(len(a), len(b)) && a[n] == b[n] {
+		n++
+	}
+	from := sort.SearchStrings(sample, a[:n])
+	within := sort.Search(len(sample)-from, func(i int) bool { return !strings.HasPrefix(sample[from+i], a[:n]) })
+	return float64(within+1) / float64(len(sample)+1)
+}
