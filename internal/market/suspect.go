@@ -142,11 +142,10 @@ func (s Reconciled) SuspectNotes(examples bool) (notes []string) {
 				count = fmt.Sprint("about ", len(found[n])*int(every))
 			}
 		}
-		note := fmt.Sprintf("%s sales %s; %s", count, kind.finding, outcome)
 		if examples {
-			note += "; such as " + s.examples(found[n])
+			count += ", such as " + s.examples(found[n])
 		}
-		notes = append(notes, note)
+		notes = append(notes, fmt.Sprintf("sales that %s: %s; %s", kind.finding, count, outcome))
 	}
 	return notes
 }

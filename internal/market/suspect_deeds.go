@@ -83,11 +83,12 @@ func (s *suspects) markDeeds(g Group, onDay []int, expected float64, nearby plac
 	}
 	slices.SortFunc(parcels, func(a, b parcel) int { return cmp.Or(strings.Compare(a.place, b.place), a.row-b.row) })
 	parcels = slices.CompactFunc(parcels, func(a, b parcel) bool { return a.place == b.place })
-	if len(parcels) < 2 || len(byParties) > 0 { // The names have settled it.
+	if len(parcels) < 2 || len(byParties) == len(onDay) { // Each has parties of its own.
 		return
 	}
 	// Poisson's probability of so many others or more. On a day that is meant as a month, prices cluster more than it allows.
-	all := expected < 1 && len(parcels) > 2 && mathext.GammaIncReg(float64(len(parcels)-1), expected) < byChance
+	others := float64(len(parcels) - 1)
+	all := others > 1 && expected < max(1, others/20) && mathext.GammaIncReg(others, expected) < byChance
 	for n, p := range parcels[1:] {
 		if all || expected*nearby.share(parcels[n].place, p.place) < byChance {
 			s.marks[p.row] |= SharedDeed

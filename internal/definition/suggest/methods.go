@@ -12,6 +12,7 @@ import (
 	"lintel/internal/ingest/guess"
 	"lintel/internal/market"
 	"lintel/internal/method/pairing"
+	"lintel/internal/stats"
 )
 
 // trend suits sales over three years or more, of which one in twenty is a resale.
@@ -55,9 +56,6 @@ func (h *homes) trend() (*draft, error) {
 	if levels := h.levels("district"); 1 < levels && levels <= min(mostDistricts, len(pairs)/20) {
 		d.params = append(d.params, param{"by", "district", "a series for each"})
 	}
-	if h.floor != pairing.Defaults().PriceFloor {
-		d.params = append(d.params, param{"price_floor", strconv.FormatFloat(h.floor, 'f', -1, 64), "prices up to this are nominal"})
-	}
 	return d, nil
 }
 
@@ -95,14 +93,37 @@ func (h *homes) categories() (all []guess.Characteristic) {
 	})
 }
 
+// plenty returns how many sales a month needs for its change to have a standard error of about 2%. It goes by how far prices,
+// for each square metre if that is known, differ within a year and place.
+func (h *homes) plenty(rows []int) int {
+	const standardError, most, normal = 0.02, 100_000, 1.4826
+	type cell struct{ year, county, district int }
+	cells, perArea := map[cell][]float64{}, len(h.having(rows, characteristic("area_sqm", market.AnyNumber))) == len(rows)
+	for n := 0; n < len(rows); n += 1 + len(rows)/most {
+		row := rows[n]
+		at, price := cell{h.sales.Date.At(row).Year(), h.sales.County.Code(row), h.sales.District.Code(row)}, h.sales.Price.At(row)
+		if perArea {
+			price /= h.sales.Area.At(row)
+		}
+		cells[at] = append(cells[at], math.Log(price))
+	}
+	deviations := []float64{0}
+	for _, logs := range cells {
+		for median, n := stats.Median(logs), 0; n < len(logs) && len(logs) > 2; n++ {
+			deviations = append(deviations, math.Abs(logs[n]-median))
+		}
+	}
+	return int(2 * math.Pow(normal*stats.Median(deviations)/standardError, 2))
+}
+
 // sampled completes the draft of a method that takes each period's sales by themselves.
-func (h *homes) sampled(d *draft, rows []int, plenty int) (_ *draft, err error) {
+func (h *homes) sampled(d *draft, rows []int) (_ *draft, err error) {
 	const usual, fewest = 30, 10 // for min_sales
 	byMonth := map[calendar.Month]int{}
 	for _, row := range rows {
 		byMonth[h.sales.Date.At(row).Month()]++
 	}
-	d.periods = h.periodsOf(byMonth, "sales", usual, plenty)
+	d.periods = h.periodsOf(byMonth, "sales", usual, max(h.plenty(rows), 2*usual))
 	// A period with a sliver of the usual sales has those that were misdated, or recorded late.
 	least := min(max(d.periods.usual/2, fewest), max(usual, d.periods.usual/20))
 	if least != usual {
@@ -114,7 +135,7 @@ func (h *homes) sampled(d *draft, rows []int, plenty int) (_ *draft, err error) 
 
 // hedonic suits sales whose size is known. It takes each further characteristic that costs few sales, and for which there are enough.
 func (h *homes) hedonic() (*draft, error) {
-	const plenty, salesEach = 200, 10
+	const salesEach = 5
 	all := slices.Concat([]guess.Characteristic{characteristic("area_sqm", market.AnyNumber)}, h.categories(), []guess.Characteristic{characteristic("year_built", market.AnyNumber)},
 		slices.DeleteFunc(slices.Clone(h.Characteristics), func(c guess.Characteristic) bool { return c.Type == market.Category }))
 	// A rolling fit has five quarters.
@@ -147,13 +168,13 @@ func (h *homes) hedonic() (*draft, error) {
 			d.params = append(d.params, p)
 		}
 	}
-	return h.sampled(d, rows, plenty)
+	return h.sampled(d, rows)
 }
 
 // stratified takes each category that leaves most sales in a stratum with a price.
 func (h *homes) stratified() (*draft, error) {
-	const plenty, leastInStratum = 500, 5
-	d, err := h.sampled(&draft{}, h.rows, plenty)
+	const leastInStratum = 5
+	d, err := h.sampled(&draft{}, h.rows)
 	if err != nil {
 		return nil, err
 	}

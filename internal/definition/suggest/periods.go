@@ -44,7 +44,7 @@ func (p periods) good(least int) []calendar.Period {
 func (h *homes) periodsOf(byMonth map[calendar.Month]int, things string, least, plenty int) periods {
 	const fewQuarters = 6
 	months, quarters := countBy(calendar.Months, byMonth), countBy(calendar.Quarters, byMonth)
-	chosen, why := quarters, fmt.Sprintf("the usual month has only %d %s", months.usual, things)
+	chosen, why := quarters, fmt.Sprintf("the usual month has %d %s, and a steady index needs %d", months.usual, things, plenty)
 	switch {
 	case h.Frequency == calendar.Months.Noun():
 		chosen, why = months, "that was asked for"
@@ -64,10 +64,7 @@ func (h *homes) periodsOf(byMonth map[calendar.Month]int, things string, least, 
 // base returns the first year in which every period has so many sales, or else the first such period. It is an error if there are not two of those.
 func (p periods) base(least int) (calendar.Period, error) {
 	good := p.good(least)
-	switch {
-	case len(p.sold) == 1:
-		return calendar.Period{}, fmt.Errorf("the sales are all of %s, and an index compares two %ss or more", p.last, p.frequency.Noun())
-	case len(good) < 2:
+	if len(good) < 2 {
 		return calendar.Period{}, fmt.Errorf("it needs two %ss with %d sales, and there are %d", p.frequency.Noun(), least, len(good))
 	}
 	for _, period := range good {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"lintel/internal/calendar"
@@ -100,24 +101,42 @@ func homesOf(r Request) (*homes, error) {
 		h.query.Select, _ = market.Selection{"property_type": selected}.Canonical() // They are known types.
 	}
 	h.sales = h.query.Run(r.Deliveries).Sales
-	var prices []float64
 	isHome := h.query.Select.In(h.sales)
+	h.floor = floorOf(h.sales, isHome)
 	for row := range h.sales.Len() {
 		if reason := h.sales.NonMarketReason(row); !isHome(row) {
 			h.leftOut["property_type "+cmp.Or(h.sales.Type.At(row), "blank")]++
 		} else if reason != "" {
 			h.leftOut[reason]++
+		} else if h.sales.Price.At(row) <= h.floor {
+			h.leftOut["price_floor"]++
 		} else {
-			h.rows, prices = append(h.rows, row), append(prices, h.sales.Price.At(row))
+			h.rows = append(h.rows, row)
 			h.byMonth[h.sales.Date.At(row).Month()]++
 		}
 	}
 	if len(h.rows) == 0 {
 		return nil, fmt.Errorf("no sale counts (left out: %s)", method.Counts(h.leftOut))
 	}
-	// The usual floor is in dollars of today. Prices may be in thousands, or old.
-	h.floor = min(pairing.Defaults().PriceFloor, math.Pow(10, math.Floor(math.Log10(stats.Select(prices, 0.5)/10))))
+	if len(h.byMonth) == 1 {
+		return nil, fmt.Errorf("the sales are all of %s, and an index compares two months or more: give the files of other months too", h.sales.Date.At(h.rows[0]).Month())
+	}
 	return h, nil
+}
+
+// floorOf returns the price up to which a sale is nominal: the power of ten that is a twentieth of the upper quartile or less, since most
+// of a register's deeds may be nominal. It is no higher than the rule books' own, because a long history starts with low prices.
+func floorOf(sales *market.Sales, isHome func(int) bool) float64 {
+	var prices []float64
+	for row := range sales.Len() {
+		if isHome(row) {
+			prices = append(prices, sales.Price.At(row))
+		}
+	}
+	if len(prices) == 0 {
+		return 0
+	}
+	return min(pairing.Defaults().PriceFloor, math.Pow(10, math.Floor(math.Log10(stats.Select(prices, 0.75)/20))))
 }
 
 // draft is what a method would have in its definition.
@@ -157,10 +176,8 @@ func (h *homes) write(d *draft) Suggestion {
 		line("single homes only. The other types are multi_family and other", "select: {property_type: %s}", list(types))
 	}
 	line("sales that are not what they seem", "drop: %s", list(market.AllSuspicions.Names()))
-	if len(d.params) > 0 {
-		line("", "\nparams:")
-	}
-	for _, p := range d.params {
+	line("", "\nparams:")
+	for _, p := range append(d.params, param{"price_floor", strconv.FormatFloat(h.floor, 'f', -1, 64), "prices up to this are nominal"}) {
 		line("", "  %s: %s # %s", p.key, p.value, p.comment)
 	}
 	line("'lintel calendar "+h.ID+"' lists the releases. The keys schedule and calendar move them, and launch sets the first", "# launch: %s", d.periods.last.Add(1))

@@ -42,8 +42,8 @@ func (g *guesser) date() error {
 			found = g.datesByValue()
 		}
 		if g.first("sale_date", found, 1) == nil {
-			return fmt.Errorf("no column has the dates of the sales, to the quarter or closer; the file has %s: name it by the setting columns.sale_date, "+
-				"or its parts by date_parts", titles(g.columns))
+			return fmt.Errorf("no column has the dates of the sales, to the quarter or closer; %s: name it by the setting columns.sale_date, "+
+				"or its parts by date_parts", g.whyNone(dateTitles, "such dates"))
 		}
 	}
 	g.spelling(g.found["sale_date"])

@@ -223,6 +223,14 @@ func (g *guesser) doubt(format string, args ...any) {
 
 func anything(*column) bool { return true }
 
+// whyNone tells of the column that has the best of some titles and values of another kind, or else lists all.
+func (g *guesser) whyNone(v vocabulary, kind string) string {
+	if found := g.candidates("", v, anything); len(found) > 0 {
+		return fmt.Sprintf("%.60q has values such as %.40q, which are no %s", found[0].title.raw, found[0].filled[0].Clean(), kind)
+	}
+	return "the file has " + titles(g.columns)
+}
+
 func titles(columns []*column) string {
 	const listed = 20
 	var all []string

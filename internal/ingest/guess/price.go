@@ -24,7 +24,7 @@ func (g *guesser) price() error {
 			found = g.pricesByValue()
 		}
 		if c = g.first("price", found, 1); c == nil {
-			return fmt.Errorf("no column has the prices of the sales; the file has %s: name it by the setting columns.price", titles(g.columns))
+			return fmt.Errorf("no column has the prices of the sales; %s: name it by the setting columns.price", g.whyNone(priceTitles, "numbers"))
 		}
 	}
 	at := slices.IndexFunc(multipliers, func(m multiplier) bool { return m.in(c.title) })

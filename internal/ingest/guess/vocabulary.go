@@ -8,9 +8,9 @@ import "lintel/internal/market"
 const (
 	assessments terms = "assess apprais *tax taxable valuation estimat marketvalue landvalue justvalue improve venal catastr cadastr woz taxering " +
 		"verkehrswert кадастр 評価 评估 公告 공시"
-	earlier terms = "prior previous *prev original first"
+	earlier terms = "prior previous *prev original orig first"
 	perUnit terms = "per par pro por pr *psf *psm *ppsf *sqft *sqm *m2 *kvm square metre meter unitprice 単価 單價 单价 均价 단가 кв"
-	land    terms = "lot *lotsize *lotarea *land plot site acre acres parcel terrain terreno grundstuck perceel tomt участ 土地 대지 토지"
+	land    terms = "lot *lotsize *lotarea *land lnd plot site acre acres parcel terrain terreno grundstuck perceel tomt участ 土地 대지 토지"
 )
 
 var priceTitles = titled(
@@ -60,12 +60,12 @@ var (
 	flatTitles        = titled("units count", "=unit unitnumber unitno =apt apartmentnumber =saon =complemento")
 
 	areaTitles = titled(land+" price *prix preis *pris precio preco cost value garage bsmt basement pool porch deck attic balcon kitchen berth parking code 価格 價 价 車位 附屬 陽台 кухн",
-		"livingarea livarea livable liveable sqftliving livingsq *gla floorarea floorsize floorspace finished heated buildingarea bldgarea buildingsize buildingsq bldgsq "+
+		"livingarea livarea lvgarea livable liveable sqftliving livingsq *gla floorarea floorsize floorspace finished heated buildingarea bldgarea buildingsize buildingsq bldgsq "+
 			"builtup housesize surfacehabitable surfacereelle wohnflache woonoppervlak boarea boligareal superficieconstruida areaconstruida areautil общаяплощадь "+
 			"전용면적 建物移轉總面積 延床面積 専有面積 建筑面积",
 		"*area *sqft *sqm *m2 sf square size surface superficie flache oppervlak areal powierzchnia площадь 面積 面积 면적",
 	)
-	squareFeet   terms = "*sqft *ft2 sf ft feet foot"
+	squareFeet   terms = "*sqft sqfoot *ft2 sf ft feet foot"
 	squareMetres terms = "*sqm *m2 *kvm meter metre 平方公尺 平方米 м2"
 	// The Japanese tsubo, the Taiwanese ping and the Korean pyeong are one size.
 	tsubo terms = "坪 tsubo ping pyeong"
@@ -87,7 +87,7 @@ var (
 
 	armsLengthTitles    = titled("non not un", "armslength validsale salevalid qualified validity qualification salecondition")
 	notArmsLengthTitles = titled("", "notfullmarket nonarms notarms nonmarket unqualified")
-	landOnlyTitles      = titled("", "landonly =vacant vacantland vacantflag vacantimproved vacantorimproved")
+	landOnlyTitles      = titled("", "landonly asvacant =vacant vacantland vacantflag vacantimproved vacantorimproved")
 	withoutVATTitles    = titled("", "vatexcl exclvat excludingvat exvat")
 	buyerTitles         = titled("address city state zip type id", "buyer grantee purchaser")
 	sellerTitles        = titled("address city state zip type id", "seller grantor vendor")
@@ -118,7 +118,7 @@ var propertyTypes = []propertyType{
 		"terrain dependance gewerbe terreno comercial garaje garagem 土地 林地 農地 車位 车位 店 廠 辦公 倉庫 商業 其他 토지 상가 other", "other"},
 	{"multi duplex triplex fourplex quadplex twofam threefam fourfam *2fam *3fam *4fam *2fm apartmentbuilding apartments immeuble mehrfamilien", "multi_family"},
 	{"coop cooperative", "coop"},
-	{"condo flat flats maisonette penthouse appartement wohnung piso apartamento appartamento lagenhet lejlighed квартира マンション 公寓 大樓 華廈 套房 아파트 연립 " + apartment, "condo"},
+	{"=unit condo flat flats maisonette penthouse appartement wohnung piso apartamento appartamento lagenhet lejlighed квартира マンション 公寓 大樓 華廈 套房 아파트 연립 " + apartment, "condo"},
 	{"single *1fam onefam sfr sfh house detached terrace *townh *twnh bungalow cottage villa maison haus woning casa chalet rijtjes дом 戸建 透天 別墅 别墅 단독 " +
 		"residen res dwelling home 住宅", "single_family"},
 }
@@ -141,7 +141,7 @@ var characteristics = []struct {
 }{
 	{"bedrooms", titled("", "bedroom *bdrm beds bed chambres schlafzimmer slaapkamer dormitorio habitacion quartos 格局房"), false},
 	{"bathrooms", titled("half bsmt hbath", "bathroom fullbath fbath baths bath banos banheiros 格局衛"), false},
-	{"rooms", titled("bed bedroom bath bathroom living drawing", "rooms totrms pieces zimmer kamers rum locali pokoi комнат"), false},
+	{"rooms", titled("bed bedroom bath bathroom living drawing", "rooms room totrms pieces zimmer kamers rum locali pokoi комнат"), false},
 	{"lot_size", titled("price value", "lotsize lotarea sqftlot lotsq landarea landsq landsize plotsize plotarea acreage acres surfaceterrain grundstucksflache"), true},
 	{"storey", titled("area size space sf sqft total floors 総 總", "storeyrange floorlevel floorrange =floor =storey =level =etage =planta =этаж =층 所在階 移轉層次"), false},
 	{"storeys", titled("", "=floors stories storeys"), false},

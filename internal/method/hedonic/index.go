@@ -26,6 +26,7 @@ type Params struct {
 	OutlierLimit   float64  `json:"outlier_limit"        yaml:"outlier_limit"`
 	StandardErrors bool     `json:"standard_errors"      yaml:"standard_errors"`
 	MinSales       int      `json:"min_sales"            yaml:"min_sales"`
+	PriceFloor     float64  `json:"price_floor,omitempty" yaml:"price_floor"`
 }
 
 // The estimators.
@@ -65,7 +66,10 @@ func newIndex(c method.Config) (_ method.Method, err error) {
 		return nil, errors.New("window must be from 2 to 1200")
 	}
 	x.Chained, err = periodic.NewChained(c, e, periodic.ChainedOptions{MinSales: e.MinSales, Restates: e.Estimator == timeDummy, ErrorSeries: e.StandardErrors})
-	return x, errors.Join(err, periodic.CheckOutlierLimit(e.OutlierLimit))
+	if err != nil {
+		return nil, err
+	}
+	return x, errors.Join(x.SetPriceFloor(e.PriceFloor), periodic.CheckOutlierLimit(e.OutlierLimit))
 }
 
 func (p Params) characteristics() (columns market.Fields, err error) {

@@ -18,6 +18,7 @@ type Sampler struct {
 	query     market.Query
 	readiness Readiness
 	missing   Missing
+	floor     float64
 }
 
 // Missing returns, for some sales, a function that names a column which a row needs and lacks, or gives "".
@@ -33,12 +34,23 @@ func NewSampler(c method.Config, minSales int, missing Missing) (*Sampler, error
 	return s, nil
 }
 
+// SetPriceFloor leaves out the prices up to a floor, which are nominal.
+func (s *Sampler) SetPriceFloor(floor float64) error {
+	if s.floor = floor; !(floor >= 0) || math.IsInf(floor, 0) {
+		return errors.New("price_floor must be 0 or more")
+	}
+	return nil
+}
+
 // ineligible returns a function that gives the reason for which a selected sale is of no use, or "".
 func (s *Sampler) ineligible(sales *market.Sales) func(row int) string {
 	missing, reasons := s.missing(sales), map[string]string{}
 	return func(row int) string {
 		if reason := sales.NonMarketReason(row); reason != "" {
 			return reason
+		}
+		if sales.Price.At(row) <= s.floor {
+			return "price_floor"
 		}
 		column := missing(row)
 		if column == "" {
@@ -90,8 +102,12 @@ func (s *Sampler) Use(d market.Delivery) method.Use {
 
 // MissingDataRule states what becomes of a thin period.
 func (s *Sampler) MissingDataRule() string {
+	rules := s.query.Drop.Rule()
+	if s.floor > 0 {
+		rules += fmt.Sprintf(" Prices of %g or less are dropped.", s.floor)
+	}
 	return fmt.Sprintf("A sale that lacks a value which it needs is excluded. A %s is delayed until it has %d sales. "+
-		"One that goes out with fewer repeats the levels before, and the next link reaches back over it.%s", s.readiness.Frequency.Noun(), s.readiness.MinSales, s.query.Drop.Rule())
+		"One that goes out with fewer repeats the levels before, and the next link reaches back over it.%s", s.readiness.Frequency.Noun(), s.readiness.MinSales, rules)
 }
 
 // Sample is the selected sales, by period.

@@ -3,6 +3,7 @@
 package stratified
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,6 +27,7 @@ type Params struct {
 	PerSqm          bool     `json:"per_sqm"           yaml:"per_sqm"`
 	MinStratumSales int      `json:"min_stratum_sales" yaml:"min_stratum_sales"`
 	MinSales        int      `json:"min_sales"         yaml:"min_sales"`
+	PriceFloor      float64  `json:"price_floor,omitempty" yaml:"price_floor"`
 }
 
 // Book is the method with its defaults.
@@ -73,8 +75,10 @@ func newIndex(c method.Config) (_ method.Method, err error) {
 			return nil, fmt.Errorf("strata lists %s twice", name)
 		}
 	}
-	x.Sampler, err = periodic.NewSampler(c, x.MinSales, x.missing)
-	return x, err
+	if x.Sampler, err = periodic.NewSampler(c, x.MinSales, x.missing); err != nil {
+		return nil, err
+	}
+	return x, x.SetPriceFloor(x.PriceFloor)
 }
 
 func (x *index) Characteristics() market.Fields { return x.columns }
@@ -117,7 +121,7 @@ func (x *index) Rules() (s method.Steps) {
 	if x.PerSqm {
 		price += " per square metre"
 	}
-	s.Add("Strata", "Sales are sorted by %s. A stratum's price is the %s of its sales, if it has %d.", strings.Join(x.Strata, ", then by "), price, x.MinStratumSales)
+	s.Add("Strata", "Sales are sorted by %s. A stratum's price is the %s of its sales, if it has %d.", cmp.Or(strings.Join(x.Strata, ", then by "), "nothing, into one stratum"), price, x.MinStratumSales)
 	s.Add("Weights", "A stratum weighs the sum of its sale prices in the year before. In the first year it weighs that of the first period.")
 	s = append(s, tree.Rule("stratum", x.base)...)
 	s.Add("Revisions", "None. Prices and weights stay as they were released. A new stratum starts with the history of its group.")
