@@ -40,6 +40,11 @@ func TestScripts(t *testing.T) {
 			"simulate": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(os.WriteFile(ts.MkAbs(args[0]), simulated(args[1], args[2]), 0o666))
 			},
+			// register FILE FROM TO, in months of the town
+			"register": func(ts *testscript.TestScript, _ bool, args []string) {
+				text := townRegister(testenv.Must(strconv.Atoi(args[1])), testenv.Must(strconv.Atoi(args[2])), "Parcel,Ward", withParcels)
+				ts.Check(os.WriteFile(ts.MkAbs(args[0]), text, 0o666))
+			},
 			// sealed sets SEALED to the hash that a preview has just shown.
 			"sealed": func(ts *testscript.TestScript, _ bool, _ []string) {
 				ts.Setenv("SEALED", regexp.MustCompile(`[0-9a-f]{64}`).FindString(ts.ReadFile("stdout")))

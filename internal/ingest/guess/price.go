@@ -19,7 +19,7 @@ func (g *guesser) price() error {
 	}
 	c := g.found["price"]
 	if c == nil {
-		found := g.candidates("price", priceTitles, func(c *column) bool { return c.mostly(isNumber) && c.median() > 0 && !c.countsRows() })
+		found := g.candidates("price", priceTitles, func(c *column) bool { return c.mostly(isNumber) && c.median() > 0 })
 		if len(found) == 0 {
 			found = g.pricesByValue()
 		}

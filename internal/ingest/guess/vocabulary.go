@@ -14,8 +14,8 @@ const (
 )
 
 var priceTitles = titled(
-	assessments+" "+earlier+" "+perUnit+" list listing asking rent rental mortgage loan fee fees ratio adjusted adj log ln index change median average avg mean "+
-		"min max range code flag type date year count berth parking personal revenue stamp utgangspris 車位 车位 挂牌 区分",
+	assessments+" "+earlier+" "+perUnit+" list listing asking rent rental mortgage loan fee fees ^ratio saleratio adjusted adj log ln index change median average avg mean "+
+		"min max range code flag type date year ^count berth parking personal revenue ^stamp utgangspris 車位 车位 挂牌 区分",
 	"saleprice salesprice soldprice pricesold sellingprice saleamount salesamount saleamt *slprice *saleprc pricepaid purchaseprice purchasesum transactionprice "+
 		"transactedprice transactionamount transactionvalue transvalue resaleprice closeprice closingprice contractprice finalprice totalprice consideration actualworth "+
 		"valeurfonciere prixdevente prixvente kaufpreis verkaufspreis koopsom koopprijs transactieprijs kopeskilling slutpris købesum kjøpesum kauppahinta velatonhinta "+
@@ -25,7 +25,7 @@ var priceTitles = titled(
 	"amount amt montant importe betrag bedrag 金額 金额 금액",
 )
 
-const notSold terms = earlier + " " + assessments + " built build construct renov remod list listing updat modif creat load extract export birth lease expir " +
+const notSold terms = earlier + " " + assessments + " built build construct renov remod list listing updat modif creat load extract export birth ^lease leasecomm expir " +
 	"inspect permit download publish cancel baujahr bouwjaar 建築 建成 完成 건축 해제"
 
 var (
@@ -43,7 +43,7 @@ var (
 	monthTitles   = titled(notSold, "mosold monthsold salemonth salemo monthofsale soldmonth transactionmonth 계약월 거래월 取引月", "=month =mo =mois =monat =maand =mes =mese =manad =месяц =月 =월")
 	dayTitles     = titled(notSold, "daysold saleday dayofsale soldday 계약일 거래일", "=day =jour =tag =dag =dia =giorno =день =日 =일")
 
-	homeTitles = titled("count area size acre acres type class sale deed buyer seller owner parent",
+	homeTitles = titled("^count area size acre acres type class sale deed buyer seller owner parent",
 		"parcel *parid pid pin apn taxkey taxid folio uprn bbl ssl strap gpin *acct account rollnumber matricula cadastr catastr кадастр fastighet matrikel",
 		"propertyid propid propertynumber propertyno propertykey homeid houseid dwellingid unitid objectid objektid 物件番号",
 		"id key",
@@ -57,7 +57,7 @@ var (
 	addressTitles = titled("owner mail email buyer seller grantee grantor agent zip city number id",
 		"address adress adres direccion endereco indirizzo osoite адрес situs 門牌 地址 住所 주소", "addr location street straat strasse calle logradouro")
 	houseNumberTitles = titled("", "housenumber houseno housenum streetnumber streetno streetnum *stnum hausnummer huisnummer =numero =paon")
-	flatTitles        = titled("units count", "=unit unitnumber unitno =apt apartmentnumber =saon =complemento")
+	flatTitles        = titled("units ^count", "=unit unitnumber unitno =apt apartmentnumber =saon =complemento")
 
 	areaTitles = titled(land+" price *prix preis *pris precio preco cost value garage bsmt basement pool porch deck attic balcon kitchen berth parking code 価格 價 价 車位 附屬 陽台 кухн",
 		"livingarea livarea lvgarea livable liveable sqftliving livingsq *gla floorarea floorsize floorspace finished heated buildingarea bldgarea buildingsize buildingsq bldgsq "+
@@ -114,12 +114,14 @@ type propertyType struct {
 // propertyTypes has the words for each kind of property. The first that fits a code counts.
 var propertyTypes = []propertyType{
 	{"土地と建物 房地 houseandland", "single_family"},
-	{"vacant land lot lots commerc industr manufactur office retail shop store warehouse parking garage exempt agric farm hotel church utility publicutil mixeduse nonresid " +
-		"terrain dependance gewerbe terreno comercial garaje garagem 土地 林地 農地 車位 车位 店 廠 辦公 倉庫 商業 其他 토지 상가 other", "other"},
+	{"vacant land lot lots", "other"},
+	{"singlefam *1fam onefam", "single_family"},
+	{"commerc industr manufactur office retail shop ^store stores warehouse parking garage exempt agric farm hotel church utility publicutil mixeduse nonresid " +
+		"terrain dependance gewerbe terreno comercial garaje garagem 土地 林地 農地 車位 车位 店 廠 辦公 倉庫 商業 其他 토지 상가 ^other ^others", "other"},
 	{"multi duplex triplex fourplex quadplex twofam threefam fourfam *2fam *3fam *4fam *2fm apartmentbuilding apartments immeuble mehrfamilien", "multi_family"},
 	{"coop cooperative", "coop"},
 	{"=unit condo flat flats maisonette penthouse appartement wohnung piso apartamento appartamento lagenhet lejlighed квартира マンション 公寓 大樓 華廈 套房 아파트 연립 " + apartment, "condo"},
-	{"single *1fam onefam sfr sfh house detached terrace *townh *twnh bungalow cottage villa maison haus woning casa chalet rijtjes дом 戸建 透天 別墅 别墅 단독 " +
+	{"single sfr sfh house detached terrace *townh *twnh bungalow cottage villa maison haus woning casa chalet rijtjes дом 戸建 透天 別墅 别墅 단독 " +
 		"residen res dwelling home 住宅", "single_family"},
 }
 

@@ -33,7 +33,7 @@ func textOf(raw string) text {
 }
 
 // terms is a list with spaces between. A term may be any part of a text, whatever its spaces, accents and letter case. One of under five
-// ASCII letters must be a whole word, unless it starts with *. One that starts with = must be the whole text.
+// ASCII letters must be a whole word, unless it starts with *. So must any that starts with ^. One that starts with = must be the whole text.
 type terms string
 
 func (list terms) in(t text) bool {
@@ -43,7 +43,7 @@ func (list terms) in(t text) bool {
 		case folded == t.folded:
 			return true
 		case term[0] == '=':
-		case term[0] != '*' && len(term) < 5 && utf8.RuneCountInString(term) == len(term):
+		case term[0] == '^', term[0] != '*' && len(term) < 5 && utf8.RuneCountInString(term) == len(term):
 			if slices.Contains(t.words, folded) {
 				return true
 			}
@@ -58,7 +58,7 @@ func foldTerm(term string) string {
 	if strings.ContainsFunc(term, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		return tabular.Fold(term)
 	}
-	return strings.TrimLeft(term, "*=")
+	return strings.TrimLeft(term, "*^=")
 }
 
 // vocabulary is the titles that a column goes by.

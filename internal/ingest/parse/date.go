@@ -72,7 +72,6 @@ func isoDate(s string) calendar.Date {
 
 var serial = regexp.MustCompile(`^(\d{5})(?:[.,]\d+)?$`)
 
-const shortYears = "years of two digits were taken to lie between 1969 and 2068"
 
 func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 	if s == "" {
@@ -85,13 +84,20 @@ func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 		return minguoDate(s), nil
 	}
 	d := readDate(s)
-	if d.shortYear {
-		r.receipt.warnOnce(shortYears)
-	}
-	switch {
-	case d.none():
+	if d.none() {
 		return r.otherDate(c, s)
-	case d.dayFirst == d.monthFirst && (d.yearFirst == 0 || d.yearFirst == d.dayFirst):
+	}
+	if d.shortYear && r.mapping.Dates == "" && minguoDate(s) != 0 {
+		if h, err := r.conventionOf(c); err != nil {
+			return 0, err
+		} else if h.mostly(InMinguoYears) {
+			return r.otherDate(c, s)
+		}
+	}
+	if d.shortYear {
+		r.receipt.warnOnce("years of two digits were taken to lie between 1969 and 2068")
+	}
+	if d.dayFirst == d.monthFirst && (d.yearFirst == 0 || d.yearFirst == d.dayFirst) {
 		return d.dayFirst, nil
 	}
 	// Once a date can be read in several ways, the whole column must keep to one of them.
@@ -100,9 +106,6 @@ func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 		h, err := r.conventionOf(c)
 		if err != nil {
 			return 0, err
-		}
-		if h.mostly(InMinguoYears) {
-			return r.otherDate(c, s)
 		}
 		if order, err = h.order(r.layout.dates); err != nil {
 			return 0, fmt.Errorf("%q %w: write YYYY-MM-DD, or give the setting dates as %s, %s or %s", s, err, dayFirst, monthFirst, yearFirst)

@@ -13,7 +13,9 @@ import (
 func FuzzRead(f *testing.F) {
 	f.Add([]byte("sale_date;price;area_sqm\n13/01/2021;1.234,5;1,234\n"))
 	f.Add([]byte("date,a,b\n2021-01-04,1,\"2\"\n"))
-	for _, file := range []string{dvfRows, newYorkRows, pricePaidRows, gzipped(newYorkRows), zipped("a.csv", pricePaidRows)} {
+	for _, file := range []string{dvfRows, newYorkRows, pricePaidRows, gzipped(newYorkRows), zipped("a.csv", pricePaidRows), zstandard(dvfRows),
+		zipped("a=1/x.csv", "date,b\n20210104,1\n", "a=2/x.csv", "b,date\n2,20210104\n"), `{"date": "2021-01-04", "a": 1}`,
+	} {
 		f.Add([]byte(file))
 	}
 	for _, file := range fixtures(f, "read-") {

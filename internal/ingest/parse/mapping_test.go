@@ -35,7 +35,29 @@ func TestSettings(t *testing.T) {
 		{"decimal: point", "date;a\n2021-01;1,234\n", "series,date,value\na,2021-01-01,1234\n"},
 		{"encoding: windows-1250", testenv.Must(charmap.Windows1250.NewEncoder().String("sale_date,price,district\n20210104,1,Łódź\n")), "sale_date,price,district\n2021-01-04,1,Łódź\n"},
 		{"sheet: copy", rates("rates.xlsx"), wantRates},
+		{"sheet: copy", rates("rates.ods"), wantRates},
 		{"", rates("rates.xls"), wantRates},
+		{"", "observation_date,DGS10\n2024-01-01,.\n2024-01-02,3.95\n2024-01-03,\n", "series,date,value\nDGS10,2024-01-02,3.95\n"},
+		{"", "Date,NAV,Sale Price\n2024-01-02,10,11\n", "series,date,value\nNAV,2024-01-02,10\nSale Price,2024-01-02,11\n"},
+		{"sheet: '*_a.csv'", zipped("x_a.csv", "date,a\n20210104,1\n", "x_b.csv", "date,b\n20210104,2\n", "y/z_a.csv", "a,date\n3,20210105\n"),
+			"series,date,value\na,2021-01-04,1\na,2021-01-05,3\n"},
+		{"date_parts: {year: Y, month: M}", "Y,M,price\n2010,5,1\n2010.0,Dec,2\n2010,13,3\n", "sale_date,price\n2010-05-01,1\n2010-12-01,2\n"},
+		{"date_parts: {year: Y, quarter: Q}", "Y,Q,price\n2010,2,1\n2011,Q4,2\n", "sale_date,price\n2010-04-01,1\n2011-10-01,2\n"},
+		{"date_parts: {month: M, day: D}", "M,D,price\n202003,2,1\n202002,30,2\n202003,,3\n", "sale_date,price\n2020-03-02,1\n"},
+		{"{date_parts: {year: Y, month: M, day: D}, era: minguo}", "Y,M,D,price\n99,3,2,1\n", "sale_date,price\n2010-03-02,1\n"},
+		{"era: minguo", "sale_date,price,year_built\n991231,1,0830311\n99/01/02,2,83\n", "sale_date,price,year_built\n2010-12-31,1,1994\n2010-01-02,2,1994\n"},
+		{"zone: Europe/Paris", "sale_date,price\n2023-12-31T23:00:00Z,1\n2024/06/30 22:00:00+00,2\n2024-07-01 23:00:00,3\n",
+			"sale_date,price\n2024-01-01,1\n2024-07-01,2\n2024-07-01,3\n"},
+		{"zone: '+09:00'", "sale_date,price\n1704034800000,1\n", "sale_date,price\n2024-01-01,1\n"},
+		{"join: {property_id: [Block, Lot], address: [No, Street]}", "sale_date,price,Block,Lot,No,Street\n20210104,1,007,12.0,5,High St\n20210104,2,,,,\n20210104,3,,0,,Lane\n",
+			"property_id,sale_date,price,address\n7|12,2021-01-04,1,5 High St\n,2021-01-04,2,\n|0,2021-01-04,3,Lane\n"},
+		{"{only: {Use: [res, 1]}, except: {Deed: [Gift], Note: ['']}}", "sale_date,price,Use,Deed,Note\n20210104,1,RES,W,x\n20210104,2,shop,W,x\n20210104,3,1.0,W,x\n20210104,4,res,gift,x\n20210104,5,res,W,\n",
+			"sale_date,price\n2021-01-04,1\n2021-01-04,3\n"},
+		{"vat: {percent: 13.5, where: {Net: 'Yes'}}", "sale_date,price,Net\n20210104,200000,Yes\n20210104,200000,No\n", "sale_date,price\n2021-01-04,227000\n2021-01-04,200000\n"},
+		{"{ignore: [sale_id], optional: [area_sqm]}", "sale_id,sale_date,price,area_sqm\n1,20210104,1,large\n1,20210104,2,5\n", "sale_date,price,area_sqm\n2021-01-04,1,\n2021-01-04,2,5\n"},
+		{"{header: none, columns: {sale_date: '#3', price: '#1'}}", "5,x,20210104\n6,y,20210105\n", "sale_date,price\n2021-01-04,5\n2021-01-05,6\n"},
+		{"columns: {property_id: '#1', price: Price (€)}", ",sale_date,Price,Price (€)\nA,20210104,1,2\n", "property_id,sale_date,price\nA,2021-01-04,2\n"},
+		{"skip: 1", "date,a\n20000101,0\n20210104,1\n", "series,date,value\na,2021-01-04,1\n"},
 		{"sheet: b.csv", zipped("a.csv", "date,a\n20210104,1\n", "b.csv", "date,b\n20210105,2\n"), "series,date,value\nb,2021-01-05,2\n"},
 		{"{columns: {date: Datum}, codes: {series: {Kurs: NAV, Kommentar: ''}}}", "Datum,Kurs,Kommentar\n20210104,5,x\n", "series,date,value\nNAV,2021-01-04,5\n"},
 		{"{columns: {value: Close}, constants: {series: NAV}}", "Date,Open,Close\n20210104,4,5\n", "series,date,value\nNAV,2021-01-04,5\n"},
@@ -115,5 +137,31 @@ func TestTheColumnsThatIndicesNameAreReadAndRequired(t *testing.T) {
 		if _, err := read("", "sale_date,price,"+header+"\n2020-01-01,1,1,1,1\n"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", header, err)
 		}
+	}
+}
+
+func TestSettingsThatCannotApply(t *testing.T) {
+	for yaml, want := range map[string]string{
+		"zone: Paris": "zone must be a name", "zone: Local": "zone must be a name", "era: heisei": "era must be minguo", "header: 3": "header must be none",
+		"skip: -1": "skip must be", "vat: {percent: 10}": "vat takes", "join: {price: [a, b]}": "not for price", "optional: [price]": "price cannot be optional",
+		"date_parts: {year: Y}": "date_parts takes", "{date_parts: {month: M}, columns: {sale_date: D}}": "both joined", "only: {Use: a}": `the column "Use", which is missing`,
+	} {
+		_, err := mapped(yaml, "sale_date,price\n20210104,1\n")
+		refused(t, err, want)
+	}
+}
+
+// The excluded rows of a mapping that joins and filters can be corrected and sent as they are.
+func TestExcludedRowsKeepTheColumnsThatTheMappingReads(t *testing.T) {
+	m := testenv.Must(definition.ParseMapping("test", []byte("{date_parts: {year: Y, month: M}, only: {Use: res}, constants: {county: '06037'}}")))
+	var excluded strings.Builder
+	file := zipped("a.csv", "Y,M,price,Use\n2020,1,5,res\n2020,2,6,shop\n", "b.csv", "Y,M,price,Use\n2020,3,5,res\n2020,4,six,res\n")
+	receipt := testenv.Must(m.Stream(strings.NewReader(file), parse.Sink{Excluded: &excluded}))
+	if got := fmt.Sprint(receipt.Examples[1], " ", receipt.Excluded, receipt.Faulty()); got != `row 3 of b.csv, price "six": not a number map[filtered:1 invalid_price:1] 1` {
+		t.Error(got)
+	}
+	records, _, err := m.Read(strings.NewReader(strings.ReplaceAll(excluded.String(), "six", "6")), market.Arrival{}, nil)
+	if err != nil || asCSV(t, records) != "sale_date,price,county\n2020-04-01,6,06037\n" {
+		t.Error(err, excluded.String())
 	}
 }

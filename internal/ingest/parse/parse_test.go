@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
@@ -45,6 +46,10 @@ func gzipped(text string) string {
 	return testenv.Must(&out, w.Close()).String()
 }
 
+func zstandard(text string) string {
+	return string(testenv.Must(zstd.NewWriter(nil)).EncodeAll([]byte(text), nil))
+}
+
 // zipped takes names, each followed by its content.
 func zipped(members ...string) string {
 	var out strings.Builder
@@ -73,8 +78,14 @@ func TestOneTableInManySpellings(t *testing.T) {
 		"words":          "sale_date;price;county;area_sqm;address\nlundi 4 janv. 2021;CHF 368'000;06037;24,5 m²;Église\nSaturday, February 27th, 2021;１１５０６１０,５;36081;75;a, b\n",
 		"serial numbers": "sep=,\nsale_date,price,county,area_sqm,address\n44200,368000,06037,24.5,Église\n44254.5,1150610.5,36081,75,\"a, b\"\n",
 		"gzip":           gzipped(want),
-		"zip":            zipped("../../README", "Sales are in the other file.", "__MACOSX/._s.csv", "x", "data/s.csv.gz", gzipped(want)),
-		"timestamps":     "sale_date,price,county,area_sqm,address\n2021-01-04T00:00:00+01:00,368000,06037,24.5,Église\n20210227,1150610.5,36081,75,\"a, b\"\n",
+		"Zstandard":      zstandard(want),
+		"JSON lines": `{"sale_date": "2021-01-04", "price": 368000, "county": 6037, "area_sqm": 24.5, "address": "\u00c9glise", "note": null}` + "\r\n\n" +
+			`{"address": "a, b", "tags": [{}], "area_sqm": "75", "county": "36081", "price": 1.1506105e6, "sale_date": "2021-02-27"}`,
+		"R's row names": "sale_date,price,county,area_sqm,address\n1,2021-01-04,368000,06037,24.5,Église\n2,2021-02-27,1150610.5,36081,75,\"a, b\"\n",
+		"partitions": zipped("_SUCCESS", "x", "README.txt", "Sales", "county=06037/0.csv", "sale_date,price,area_sqm,address\n2021-01-04,368000,24.5,Église\n",
+			"county=36081/address=a%2C b/0.csv.gz", gzipped("address;price;sale_date;area_sqm\na, b;1150610,5;2021-02-27;75\n")),
+		"zip":        zipped("../../README", "Sales are in the other file.", "__MACOSX/._s.csv", "x", "data/s.csv.gz", gzipped(want)),
+		"timestamps": "sale_date,price,county,area_sqm,address\n2021-01-04T00:00:00+01:00,368000,06037,24.5,Église\n20210227,1150610.5,36081,75,\"a, b\"\n",
 	} {
 		records, receipt, err := parse.Read(strings.NewReader(file), nil)
 		if err != nil {
@@ -185,9 +196,18 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		"sale_date,price\n21/01/13,1\n21/02/14,1\n": "its year may be first or last",
 		gzipped("date,a\n20210104,1\n")[:25]:        "the gzip file is damaged",
 		gzipped(gzipped(gzipped("date,a\n"))):       "packed more than twice",
-		zipped("a.csv", "date,a\n20210104,1\n", "b.csv", "date,a\n20210105,1\n"): `["a.csv" "b.csv"] all hold tables`,
-		zipped("a.csv", "date,a\n20210104,1\n", "b.csv", "\x00"):                 "all hold tables",
-		zipped("mimetype", "x"): "OpenDocument",
+		zipped("a.csv", "date,a\n20210104,1\n", "b.csv", "date,b\n20210105,1\n"):       `"a.csv" and "b.csv" hold tables with different columns`,
+		zipped("a.csv", "date,a\n20210104,1\n", "b.csv", "\x00"):                       `"b.csv": the file is damaged`,
+		zipped("a.csv", "date,a\n20210104,1\n", "copy/a.csv", "date,a\n20210104,1\n"):  "are copies",
+		zipped("a.txt", "Read me", "b.txt", "And me"):                                  "no header is recognised in any of",
+		zipped("mimetype", "x", "content.xml", "<text/>"):                              "an OpenDocument file, but no workbook",
+		zstandard("date,a\n20210104,1\n")[:20]:                                         "the zstd file is damaged",
+		`[{"date": 1}]`:                                                                "not one object a line",
+		`{"date": "2021-01-04", "a": 1}` + "\n" + `{"date": "20`:                       "stops in the middle of line 2",
+		"Date,Sale Price,Rooms\n2021-01-04,300000,4\n":                                 `"Sale Price" look like sales`,
+		"Date,Belopp\n" + strings.Repeat("2021-01-04,300000\n2021-01-05,200000\n", 10): "18 of 20 rows repeat a date",
+		"closed,cost\n2021-01-04,1\n":                                                  "'lintel init FILE' drafts a mapping",
+		zipped("mimetype", "x"):                                                        "it lacks \"content.xml\"",
 	} {
 		if _, _, err := parse.Read(strings.NewReader(file), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", file, err, want)

@@ -22,6 +22,9 @@ type codePage struct {
 var codePages = []codePage{
 	{"euc-kr", doubleByte(0xa1, "\xa1\xa3", "\xa7\xa7", "\xb0\xc8")},
 	{"windows-1251", func(word string) (int, bool) {
+		if len(word) > 1 && word[0] >= 0xe0 && 0xc0 <= word[1] && word[1] < 0xe0 { // a capital after a small letter
+			return 1, false
+		}
 		return 1, word[0] >= 0xc0 || strings.IndexByte("\xa8\xb8\xb9\xab\xbb\xb2\xb3\xaf\xbf\xaa\xba\xa0\x96\x97", word[0]) >= 0
 	}},
 	{"gbk", doubleByte(0xa1, "\xa1\xa3", "\xb0\xd7")},

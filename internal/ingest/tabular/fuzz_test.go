@@ -126,3 +126,51 @@ func FuzzParquetDecoders(f *testing.F) {
 		}
 	})
 }
+
+func odsOf(content string) File {
+	var file bytes.Buffer
+	archive := zip.NewWriter(&file)
+	testenv.Must(io.WriteString(testenv.Must(archive.Create("mimetype")), "x"))
+	testenv.Must(io.WriteString(testenv.Must(archive.Create(odsContent)), content))
+	return bytes.NewReader(testenv.Must(&file, archive.Close()).Bytes())
+}
+
+const odsSample = `<spreadsheet><table name="a"><table-row><table-cell number-columns-repeated="3"><p>h</p></table-cell></table-row>
+<table-row number-rows-repeated="5"><table-cell number-columns-repeated="16000"/></table-row>
+<table-row number-rows-repeated="2"><table-cell><annotation><p>note</p></annotation><p>a<s c="2"/>b<span>c</span>d</p><p>e</p></table-cell>
+<covered-table-cell/><table-cell value-type="float" value="7"><p>007</p></table-cell></table-row></table></spreadsheet>`
+
+func TestOpenDocumentTextAndRepeats(t *testing.T) {
+	var rows []string
+	err := testenv.Must(Open(odsOf(odsSample), anyHeader)).Scan([]int{0, 1, 2}, func(row Row) error {
+		rows = append(rows, fmt.Sprint(row.Number, row.Cells))
+		return nil
+	})
+	if got := strings.Join(rows, ", "); err != nil || got != "7 [a  bcd e  007], 8 [a  bcd e  007]" {
+		t.Error(got, err)
+	}
+}
+
+func FuzzOpenDocument(f *testing.F) {
+	f.Add(odsSample)
+	f.Fuzz(func(_ *testing.T, content string) { scanAll(Open(odsOf(content), anyHeader)) })
+}
+
+func FuzzJSONLines(f *testing.F) {
+	f.Add(`{"a": 1e400, "b": [null], "c": "\ud800"}` + "\n[]\n" + `{"a": 123456789012345678901}`)
+	f.Fuzz(func(_ *testing.T, text string) { scanAll(Open(strings.NewReader(text), anyHeader)) })
+}
+
+// Whatever is detected is an encoding that can be read.
+func FuzzCodePage(f *testing.F) {
+	f.Add("\x90\x56\x8f\x68\x8b\xe6,\xb0\xad\xb3")
+	f.Fuzz(func(t *testing.T, text string) {
+		name, err := detectCodePage(strings.NewReader(text))
+		if err == nil && name != "" {
+			_, err = CodePage(name)
+		}
+		if err != nil {
+			t.Error(err)
+		}
+	})
+}
