@@ -13,7 +13,7 @@ linters:
     - usetesting
   settings:
     misspell:
-      ignore-rules: [decembre, demandes, industriel, principales] # French
+      ignore-rules: [adress, chambres, decembre, demandes, dependance, industriel, principales] # French and Swedish
     errcheck:
       # Closing what was only read, and removing a scratch file, can lose nothing.
       exclude-functions:

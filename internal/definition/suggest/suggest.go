@@ -104,13 +104,14 @@ func homesOf(r Request) (*homes, error) {
 	isHome := h.query.Select.In(h.sales)
 	h.floor = floorOf(h.sales, isHome)
 	for row := range h.sales.Len() {
-		if reason := h.sales.NonMarketReason(row); !isHome(row) {
+		switch reason := h.sales.NonMarketReason(row); {
+		case !isHome(row):
 			h.leftOut["property_type "+cmp.Or(h.sales.Type.At(row), "blank")]++
-		} else if reason != "" {
+		case reason != "":
 			h.leftOut[reason]++
-		} else if h.sales.Price.At(row) <= h.floor {
+		case h.sales.Price.At(row) <= h.floor:
 			h.leftOut["price_floor"]++
-		} else {
+		default:
 			h.rows = append(h.rows, row)
 			h.byMonth[h.sales.Date.At(row).Month()]++
 		}

@@ -72,7 +72,6 @@ func isoDate(s string) calendar.Date {
 
 var serial = regexp.MustCompile(`^(\d{5})(?:[.,]\d+)?$`)
 
-
 func (r *reader) writtenDate(c int, s string) (calendar.Date, error) {
 	if s == "" {
 		return 0, bad("missing_date", "the date is missing")

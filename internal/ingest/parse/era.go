@@ -29,7 +29,7 @@ var (
 
 // westernised rewrites a Japanese, Chinese or Korean date: 令和3年4月1日 becomes 2021-4-1, and 2021年第3四半期 2021-Q3.
 func westernised(s string) string {
-	if utf8.RuneCountInString(s) == len(s) && (s == "" || !strings.Contains("SHR", s[:1])) {
+	if utf8.RuneCountInString(s) == len(s) && strings.IndexAny(s, "SHR") != 0 {
 		return s
 	}
 	if s = norm.NFKC.String(s); threeDigitYear.MatchString(s) {
