@@ -24,8 +24,14 @@ type column interface {
 	newValue() any
 	putValue(i int, value any)
 	drop()
+	// length returns the number of rows through the last that has a value.
+	length() int
 	Empty() bool
 }
+
+func (c *Column[T]) length() int { return len(c.values) }
+func (c *Text) length() int      { return len(c.ends) }
+func (c *Coded) length() int     { return max(c.low.length(), c.high.length()) }
 
 func (c *Column[T]) same(i, j int) bool { return c.At(i) == c.At(j) }
 func (c *Text) same(i, j int) bool      { return c.At(i) == c.At(j) }

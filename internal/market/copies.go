@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"lintel/internal/calendar"
 	"lintel/internal/parallel"
 )
 
@@ -50,9 +51,9 @@ func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int][]int32 {
 	for n := range workers {
 		workers[n] = copyWorker{copyFinder: &finder, completed: map[int][]int32{}}
 	}
-	hash := s.contentHash(lacking)
+	hash, shared := s.contentHash(lacking), s.sharedDays()
 	s.GroupByHash(func(_, i int) uint32 {
-		if s.Delete.At(i) {
+		if s.Delete.At(i) || !shared(s.Date.At(i)) {
 			return 0
 		}
 		return hash(i)
@@ -65,6 +66,23 @@ func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int][]int32 {
 		maps.Copy(workers[0].completed, w.completed)
 	}
 	return workers[0].completed
+}
+
+// sharedDays returns a test of whether several files have sales of a day. Most files have only days of their own, and so no copies.
+func (s Reconciled) sharedDays() func(calendar.Date) bool {
+	const several = -1
+	// By day: the one file that has it, from 1. Days that lie 179 years apart share a place, which does no harm.
+	files := make([]int32, 1<<16)
+	for n, d := range s.Deliveries {
+		for _, day := range d.Sales.Date.values {
+			if file := &files[uint16(day)]; *file == 0 {
+				*file = int32(n + 1)
+			} else if *file != int32(n+1) {
+				*file = several
+			}
+		}
+	}
+	return func(day calendar.Date) bool { return files[uint16(day)] == several }
 }
 
 // copyWorker is one processor's share of the search.

@@ -5,7 +5,7 @@ import "lintel/internal/calendar"
 // Query says which sales a method needs. The archive goes by it to decide which files to read, and the method gets its
 // sales by running it on those files.
 //
-// Whoever narrows what is read must leave the results exactly as they are, which takes care in two cases:
+// Whoever narrows what is read, as [Query.Narrowed] does, must leave the results exactly as they are, which takes care in two cases:
 //   - A deletion has only an id, and a change may move a sale to another county. A row that Select does not match can
 //     therefore remove one that it does.
 //   - The repeat-sales method pairs a home's sales first, and selects by the second sale of each pair. It needs the

@@ -73,6 +73,8 @@ type suspects struct {
 	query Query
 	homes *Sales // by home
 	marks []Suspicion
+	// inArea tests a row. How common a price or a suspicion is goes by these alone, so that other counties' sales need not be read.
+	inArea func(row int) bool
 	// every is 1, or else the search covers one in so many homes and prices, and only estimates the counts.
 	every uint32
 }
@@ -80,6 +82,9 @@ type suspects struct {
 // suspect marks the sales with some suspicions.
 func (q Query) suspect(sales Reconciled, kinds Suspicion, every uint32) []Suspicion {
 	s := &suspects{Reconciled: sales, query: q, homes: sales.Sales, marks: make([]Suspicion, sales.Len()), every: every}
+	if s.inArea = func(int) bool { return true }; q.inArea() != nil {
+		s.inArea = sales.County.byCode(q.inArea())
+	}
 	if kinds&StrayDate != 0 {
 		s.markStrayDates()
 	}

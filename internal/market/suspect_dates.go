@@ -34,7 +34,7 @@ func (s *Sales) countByDay(counts func(row int) bool) (d dayCounts) {
 	d.first = slices.Min(s.Date.values)
 	d.counts = make([]int32, slices.Max(s.Date.values)-d.first+1)
 	for row, day := range s.Date.values {
-		if counts == nil || counts(row) {
+		if counts(row) {
 			d.counts[day-d.first]++
 		}
 	}

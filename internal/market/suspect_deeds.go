@@ -20,7 +20,7 @@ func (s *suspects) markSharedDeeds() {
 	if s.homes.PropertyID.Empty() {
 		return
 	}
-	days, years := s.countByDay(nil), map[int]int{}
+	days, years := s.countByDay(s.inArea), map[int]int{}
 	for month, n := range days.byMonth() {
 		years[month.Year()] += n
 	}
@@ -28,14 +28,14 @@ func (s *suspects) markSharedDeeds() {
 	for n := range yearOf {
 		yearOf[n] = int16(days.first.Add(n).Month().Year())
 	}
-	nearby := sync.OnceValue(s.places)
+	nearby := sync.OnceValue(func() places { return s.places(years) })
 	s.Only(&s.Date, &s.Price).GroupByHash(func(_, row int) uint32 {
-		hash := uint32((math.Float64bits(s.Price.At(row)) + uint64(yearOf[s.Date.At(row)-days.first])) * 0x9e3779b97f4a7c15 >> 32)
 		// A sample is of days, so that it has whole deeds. A price is then as common among those days as among all.
-		if !s.sampled(uint32(s.Date.At(row))*0x9e3779b1>>8) || s.homes.PropertyID.At(row) == "" || s.marks[row]&RecordedAgain != 0 || s.NonMarketReason(row) != "" {
+		if !s.sampled(uint32(s.Date.At(row))*0x9e3779b1>>8) || !s.inArea(row) ||
+			s.homes.PropertyID.At(row) == "" || s.marks[row]&RecordedAgain != 0 || s.NonMarketReason(row) != "" {
 			return 0
 		}
-		return max(hash, 1)
+		return max(uint32((math.Float64bits(s.Price.At(row))+uint64(yearOf[s.Date.At(row)-days.first]))*0x9e3779b97f4a7c15>>32), 1)
 	}, func(_ int, g Group) {
 		if len(g.Rows) == 1 {
 			return
@@ -110,11 +110,15 @@ func (s *suspects) place(row int) string {
 // places are those of a sample of the sales, in order. It does not depend on the order of the rows.
 type places []string
 
-func (s *suspects) places() (sample places) {
+func (s *suspects) places(byYear map[int]int) (sample places) {
 	const plenty = 1 << 16
-	every := uint32(s.Len()/plenty + 1)
+	all := 0
+	for _, n := range byYear {
+		all += n
+	}
+	every := uint32(all/plenty + 1)
 	for row := range s.Len() {
-		if home := s.homes.PropertyID.At(row); home != "" && (every == 1 || HashOf(home)%every == 0) {
+		if home := s.homes.PropertyID.At(row); home != "" && s.inArea(row) && (every == 1 || HashOf(home)%every == 0) {
 			sample = append(sample, s.place(row))
 		}
 	}

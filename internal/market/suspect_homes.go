@@ -82,13 +82,18 @@ func (s *suspects) markHome(g Group, rows []int) {
 // unmarkIfCommon withdraws a suspicion that falls on most sales. Their prices are then too much alike to show anything.
 func (s *suspects) unmarkIfCommon(kind Suspicion) {
 	const fewest = 20
-	marked := 0
-	for _, mark := range s.marks {
-		if mark&kind != 0 {
+	marked, all := 0, 0
+	for row, mark := range s.marks {
+		if mark&kind != 0 && s.inArea(row) {
 			marked++
 		}
 	}
-	if marked < fewest || marked*int(s.every) <= len(s.marks)*2/3 {
+	for row := 0; marked >= fewest && row < len(s.marks); row++ {
+		if s.inArea(row) {
+			all++
+		}
+	}
+	if marked < fewest || marked*int(s.every) <= all*2/3 {
 		return
 	}
 	for row := range s.marks {

@@ -191,6 +191,12 @@ type Use struct {
 	Note     string          `json:"note,omitempty"`    // what in it the index cannot use
 }
 
+// Growing is a method whose state ends with a list that each release only adds to. The archive then stores that list in parts, which releases share.
+type Growing interface {
+	// GrowsFrom returns the place in a state at which the list starts, or -1.
+	GrowsFrom(state []byte) int
+}
+
 // Input is all that a determination may look at.
 type Input struct {
 	// Deliveries are those received by the cut-off, in order of receipt. Early ones that contain nothing

@@ -1,6 +1,8 @@
 package pipeline_test
 
 import (
+	"context"
+	"runtime/pprof"
 	"testing"
 	"time"
 
@@ -78,7 +80,8 @@ func BenchmarkReleaseDay(b *testing.B) {
 		slot := x.Schedule.Slot(calendar.Next(x.Schedule, testenv.Must(p.Ledger.Journal(b.Context(), x.ID)).Committed.Head.Period))
 		now = calendar.Latest(slot.Cutoff.Add(time.Second), second[len(second)-1].At)
 		began := time.Now()
-		_, _, err := p.Compute(b.Context(), x)
+		var err error
+		pprof.Do(b.Context(), pprof.Labels("stage", "sealing"), func(ctx context.Context) { _, _, err = p.Compute(ctx, x) })
 		if sealing += time.Since(began); time.Since(began) > longest {
 			longest, slowest = time.Since(began), x.ID
 		}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"lintel/internal/definition"
+	"lintel/internal/store/archive"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
@@ -34,6 +35,8 @@ type Env struct {
 	FeedChecked bool
 	// Progress, if not nil, is told what share of a long task is done.
 	Progress func(task string, done float64)
+	// Shared, if not nil, spares an index the reading of a file that the one before has read.
+	Shared *archive.Shared
 }
 
 // ProgressOf returns the function that reports on one task, or nil if nobody listens.

@@ -33,6 +33,7 @@ func (p *Env) Open(ctx context.Context, x *definition.Index, now time.Time) (*In
 		return nil, err
 	}
 	ix := &Index{Env: p, Index: plan.Index{At: now.UTC(), File: x, Journal: journal, Head: journal.Committed.Head}, Store: determination.In(p.Archive)}
+	ix.Store.Shared = p.Shared
 	ix.Store.Known, ix.Store.Reread = journal.Committed.Snapshots, ix.reread
 	decisions, err := ix.Store.Decisions(ctx, journal.Decisions)
 	if err == nil {

@@ -6,7 +6,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"testing"
+
+	"gonum.org/v1/gonum/optimize"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -132,8 +135,38 @@ func TestKalmanEqualsPykalman(t *testing.T) {
 func TestHoltSaysWhenItsSearchIsCutShort(t *testing.T) {
 	x := []float64{100, 103, 101, 108, 107, 113, 111, 118}
 	for iterations, want := range map[int]bool{3: true, holtIterations: false} {
-		if fit, err := holtDescend(x, holtStart{u: 1, v: 1}, iterations); err != nil || fit.Unconverged != want {
-			t.Errorf("%d iterations: %+v, %v", iterations, fit, err)
+		if fit := holtDescend(x, []holtStart{{u: 1, v: 1}}, iterations)[0]; fit.Unconverged != want {
+			t.Errorf("%d iterations: %+v", iterations, fit)
+		}
+	}
+}
+
+// Releases were made with Gonum's search and a grid that was worked out anew each time.
+func TestTheSmootherTakesTheStepsOfThePlainSearch(t *testing.T) {
+	random, tolerance := rand.New(rand.NewPCG(2, 2)), 0.0
+	if runtime.GOARCH != "amd64" { // The compiler may fuse other operations in each.
+		tolerance = 1e-6
+	}
+	for range 4 {
+		all, smoother := noisyWalk(random, 90), new(Smoother)
+		for _, n := range []int{3, 4, 5, 6, 30, 31, 30, 89, 90} {
+			x := all[:n]
+			smoother.advance(x)
+			if got, want := smoother.grid[7][11].sse, holtAt(x, sin2(7*holtStep), sin2(11*holtStep)).SSE; math.Abs(got-want) > tolerance*want {
+				t.Fatalf("%d values: the grid has %v for %v", n, got, want)
+			}
+			starts := smoother.basins()
+			for i, got := range holtDescend(x, starts, holtIterations) {
+				at := func(angles []float64) HoltFit { return holtAt(x, sin2(angles[0]), sin2(angles[1])) }
+				result, err := optimize.Minimize(
+					optimize.Problem{Func: func(angles []float64) float64 { return at(angles).SSE }}, []float64{starts[i].u, starts[i].v},
+					&optimize.Settings{Converger: &optimize.FunctionConverge{Relative: 1e-15, Iterations: 25}, MajorIterations: holtIterations},
+					&optimize.NelderMead{SimplexSize: holtStep / 2},
+				)
+				if want := at(result.X); err != nil || math.Abs(got.SSE-want.SSE) > tolerance*want.SSE || tolerance == 0 && got != want {
+					t.Fatalf("%d values, start %d: got %+v, want %+v", n, i, got, want)
+				}
+			}
 		}
 	}
 }

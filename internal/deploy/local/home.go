@@ -13,6 +13,7 @@ import (
 	"lintel/internal/ingest/inbox"
 	"lintel/internal/pipeline"
 	"lintel/internal/release"
+	"lintel/internal/store/archive"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/durable"
 	"lintel/internal/store/ledger"
@@ -38,6 +39,7 @@ func (h Home) Open(now func() time.Time) (*pipeline.Pipeline, error) {
 	}
 	scratch, before, told := h.Path("tmp"), time.Now(), now()
 	env := &release.Env{
+		Shared:   &archive.Shared{},
 		Catalog:  definition.New(files...),
 		Ledger:   ledger.Ledger{Driver: h.ledger()},
 		Archive:  blob.Folder{Dir: h.Path("archive"), Scratch: scratch},

@@ -93,8 +93,8 @@ type reader struct {
 	layout      layout
 	sink        Sink
 	receipt     Receipt
-	conventions []convention   // by column; surveyed when the first ambiguous cell is met
-	recent      [][256]reading // by column
+	conventions []convention           // by column; surveyed when the first ambiguous cell is met
+	recent      [][256]reading[string] // by column
 	ids         repeats
 	spelled     map[string]calendar.Date // dates that have been read, by their text
 	zone        *time.Location

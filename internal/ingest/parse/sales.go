@@ -14,21 +14,21 @@ import (
 
 func (r *reader) readSales() error {
 	sale, names := market.NewRow(r.layout.outputs), r.layout.outputs.Names()
-	action, id := slices.Index(names, "action"), slices.Index(names, "sale_id")
+	actions, id := slices.Index(names, "action"), slices.Index(names, "sale_id")
 
 	return r.scan(func(row *tabular.Row) error {
 		sale.Clear()
-		verb := ""
-		if action >= 0 {
-			verb = tabular.Fold(row.Cells[action].Clean())
-			switch {
-			case !slices.Contains([]string{"", "add", "change", "delete"}, verb):
-				return r.reject(row, action, bad("invalid_action", "the action must be add, change or delete"))
-			case (verb == "change" || verb == "delete") && (id < 0 || row.Cells[id].Clean() == ""):
-				return r.reject(row, action, bad("missing_sale_id", "only a sale with a sale_id can be changed or deleted"))
+		verb := add
+		if actions >= 0 {
+			var err error
+			if verb, err = actionOf(row.Cells[actions]); err != nil {
+				return r.reject(row, actions, err)
+			}
+			if verb != add && (id < 0 || row.Cells[id].Clean() == "") {
+				return r.reject(row, actions, bad("missing_sale_id", "only a sale with a sale_id can be changed or deleted"))
 			}
 		}
-		sale.Delete = verb == "delete"
+		sale.Delete = verb == remove
 		for c, field := range sale.Values {
 			if sale.Delete && c != id {
 				continue
@@ -43,10 +43,26 @@ func (r *reader) readSales() error {
 		if r.mapping.VAT.Percent != 0 {
 			r.addVAT(row, &sale.Sale)
 		}
-		r.ids.note(sale.ID, verb != "change" && verb != "delete")
+		r.ids.note(sale.ID, verb == add)
 		r.records.Sales.AddRow(sale)
 		return r.accepted(&sale.Sale)
 	})
+}
+
+// action is what a row does.
+type action uint8
+
+const (
+	add action = iota
+	change
+	remove
+)
+
+func actionOf(cell tabular.Cell) (action, error) {
+	if at := slices.Index([]string{"", "add", "change", "delete"}, tabular.Fold(cell.Clean())); at >= 0 {
+		return action(max(at-1, 0)), nil
+	}
+	return 0, bad("invalid_action", "the action must be add, change or delete")
 }
 
 // countsAsBlank reports whether a bad cell leaves its row in. That is so in an optional column, and in one that a definition names, since
@@ -127,7 +143,10 @@ func (r *reader) amount(name string, c int, cell tabular.Cell) (float64, error) 
 }
 
 // reading is a cell's text, and what it was read as.
-type reading struct{ text, value string }
+type reading[T any] struct {
+	text  string
+	value T
+}
 
 // cachedText is saleText, with a memory for the columns whose values come again and again.
 func (r *reader) cachedText(c int, cell tabular.Cell) (string, error) {
@@ -136,7 +155,7 @@ func (r *reader) cachedText(c int, cell tabular.Cell) (string, error) {
 		return saleText(f, cell)
 	}
 	if r.recent == nil {
-		r.recent = make([][256]reading, len(r.layout.names))
+		r.recent = make([][256]reading[string], len(r.layout.names))
 	}
 	known := &r.recent[c][market.QuickHash(cell.Text)]
 	if known.text != cell.Text {
@@ -145,7 +164,7 @@ func (r *reader) cachedText(c int, cell tabular.Cell) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		*known = reading{cell.Text, value}
+		*known = reading[string]{cell.Text, value}
 	}
 	return known.value, nil
 }

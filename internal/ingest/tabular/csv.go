@@ -125,7 +125,7 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 			if taken > 0 && taken == grid.Rows {
 				continue
 			}
-			offerAfter = records.line + max(grid.Rows-taken, 64) // Offers that fail must cost little.
+			offerAfter = records.line + max(grid.Rows-taken, offerPause)
 		}
 		if err := records.next(); errors.Is(err, io.EOF) {
 			if shortLine > 0 && !text.complete() {

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Grid is a run of lines of a text file that can be read a column at a time: each has just as many cells as
-// the header, no quotation mark, and no more than MaxCell bytes. Its texts are overwritten by the next.
+// Grid is a run of rows that can be read a column at a time. Of a text file, each is one line of no more than MaxCell bytes, with just as many cells as
+// the header, and no quotation marks but those around whole cells. Its texts are overwritten by the next.
 type Grid struct {
 	Rows int
 	Done float64 // the share of the file read so far
@@ -15,25 +15,38 @@ type Grid struct {
 	text  string
 	width int
 	cuts  []int32 // where each cell starts, and the line after the last
+	// Columns are those of the scan, if the file is Parquet.
+	Columns [][]Cell
 }
 
-// Cell returns a cell of a row, by its position in the header.
+// Cell returns a cell of a text file's row, by its position in the header.
 func (g *Grid) Cell(row, position int) string {
 	at := row*g.width + position
-	return g.text[g.cuts[at] : g.cuts[at+1]-1]
+	s := g.text[g.cuts[at] : g.cuts[at+1]-1]
+	if len(s) > 1 && s[0] == '"' {
+		return s[1 : len(s)-1]
+	}
+	return s
 }
 
 // Offering returns a table whose scans offer each grid to take, and visit only the rows that it leaves. Take
-// says how many it took from the top. A table that is not text has no grids.
+// says how many it took from the top. Only text and Parquet have grids.
 func Offering(t Table, take func(*Grid) (rows int)) Table {
-	text, ok := t.(*csvTable)
-	if !ok {
-		return t
+	switch t := t.(type) {
+	case *csvTable:
+		offering := *t
+		offering.take = take
+		return &offering
+	case *parquetTable:
+		offering := *t
+		offering.take = take
+		return &offering
 	}
-	offering := *text
-	offering.take = take
-	return &offering
+	return t
 }
+
+// offerPause is the rows that are visited after one that a grid could not take. Offers that fail must cost little.
+const offerPause = 64
 
 // gridBytes keeps a grid in the processor's nearest cache.
 const gridBytes = 16 << 10
@@ -45,20 +58,35 @@ func (s *splitter) peek(g *Grid) error {
 			return err
 		}
 	}
-	text, _, _ := strings.Cut(s.text[:min(len(s.text), gridBytes)], `"`)
+	text := s.text[:min(len(s.text), gridBytes)]
 	if g.cuts == nil {
 		g.cuts = make([]int32, gridBytes+1)
 	}
-	cuts := cutAll(g.cuts, text, s.separator)
+	cut, quoted := cutAll, strings.Contains(text, `"`)
+	if quoted {
+		cut = cutOutsideQuotations
+	}
+	cuts := cut(g.cuts, text, s.separator)
 	g.Rows, g.text = 0, text
 	for at := g.width; at < len(cuts) && cuts[at]-cuts[at-g.width] <= MaxCell && text[cuts[at]-1] == '\n'; at += g.width {
 		g.Rows++
 	}
 	// A short line and its neighbour can make up the width between them.
-	for g.Rows > 0 && strings.Count(text[:cuts[g.Rows*g.width]], "\n") != g.Rows {
+	for g.Rows > 0 && (strings.Count(text[:cuts[g.Rows*g.width]], "\n") != g.Rows || quoted && !quotesWholeCells(text, cuts[:g.Rows*g.width+1])) {
 		g.Rows /= 2
 	}
 	return nil
+}
+
+// quotesWholeCells reports whether each quotation mark is the first or last byte of a cell that has both.
+func quotesWholeCells(text string, cuts []int32) bool {
+	marks := 0
+	for n, end := range cuts[1:] {
+		if start := cuts[n]; end-start > 2 && text[start] == '"' && text[end-2] == '"' {
+			marks += 2
+		}
+	}
+	return marks == strings.Count(text[:cuts[len(cuts)-1]], `"`)
 }
 
 // pass moves past the first rows of the latest grid.
@@ -68,15 +96,33 @@ func (s *splitter) pass(g *Grid, rows int) {
 	}
 }
 
+const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+
+// zeros has the top bit of each byte that is zero in a word. In x&low + low | x, that bit is set for any other.
+func zeros(word uint64) uint64 { return ^(word&low + low | word | low) }
+
 // cutAll lists 0 and the place after each separator and line end, in as many whole words as the text has.
 func cutAll(cuts []int32, text string, separator byte) []int32 {
-	const ones, low = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
 	n := 1
 	for at := 0; at+8 <= len(text); at += 8 {
 		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
-		a, b := word^ones*uint64(separator), word^ones*'\n'
-		// The top bit of a byte of x&low + low | x is clear only if that byte of x is zero.
-		for found := ^((a&low+low|a)&(b&low+low|b) | low); found != 0; found &= found - 1 {
+		for found := zeros(word^ones*uint64(separator)) | zeros(word^ones*'\n'); found != 0; found &= found - 1 {
+			cuts[n] = int32(at + bits.TrailingZeros64(found)/8 + 1)
+			n++
+		}
+	}
+	return cuts[:n]
+}
+
+// cutOutsideQuotations is cutAll without the places that follow an odd number of quotation marks.
+func cutOutsideQuotations(cuts []int32, text string, separator byte) []int32 {
+	n, marks := 1, uint64(0)
+	for at := 0; at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
+		// The product has, in each byte, the sum of the bytes up to it.
+		sums := (zeros(word^ones*'"')>>7 + marks) * ones
+		marks = sums >> 56 & 1
+		for found := (zeros(word^ones*uint64(separator)) | zeros(word^ones*'\n')) &^ (sums << 7); found != 0; found &= found - 1 {
 			cuts[n] = int32(at + bits.TrailingZeros64(found)/8 + 1)
 			n++
 		}

@@ -15,6 +15,8 @@ const (
 	maxHeld = 256 << 20
 	// Past maxHeld, a file may unpack to maxRatio times its size. Real ones reach about 20.
 	maxRatio = 200
+	// Past manyRows, a Parquet file may have maxDensity rows for each of its bytes. A real sale takes a byte or more.
+	manyRows, maxDensity = 2_000_000, 2
 )
 
 func tooMany(limit int, what string) error {
@@ -25,6 +27,13 @@ func tooMany(limit int, what string) error {
 func CheckSize(size int64) error {
 	if size > MaxBytes {
 		return tooMany(MaxBytes, "bytes")
+	}
+	return nil
+}
+
+func checkDensity(rows, size int64) error {
+	if rows > max(manyRows, maxDensity*size) {
+		return fmt.Errorf("the file has %d rows in %d bytes, and so can only repeat a few: the limit for its size is %d rows", rows, size, max(manyRows, maxDensity*size))
 	}
 	return nil
 }

@@ -26,6 +26,7 @@ const (
 )
 
 type parquetTable struct {
+	take   func(*Grid) int
 	file   File
 	footer thrift
 	groups []thrift
@@ -145,6 +146,7 @@ func (f parquetField) describe() (column *schema.Column, err error) {
 func (t *parquetTable) Scan(columns []int, visit func(Row) error) (err error) {
 	total, read := t.rows, 0
 	row, batches := make([]Cell, len(columns)), make([][]Cell, len(columns))
+	grid := Grid{Columns: make([][]Cell, len(columns))}
 	types, readers := make([]*schema.Column, len(columns)), make([]columnReader, len(columns))
 	// each runs a step for every column, and names the one that fails.
 	each := func(step func(c int) error) error {
@@ -177,7 +179,17 @@ func (t *parquetTable) Scan(columns []int, visit func(Row) error) (err error) {
 		for ; left > 0 && err == nil; left -= batch {
 			n := int(min(left, batch))
 			err = each(func(c int) error { return readers[c](batches[c][:n]) })
-			for i := 0; i < n && err == nil; i++ {
+			for i, offerAt := 0, 0; i < n && err == nil; i++ {
+				if t.take != nil && i >= offerAt {
+					grid.Rows, grid.Done = n-i, float64(read)/float64(total)
+					for c := range batches {
+						grid.Columns[c] = batches[c][i:n]
+					}
+					taken := t.take(&grid)
+					if i, read, offerAt = i+taken, read+taken, i+taken+offerPause; i == n {
+						break
+					}
+				}
 				for c := range row {
 					row[c] = batches[c][i]
 				}

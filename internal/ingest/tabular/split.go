@@ -116,7 +116,6 @@ func (s *splitter) cut() (int, error) {
 // cellEnd returns the place of the next separator or line end, or else the end. It tests eight bytes at a
 // time: of (x - 0x01…) &^ x & 0x80…, the lowest bit that is set marks the first zero byte of x.
 func cellEnd(text string, at int, separator byte) int {
-	const ones = 0x0101010101010101
 	for ; at+8 <= len(text); at += 8 {
 		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
 		a, b := word^ones*uint64(separator), word^ones*'\n'

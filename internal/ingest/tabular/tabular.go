@@ -150,7 +150,9 @@ func open(f File, o Options, layers int) (t Table, err error) {
 	starts := func(magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
 	switch {
 	case starts(parquetMagic):
-		t, err = OpenParquet(f)
+		if t, err = OpenParquet(f); err == nil {
+			err = checkDensity(t.(*parquetTable).rows, f.Size())
+		}
 	case starts("\xd0\xcf\x11\xe0"):
 		t, err = openXLS(f, o)
 	case starts("PK\x03\x04"), starts("PK\x05\x06"):

@@ -1,6 +1,8 @@
 package smoothedmedian
 
 import (
+	"slices"
+
 	"lintel/internal/stats"
 	"lintel/internal/stats/chain"
 )
@@ -15,8 +17,9 @@ type history struct {
 type cell struct {
 	counts []int
 	// medians is empty until the stratum has had a sale; from then on it is as long as counts.
-	medians []float64
-	fits    map[int]stats.HoltFit // by the number of medians fitted
+	medians  []float64
+	fits     map[int]stats.HoltFit // by the number of medians fitted
+	smoother stats.Smoother
 }
 
 func newHistory(s strata, sets []finalSet) *history {
@@ -30,10 +33,8 @@ func newHistory(s strata, sets []finalSet) *history {
 // split groups a final set by stratum, leaving out the districts that have none.
 func (h *history) split(set prices) (groups [len(allStrata)][]float64) {
 	for district, values := range set {
-		for j, name := range allStrata {
-			if h.strata.Districts[district] == name {
-				groups[j] = append(groups[j], values...)
-			}
+		if j := slices.Index(allStrata[:], h.strata.Districts[district]); j >= 0 {
+			groups[j] = append(groups[j], values...)
 		}
 	}
 	return groups
@@ -45,7 +46,7 @@ func (h *history) add(groups [len(allStrata)][]float64) {
 		c := &h.cells[j]
 		c.counts = append(c.counts, len(values))
 		if len(values) > 0 {
-			for median := stats.Median(values); len(c.medians) < len(c.counts); {
+			for median := stats.Select(values, 0.5); len(c.medians) < len(c.counts); {
 				c.medians = append(c.medians, median)
 			}
 		} else if n := len(c.medians); n > 0 {
@@ -59,7 +60,7 @@ func (c *cell) smooth(n int) (stats.HoltFit, error) {
 	if fit, ok := c.fits[n]; ok {
 		return fit, nil
 	}
-	fit, err := stats.Holt(c.medians[:n])
+	fit, err := c.smoother.Fit(c.medians[:n])
 	if c.fits == nil {
 		c.fits = map[int]stats.HoltFit{}
 	}

@@ -1,6 +1,7 @@
 package smoothedmedian
 
 import (
+	"bytes"
 	"encoding/json"
 	"time"
 
@@ -27,6 +28,9 @@ type finalSet struct {
 	Period calendar.Period `json:"period"`
 	Prices prices          `json:"prices"`
 }
+
+// GrowsFrom implements [method.Growing]. The final sets come last, and a release only adds to them.
+func (*index) GrowsFrom(state []byte) int { return bytes.Index(state, []byte(`"sets":[`)) }
 
 func decodeState(data json.RawMessage) (*state, error) {
 	st := &state{}

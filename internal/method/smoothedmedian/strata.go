@@ -27,7 +27,7 @@ type strata struct {
 func (x *index) stratify(year int, sales prices, previous strata) strata {
 	medians := map[string]float64{}
 	for district, values := range sales {
-		medians[district] = stats.Median(values)
+		medians[district] = stats.Select(slices.Clone(values), 0.5)
 	}
 	ranked := slices.Sorted(maps.Values(medians))
 	low, high := stats.Quantile(ranked, x.LowStratum), stats.Quantile(ranked, x.HighStratum)

@@ -156,7 +156,8 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 	}
 	submissions := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return inForce.Withdraws(s.Upload) })
 	var query market.Query // Observations are read whole.
-	if m, ok := job.Index.Method.(method.OfSales); ok {
+	// So are the sales of a trace, which may be asked about any. Revision 0 matched rows in a way of its own.
+	if m, ok := job.Index.Method.(method.OfSales); ok && job.Trace == nil && job.Index.Revision > 0 {
 		query = m.Query()
 	}
 	query.From = from

@@ -21,22 +21,24 @@ type Record struct {
 	Index  string       `json:"index"`
 	Basis  ledger.Basis `json:"basis"`
 	Carry
-	Judgment     bool              `json:"judgment,omitempty"`
-	Values       string            `json:"values,omitempty"`   // hash of the unrounded levels
-	Headline     string            `json:"headline,omitempty"` // hash of the whole first series, for composites
-	Files        map[string]string `json:"files,omitempty"`    // hashes of its public files, by name
-	Notices      []method.Notice   `json:"notices,omitempty"`
-	AreaNotes    []string          `json:"area_notes,omitempty"`
-	State        string            `json:"state"` // hash
-	Horizon      calendar.Date     `json:"horizon,omitzero"`
-	Checks       check.Report      `json:"checks,omitzero"`
-	CheckHistory string            `json:"past,omitempty"` // hash
+	Judgment  bool              `json:"judgment,omitempty"`
+	Values    string            `json:"values,omitempty"`   // hash of the unrounded levels
+	Headline  string            `json:"headline,omitempty"` // hash of the whole first series, for composites
+	Files     map[string]string `json:"files,omitempty"`    // hashes of its public files, by name
+	Notices   []method.Notice   `json:"notices,omitempty"`
+	AreaNotes []string          `json:"area_notes,omitempty"`
+	State     string            `json:"state"` // hash
+	// StateParts has the hashes of the rest of the state, if State is only its start.
+	StateParts   []string      `json:"state_parts,omitempty"`
+	Horizon      calendar.Date `json:"horizon,omitzero"`
+	Checks       check.Report  `json:"checks,omitzero"`
+	CheckHistory string        `json:"past,omitempty"` // hash
 }
 
 // Parts returns the hashes of the records that the determination gave.
 func (r Record) Parts() []string {
 	parts := slices.AppendSeq([]string{r.Values, r.Headline, r.State, r.CheckHistory}, maps.Values(r.Files))
-	parts = slices.AppendSeq(parts, maps.Values(r.Rereadings))
+	parts = slices.AppendSeq(append(parts, r.StateParts...), maps.Values(r.Rereadings))
 	return slices.DeleteFunc(parts, func(hash string) bool { return hash == "" })
 }
 
@@ -123,7 +125,7 @@ func (a *Store) Carried(ctx context.Context, r Record) (left Outcome, err error)
 		return left, nil
 	}
 	left.Carry, left.Horizon = r.Carry, r.Horizon
-	if left.State, err = a.Records.Load(ctx, r.State); err == nil {
+	if left.State, err = a.state(ctx, r); err == nil {
 		left.Headline, err = a.Headline(ctx, r)
 	}
 	if err == nil {
@@ -176,7 +178,12 @@ func (a *Store) SaveDetermination(ctx context.Context, job Job, out Outcome, rel
 	x := job.Index
 	keep(json.Marshal(x.Definition))
 	keep(json.Marshal(job.Inputs))
-	record := Record{Format: archive.Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, AreaNotes: out.AreaNotes, State: keep(out.State, nil), Horizon: out.Horizon}
+	record := Record{Format: archive.Format, Index: x.ID, Basis: job.Basis, Carry: out.Carry, Notices: out.Notices, AreaNotes: out.AreaNotes, Horizon: out.Horizon}
+	start, parts := cutState(x.Method, out.State)
+	record.State = keep(start, nil)
+	for _, part := range parts {
+		record.StateParts = append(record.StateParts, keep(part, nil))
+	}
 	for _, hash := range slices.Sorted(maps.Values(out.Rereadings)) {
 		if file := a.unsaved[hash]; file != nil {
 			keep(file, nil)

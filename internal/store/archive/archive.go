@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"lintel/internal/market"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
@@ -21,8 +20,10 @@ type Archive struct {
 	Originals, Rows, Records, Snapshots blob.ByHash
 	// Known are the snapshots in which rows are looked for first.
 	Known []ledger.Snapshot
+	// Shared may be nil.
+	Shared *Shared
 
-	decoded map[string]*market.Records
+	decoded map[string]*rows
 	small   map[string][]byte            // the small files of rows that were read one by one
 	opened  map[string]map[string][]byte // the snapshots' members
 }
@@ -32,7 +33,7 @@ func In(store blob.Store) *Archive {
 	folder := func(name string) blob.ByHash { return blob.ByHash{Store: store, Folder: name} }
 	return &Archive{
 		Originals: folder("originals"), Rows: folder("rows"), Records: folder("records"), Snapshots: folder("snapshots"),
-		decoded: map[string]*market.Records{}, small: map[string][]byte{}, opened: map[string]map[string][]byte{},
+		decoded: map[string]*rows{}, small: map[string][]byte{}, opened: map[string]map[string][]byte{},
 	}
 }
 

@@ -53,7 +53,24 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 func (a *Archive) Sales(ctx context.Context, q market.Query, submissions []ledger.Submission) ([]ledger.Submission, []market.Delivery, error) {
 	submissions = NeededFrom(q.From, submissions)
 	deliveries, err := a.Deliveries(ctx, submissions...)
-	return submissions, deliveries, err
+	if err != nil {
+		return nil, nil, err
+	}
+	sales := 0
+	for _, d := range deliveries {
+		sales += d.Sales.Len()
+	}
+	if sales < leastShared || !q.HasArea() {
+		return submissions, deliveries, nil
+	}
+	digests := make([]*market.Digest, len(submissions))
+	for i, s := range submissions {
+		digests[i] = a.decoded[s.Rows].digest()
+	}
+	for i, records := range q.Narrowed(digests) {
+		deliveries[i].Records = records
+	}
+	return submissions, deliveries, nil
 }
 
 // NeededFrom leaves out the submissions that cannot bear on the records from a day on. Those are only a leading run,
@@ -67,6 +84,11 @@ func NeededFrom(day calendar.Date, submissions []ledger.Submission) []ledger.Sub
 
 // Deliveries reads all the rows of submissions.
 func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
+	for _, s := range submissions {
+		if a.decoded[s.Rows] == nil {
+			a.decoded[s.Rows] = a.Shared.get(s.Rows)
+		}
+	}
 	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
 	files, err := a.read(ctx, unread)
 	if err != nil {
@@ -82,18 +104,19 @@ func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submissi
 		return nil, err
 	}
 	for i, s := range unread {
-		a.decoded[s.Rows] = records[i]
+		a.decoded[s.Rows] = rowsOf(records[i])
+		a.Shared.put(s.Rows, a.decoded[s.Rows])
 	}
 	deliveries := make([]market.Delivery, len(submissions))
 	for i, s := range submissions {
-		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: a.decoded[s.Rows]}
+		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: a.decoded[s.Rows].Records}
 	}
 	return deliveries, nil
 }
 
 // Retain forgets the rows that are not those of some submissions.
 func (a *Archive) Retain(submissions []ledger.Submission) {
-	kept := map[string]*market.Records{}
+	kept := map[string]*rows{}
 	for _, s := range submissions {
 		kept[s.Rows] = a.decoded[s.Rows]
 	}
@@ -104,9 +127,9 @@ func (a *Archive) Retain(submissions []ledger.Submission) {
 func (a *Archive) Has(hash string) bool { return a.small[hash] != nil || a.decoded[hash] != nil }
 
 // Preload makes a file of rows readable that may not be in the archive.
-func (a *Archive) Preload(hash string, rows io.Reader) (err error) {
+func (a *Archive) Preload(hash string, file io.Reader) (err error) {
 	if !a.Has(hash) {
-		a.small[hash], err = io.ReadAll(rows)
+		a.small[hash], err = io.ReadAll(file)
 	}
 	return err
 }

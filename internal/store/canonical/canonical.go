@@ -2,10 +2,8 @@
 package canonical
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/csv"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -153,67 +151,3 @@ func cellsOf[T comparable](name string, column interface{ At(int) T }, cell func
 }
 
 var flagWords = []string{market.Unsaid: "", market.Yes: "true", market.No: "false"}
-
-// DecodeParquet is the inverse of [EncodeParquet]. It judges and repairs nothing, so
-// archived rows mean the same however the rules for new files change.
-func DecodeParquet(data []byte) (*market.Records, error) {
-	t, err := tabular.OpenParquet(bytes.NewReader(data))
-	if err != nil {
-		return nil, err
-	}
-	header := t.Header()
-	positions := make([]int, len(header))
-	for c := range positions {
-		positions[c] = c
-	}
-	if slices.Equal(header, market.ObservationColumns) {
-		records := &market.Records{Kind: market.KindObservations}
-		return records, t.Scan(positions, func(row tabular.Row) error {
-			o := market.Observation{Series: strings.Clone(row.Cells[0].Text), Date: row.Cells[1].Date(), Value: row.Cells[2].Number}
-			records.Observations = append(records.Observations, o)
-			return nil
-		})
-	}
-	var fields market.Fields
-	for _, title := range header {
-		f, known := fieldOf(title)
-		if !known {
-			return nil, fmt.Errorf("unknown column %s in archived rows: a later version of Lintel wrote them", title)
-		}
-		fields = append(fields, f)
-	}
-	sale := market.NewRow(fields)
-	records := &market.Records{Kind: market.KindSales}
-	return records, t.Scan(positions, func(row tabular.Row) error {
-		sale.Clear()
-		for c, cell := range row.Cells {
-			if cell.Kind != tabular.Null {
-				restore(sale.Values[c], cell)
-			}
-		}
-		if records.Sales.AddRow(sale); row.Number == 1<<13 {
-			records.Sales.Reserve(int(float64(row.Number) / row.Done))
-		}
-		return nil
-	})
-}
-
-// restore is the inverse of columnOf.
-func restore(field any, cell tabular.Cell) {
-	switch v := field.(type) {
-	case *string:
-		*v = cell.Text
-	case *calendar.Date:
-		*v = cell.Date()
-	case *float64:
-		*v = cell.Number
-	case *market.Number:
-		*v = market.NumberOf(cell.Number)
-	case *int32:
-		*v = int32(cell.Number)
-	case *market.Flag:
-		*v = market.Flag(max(slices.Index(flagWords, cell.Text), 0))
-	case *bool:
-		*v = true
-	}
-}

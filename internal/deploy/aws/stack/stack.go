@@ -23,6 +23,7 @@ import (
 	"lintel/internal/pipeline"
 	"lintel/internal/public/feed"
 	"lintel/internal/release"
+	"lintel/internal/store/archive"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/blob/s3blob"
 	"lintel/internal/store/ledger"
@@ -81,6 +82,7 @@ func open(ctx context.Context, cfg aws.Config, output, getenv func(string) strin
 		return nil, fmt.Errorf("the stack's definitions: %w", err)
 	}
 	env := &release.Env{
+		Shared:         &archive.Shared{},
 		Catalog:        indices,
 		Ledger:         ledger.Ledger{Driver: dynamo.Driver{Client: s.DynamoDB, Table: s.LedgerTable}},
 		Archive:        s3blob.Store{Client: files, Bucket: s.ArchiveBucket},
