@@ -1,6 +1,6 @@
 """Times Lintel beside DuckDB and R on simulated sales, and weighs the Lambda functions.
 
-Run it with `make bench`. The programs take turns, and each figure is the median of the rounds.
+Run it with `make bench`, or name some of its parts as arguments. The programs take turns, and each figure is the median of the rounds.
 """
 
 import csv
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROUNDS = 3
+LAST_TUESDAY = ("2025-02-20T00:00:00Z", "2025-02-25T14:00:00Z")
 ESTIMATORS = ("rolling", "time-dummy", "imputation", "repricing")
 PAIRING = """
     SELECT date_trunc('month', day1), date_trunc('month', sale_date), sum(price1), sum(price), count(*)
@@ -27,6 +28,7 @@ class Run(NamedTuple):
     seconds: float
     mib: float
     output: str
+    cpu: float
 
 
 def run(command: list[str], code: int = 0, env: dict[str, str] | None = None) -> Run:
@@ -36,7 +38,7 @@ def run(command: list[str], code: int = 0, env: dict[str, str] | None = None) ->
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     assert os.waitstatus_to_exitcode(status) == code, command
-    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, output)
+    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, output, usage.ru_utime + usage.ru_stime)
 
 
 def side_by_side(commands: dict[str, list[str]]) -> list[Run]:
@@ -44,8 +46,9 @@ def side_by_side(commands: dict[str, list[str]]) -> list[Run]:
     medians = []
     for name, runs in zip(commands, zip(*rounds, strict=True), strict=True):
         seconds, peak = sorted(r.seconds for r in runs), max(r.mib for r in runs)
-        medians.append(Run(statistics.median(seconds), peak, runs[0].output))
-        print(f"{name:40} {medians[-1].seconds:7.2f} s ({seconds[0]:.2f} to {seconds[-1]:.2f}), at most {peak:.0f} MiB", flush=True)
+        medians.append(Run(statistics.median(seconds), peak, runs[0].output, statistics.median(r.cpu for r in runs)))
+        times = f"{medians[-1].cpu:7.2f} s of CPU in {medians[-1].seconds:.2f} s ({seconds[0]:.2f} to {seconds[-1]:.2f})"
+        print(f"{name:40} {times}, at most {peak:.0f} MiB", flush=True)
     return medians
 
 
@@ -58,62 +61,86 @@ def lintel(definition: str, file: str) -> list[str]:
     return ["bin/lintel", "calc", "--precise", f"bench/{definition}.yaml", file]
 
 
-def first_release(home: Path, index: str, files: list[str], megabytes: int, times: tuple[str, str]) -> None:
+def first_release(home: Path, index: str, files: list[str], megabytes: int, times: tuple[str, str], keys: str = "") -> Run:
     """Takes a first release through a home: the same work as the functions', under the same limit on memory.
 
     The files are sent at the first time, and the release is at the second.
     """
     definition, env = home / f"indices/{index}.yaml", {"GOMEMLIMIT": f"{0.85 * megabytes:.0f}MiB"}
     definition.parent.mkdir(parents=True)
-    definition.write_text(Path(f"bench/{index}.yaml").read_text() + "contributors: [deeds]\n")
+    definition.write_text(Path(f"bench/{index}.yaml").read_text() + "contributors: [deeds]\n" + keys)
     run(["bin/lintel", "submit", "--contributor", "deeds", *files, "--home", str(home), "--now", times[0]], env=env)
     definition.write_text(definition.read_text() + "name: Edited, so that what submit has staged is computed again\n")
     release = run(["bin/lintel", "run", "--home", str(home), "--now", times[1]], env=env)
     assert "release 1" in release.output, release.output
-    print(f"A release of {index} from {Path(files[0]).name} in {megabytes} MB: {release.seconds:.1f} s, {release.mib:.0f} MiB", flush=True)
+    cost = f"{release.cpu:.1f} s of CPU in {release.seconds:.1f} s, {release.mib:.0f} MiB"
+    print(f"A release of {index} from {Path(files[0]).name} in {megabytes} MB: {cost}", flush=True)
+    return release
 
 
-def pipeline(folder: str) -> None:
-    for millions, megabytes in ((10, 3008), (40, 10240)):
-        files = [f"{folder}/{millions}.parquet", f"{folder}/more.parquet"]
-        run(duckdb(f"COPY (FROM '{files[0]}' LIMIT 1000) TO '{files[1]}'"))
-        first_release(Path(folder, f"home-{millions}"), "robust", files, megabytes, ("2025-02-20T00:00:00Z", "2025-02-25T14:00:00Z"))
-
-
-def compare(folder: str) -> None:
-    for millions in (1, 10, 40):
-        raw = f"{folder}/raw.parquet"
+def sales(folder: str, millions: int) -> str:
+    """Returns a Parquet file as DuckDB writes it."""
+    file, raw = f"{folder}/{millions}.parquet", f"{folder}/raw.parquet"
+    if not Path(file).exists():
         run(["go", "run", "./bench/sales", f"{millions}000000", raw])
-        run(duckdb(f"COPY (FROM '{raw}') TO '{folder}/{millions}.parquet'"))
-        if millions < 40:
-            run(duckdb(f"COPY (SELECT * REPLACE (price::BIGINT AS price) FROM '{raw}') TO '{folder}/{millions}.csv'"))
+        run(duckdb(f"COPY (FROM '{raw}') TO '{file}'"))
+    return file
 
+
+def releases(folder: str) -> None:
+    for millions in (10, 25):
+        files = [sales(folder, millions), f"{folder}/more.parquet"]
+        run(duckdb(f"COPY (FROM '{files[0]}' LIMIT 1000) TO '{files[1]}'"))
+        first_release(Path(folder, f"home-{millions}"), "robust", files, 3008, LAST_TUESDAY)
+
+
+def county(folder: str) -> None:
+    """One county's release from its own file, and from one that has 19 others too."""
+    twenty, one = f"{folder}/twenty-counties.parquet", f"{folder}/one-county.parquet"
+    spread = "* REPLACE ((36001 + hash(property_id) % 20)::VARCHAR AS county)"
+    run(duckdb(f"COPY (SELECT {spread} FROM '{sales(folder, 8)}' ORDER BY hash(property_id, sale_date)) TO '{twenty}'"))
+    run(duckdb(f"COPY (FROM '{twenty}' WHERE county = '36001') TO '{one}'"))
+    alone, among = (
+        first_release(Path(file + "-home"), "robust", [file], 3008, LAST_TUESDAY, "select: {county: '36001'}\n") for file in (one, twenty)
+    )
+    print(f"  Among the others it takes {among.cpu / alone.cpu:.1f} times the CPU and {among.mib / alone.mib:.1f} times the memory.")
+
+
+def parquet(folder: str) -> None:
     pairing, ten, forty = side_by_side({
-        "DuckDB, pairs alone, 10 million": duckdb(PAIRING.format(f"{folder}/10.parquet")),
-        "Lintel, robust with tiers, 10 million": lintel("robust", f"{folder}/10.parquet"),
-        "Lintel, robust with tiers, 40 million": lintel("robust", f"{folder}/40.parquet"),
+        "DuckDB, pairs alone, 10 million": duckdb(PAIRING.format(sales(folder, 10))),
+        "Lintel, robust with tiers, 10 million": lintel("robust", sales(folder, 10)),
+        "Lintel, robust with tiers, 40 million": lintel("robust", sales(folder, 40)),
     })
-    print(f"  Lintel takes {ten.seconds / pairing.seconds:.2f} times DuckDB's time.")
-    print(f"  Four times the sales take {forty.seconds / ten.seconds:.2f} times the time and {forty.mib / ten.mib:.2f} times the memory.")
+    print(f"  Lintel takes {ten.cpu / pairing.cpu:.2f} times DuckDB's CPU.")
+    print(f"  Four times the sales take {forty.cpu / ten.cpu:.2f} times the CPU and {forty.mib / ten.mib:.2f} times the memory.")
 
+
+def trend(folder: str) -> None:
     districts = f"{folder}/districts.parquet"
-    run(duckdb(f"COPY (SELECT *, 'd' || hash(property_id) % 1000 AS district FROM '{folder}/10.parquet') TO '{districts}'"))
+    run(duckdb(f"COPY (SELECT *, 'd' || hash(property_id) % 1000 AS district FROM '{sales(folder, 10)}') TO '{districts}'"))
     side_by_side({"Trend, 1,000 districts, 10 million": lintel("trend", districts)})
-    first_release(Path(folder, "home-trend"), "trend", [districts], 3008, ("2025-02-20T00:00:00Z", "2025-02-25T14:00:00Z"))
+    first_release(Path(folder, "home-trend"), "trend", [districts], 3008, LAST_TUESDAY)
 
-    pipeline(folder)
 
+def text(folder: str) -> None:
     if not shutil.which("Rscript"):
-        sys.exit("The rest needs R, with data.table and Matrix.")
-    for millions in (1, 10):
-        file = f"{folder}/{millions}.csv"
-        theirs, ours = side_by_side({
-            f"R, plain from CSV, {millions} million": ["Rscript", "bench/plain.R", file],
-            f"Lintel, plain from CSV, {millions} million": lintel("plain", file),
-        })
-        levels = zip(*(csv.DictReader(r.output.splitlines()) for r in (theirs, ours)), strict=True)
-        apart = max(abs(float(a["value"]) / float(b["value"]) - 1) for a, b in levels)
-        print(f"  Lintel is {theirs.seconds / ours.seconds:.1f} times as fast. The levels differ by at most {apart:.0e}.")
+        sys.exit("This needs R, with data.table and Matrix.")
+    plain, quoted, actions = (f"{folder}/{name}.csv" for name in ("plain", "quoted", "actions"))
+    rows = f"* REPLACE (price::BIGINT AS price) FROM '{sales(folder, 1)}'"
+    run(duckdb(f"COPY (SELECT {rows}) TO '{plain}'; COPY (SELECT {rows}) TO '{quoted}' (FORCE_QUOTE *)"))
+    run(duckdb(f"COPY (SELECT 'add' AS action, {rows}) TO '{actions}'"))
+    theirs, ours, *others = side_by_side({
+        "R, plain from CSV, 1 million": ["Rscript", "bench/plain.R", plain],
+        "Lintel, plain from CSV, 1 million": lintel("plain", plain),
+        "  with every cell quoted": lintel("plain", quoted),
+        "  with mapped codes": [*lintel("plain", plain), "--read", "codes.property_type={single_family: single_family}"],
+        "  with an action column": lintel("plain", actions),
+    })
+    assert all(other.output == ours.output for other in others)
+    levels = zip(*(csv.DictReader(r.output.splitlines()) for r in (theirs, ours)), strict=True)
+    apart = max(abs(float(a["value"]) / float(b["value"]) - 1) for a, b in levels)
+    print(f"  R takes {theirs.cpu / ours.cpu:.1f} times the CPU. The levels differ by at most {apart:.0e}.")
 
 
 def official(folder: str) -> None:
@@ -132,9 +159,9 @@ def official(folder: str) -> None:
     first_release(home, "hedonic", [files[10]], 3008, ("2025-03-20T00:00:00Z", "2025-03-26T10:00:00Z"))
 
 
-def functions() -> None:
+def functions(folder: str) -> None:
     """With no settings a function stops just before its first call to AWS."""
-    env = {"AWS_EC2_METADATA_DISABLED": "true", "AWS_ENDPOINT_URL": "http://127.0.0.1:1", "AWS_REGION": "us-east-1"}
+    env = {"HOME": folder, "AWS_EC2_METADATA_DISABLED": "true", "AWS_ENDPOINT_URL": "http://127.0.0.1:1", "AWS_REGION": "us-east-1"}
     for path in sorted(Path("build/functions").glob("*/bootstrap")):
         start = statistics.median(run([str(path)], 1, env).seconds for _ in range(20))
         print(f"{path.parent.name:10} {path.stat().st_size / 1e6:.1f} MB, starts in {1000 * start:.0f} ms")
@@ -143,7 +170,7 @@ def functions() -> None:
 
 
 if __name__ == "__main__":
-    functions()
+    parts = {part.__name__: part for part in (functions, official, parquet, trend, releases, county, text)}
     with tempfile.TemporaryDirectory() as scratch:
-        official(scratch)
-        compare(scratch)
+        for name in sys.argv[1:] or parts:
+            parts[name](scratch)

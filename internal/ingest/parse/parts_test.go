@@ -2,6 +2,7 @@ package parse_test
 
 import (
 	"bytes"
+	"encoding/csv"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
@@ -11,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lintel/internal/ingest/parse"
+	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 	"lintel/internal/store/canonical"
 	"lintel/internal/testenv"
@@ -20,7 +22,7 @@ import (
 func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 	testenv.Slow(t)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
-	csv := func(address, end string) []byte {
+	text := func(address, end string) []byte {
 		var file strings.Builder
 		file.WriteString("A title" + end + "sale_id,sale_date,price,district,address" + end)
 		for i := range 70_000 {
@@ -29,7 +31,7 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 		}
 		return []byte(file.String())
 	}
-	plain := csv(`"1, High Street"`, "\n")
+	plain := text(`"1, High Street"`, "\n")
 	records, _, _ := parse.Read(bytes.NewReader(plain), nil)
 	var parquet bytes.Buffer
 	encoder := canonical.Encoder{Out: &parquet}
@@ -41,16 +43,28 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 	if err := encoder.Close(); err != nil {
 		t.Fatal(err)
 	}
+	actions := []byte("sale_id,action,sale_date,price,property_type\n")
+	for i := range 72_000 {
+		id, action := fmt.Sprint(i%50_000), []string{"", "add", "Change", "delete"}[i%4]
+		if i%1001 < 2 {
+			id, action = "", []string{"undo", "change"}[i%1001]
+		}
+		actions = fmt.Appendf(actions, "%s,%s,2021-03-04,%s,%s\n", id, action, map[bool]string{false: "1000"}[i%8 == 3], []string{"H", "f", "coop"}[i%3])
+	}
 	for name, file := range map[string][]byte{
-		"plain": plain, "windows": csv("x", "\r\n"), "cut in a quotation": csv("\""+strings.Repeat("1,2/3/2024,5,6,x\n", 4)+"\"", "\n"), "parquet": parquet.Bytes(),
-		"untidy": untidy(),
+		"plain": plain, "windows": text("x", "\r\n"), "cut in a quotation": text("\""+strings.Repeat("1,2/3/2024,5,6,x\n", 4)+"\"", "\n"), "parquet": parquet.Bytes(),
+		"untidy": untidy(), "quoted": quoted(untidy()), "actions": actions, "actions in Parquet": asParquet(actions),
 	} {
+		m := parse.Mapping{}
+		if strings.HasPrefix(name, "actions") {
+			m = parse.Mapping{Codes: map[string]map[string]string{"property_type": {"h": "single_family", "f": "condo"}}, Constants: map[string]string{"county": "6037"}}
+		}
 		whole := &market.Records{Kind: market.KindSales}
-		want := testenv.Must(parse.Mapping{}.Stream(bytes.NewReader(file), parse.Sink{Records: func(batch *market.Records, _ market.Fields) error {
+		want := testenv.Must(m.Stream(bytes.NewReader(file), parse.Sink{Records: func(batch *market.Records, _ market.Fields) error {
 			whole.Sales.Extend(&batch.Sales)
 			return nil
 		}}))
-		got, receipt, err := parse.Read(bytes.NewReader(file), nil)
+		got, receipt, err := m.Read(bytes.NewReader(file), market.Arrival{}, nil)
 		if diff := cmp.Diff(want, receipt); err != nil || diff != "" || want.Accepted < 69_000 || asCSV(t, got) != asCSV(t, whole) {
 			t.Errorf("%s: %v\n%s", name, err, diff)
 		}
@@ -74,4 +88,41 @@ func untidy() []byte {
 		file.WriteString(strings.Join(cells, ";") + map[int]string{1: "\n", 2: "\n;;;;;;;;;;;", 3: ";"}[random.IntN(3000)] + "\n")
 	}
 	return []byte(file.String())
+}
+
+// quoted puts most cells between quotation marks, and now and then marks within them.
+func quoted(file []byte) (out []byte) {
+	for n, line := range strings.Split(strings.TrimSuffix(string(file), "\n"), "\n") {
+		cells := strings.Split(strings.ReplaceAll(line, `"a;b"`, "a"), ";")
+		for c, cell := range cells {
+			if cell == "x" && n%700 == 1 {
+				cell = []string{"a;b", `5"" pipe`, ""}[n%3]
+			}
+			if (n+c)%50 > 0 || strings.ContainsAny(cell, `;"`) {
+				cells[c] = `"` + cell + `"`
+			}
+		}
+		out = append(append(out, strings.Join(cells, ";")...), '\n')
+	}
+	return out
+}
+
+// asParquet has a text column for each of a plain file's.
+func asParquet(file []byte) []byte {
+	rows := testenv.Must(csv.NewReader(bytes.NewReader(file)).ReadAll())
+	var columns []tabular.Column
+	for c, name := range rows[0] {
+		columns = append(columns, tabular.Column{Name: name, Kind: tabular.Text, At: func(row int) tabular.Cell { return tabular.Cell{Kind: tabular.Text, Text: rows[1+row][c]} }})
+	}
+	return testenv.Must(tabular.WriteParquet(columns, len(rows)-1))
+}
+
+func TestParquetThatOnlyRepeatsItselfIsRefusedUnread(t *testing.T) {
+	testenv.Slow(t)
+	file := testenv.Must(tabular.WriteParquet([]tabular.Column{
+		{Name: "sale_date", Kind: tabular.Date, At: func(int) tabular.Cell { return tabular.Cell{Kind: tabular.Date, Number: 18000} }},
+		{Name: "price", Kind: tabular.Number, At: func(int) tabular.Cell { return tabular.Cell{Kind: tabular.Number, Number: 1} }},
+	}, 2_000_001))
+	_, _, err := parse.Read(bytes.NewReader(file), nil)
+	refused(t, err, "the limit for its size is 2000000 rows")
 }

@@ -52,6 +52,7 @@ func FuzzSplit(f *testing.F) {
 // Taking rows from grids must give the cells, numbers and faults that a plain scan gives.
 func FuzzGrid(f *testing.F) {
 	f.Add("1,2,3\n", "4\n5,6\n", uint8(200))
+	f.Add("\"1\",\"2,\",\"\"\n", "5\" pipe,\"a\"\"\",6\"\n \"1\",2,3\n", uint8(200))
 	f.Add("1, 2,\r\n", "4,\"5\n\",6\n7,8,9,0\n\n", uint8(3))
 	f.Add("a,\xe2\x82\xac,-\n", strings.Repeat("x", MaxCell)+",y,z\n", uint8(0))
 	f.Fuzz(func(t *testing.T, usual, odd string, most uint8) {

@@ -63,7 +63,13 @@ func (p History) clone() History {
 }
 
 func (p History) search(k key, end calendar.Date) (at int, found bool) {
-	return slices.BinarySearchFunc(p[k], end, func(p point, end calendar.Date) int { return int(p.end - end) })
+	points := p[k]
+	if n := len(points); n == 0 || points[n-1].end < end { // Periods come in order.
+		return n, false
+	} else if points[n-1].end == end {
+		return n - 1, true
+	}
+	return slices.BinarySearchFunc(points, end, func(p point, end calendar.Date) int { return int(p.end - end) })
 }
 
 // before returns the latest values of a figure before a period.

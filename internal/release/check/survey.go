@@ -154,7 +154,7 @@ func amountsOf(scratch []float64, sales []sale, m int) []float64 {
 	return scratch
 }
 
-// groups visits the nth period's sales: each contributor's, and then each segment of those.
+// groups visits the nth period's sales: each contributor's, and then each segment of those, which lasts only for the visit.
 func (s *survey) groups(sales []sale, visit func(contributor, segment string, sales []sale)) {
 	byContributor := map[string][]sale{}
 	for at, next := 0, 0; at < len(sales); at = next {
@@ -166,24 +166,40 @@ func (s *survey) groups(sales []sale, visit func(contributor, segment string, sa
 			byContributor[name] = append(earlier, sales[at:next]...)
 		}
 	}
+	sorted := make([]sale, len(sales))
 	for _, name := range slices.Sorted(maps.Keys(byContributor)) {
 		visit(name, "", byContributor[name])
 		for c, column := range []*market.Coded{&s.County, &s.District, &s.Type} {
 			if column.Empty() {
 				continue
 			}
-			byCode := make([][]sale, column.Codes())
-			for _, one := range byContributor[name] {
-				code := column.Code(int(one.row))
-				byCode[code] = append(byCode[code], one)
-			}
-			for code, some := range byCode {
+			for code, some := range byCode(byContributor[name], column, sorted) {
 				if code > 0 && len(some) > 0 {
 					visit(name, []string{"county ", "district ", "property type "}[c]+column.Name(code), some)
 				}
 			}
 		}
 	}
+}
+
+// byCode sorts sales by a column, into some memory.
+func byCode(sales []sale, column *market.Coded, memory []sale) [][]sale {
+	groups, sizes := make([][]sale, column.Codes()), make([]int, column.Codes())
+	for i := range sales {
+		sizes[column.Code(int(sales[i].row))]++
+	}
+	for code, size := range sizes {
+		if size == len(sales) {
+			groups[code] = sales
+			return groups
+		}
+		groups[code], memory = memory[:0:size], memory[size:]
+	}
+	for _, one := range sales {
+		code := column.Code(int(one.row))
+		groups[code] = append(groups[code], one)
+	}
+	return groups
 }
 
 // unnamed is the contributor of a back-test's files, if they have none.

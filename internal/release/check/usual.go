@@ -2,7 +2,6 @@ package check
 
 import (
 	"math"
-	"slices"
 
 	"lintel/internal/calendar"
 	"lintel/internal/stats"
@@ -51,11 +50,13 @@ func (s series) recent(before, n int) float64 {
 // yearsBefore returns the places of the periods that end within some days of so many years before a day.
 func (s series) yearsBefore(day calendar.Date, years, days int) (from, to int) {
 	then := day.Add(-365 * years)
-	search := func(d calendar.Date) int {
-		at, _ := slices.BinarySearchFunc(s.points, d, func(p point, d calendar.Date) int { return int(p.end - d) })
-		return at
+	for from = len(s.points); from > 0 && s.points[from-1].end >= then.Add(-days); {
+		from--
 	}
-	return search(then.Add(-days)), search(then.Add(days + 1))
+	for to = from; to < len(s.points) && s.points[to].end <= then.Add(days); {
+		to++
+	}
+	return from, to
 }
 
 // expected returns what the period that ends on a day may well have: the median of the last twelve values;

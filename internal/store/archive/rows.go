@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -84,11 +85,7 @@ func NeededFrom(day calendar.Date, submissions []ledger.Submission) []ledger.Sub
 
 // Deliveries reads all the rows of submissions.
 func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
-	for _, s := range submissions {
-		if a.decoded[s.Rows] == nil {
-			a.decoded[s.Rows] = a.Shared.get(s.Rows)
-		}
-	}
+	maps.Copy(a.decoded, a.Shared.take(submissions))
 	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
 	files, err := a.read(ctx, unread)
 	if err != nil {

@@ -3,9 +3,10 @@ package archive
 import (
 	"maps"
 	"sync"
-	"weak"
+	"time"
 
 	"lintel/internal/market"
+	"lintel/internal/store/ledger"
 )
 
 // leastShared is the number of sales from which a file is worth sharing, and from which an index's files are worth narrowing.
@@ -21,20 +22,48 @@ func rowsOf(records *market.Records) *rows {
 	return &rows{records, sync.OnceValue(func() *market.Digest { return market.NewDigest(records) })}
 }
 
-// Shared lets the archives of one process use the large files of rows that another has read and checked. It keeps none of them
-// in memory: a file lasts from one index to the next only if the garbage collector has not had it in between. The zero value is ready, and nil shares nothing.
+// Shared lets the archives of one process use the large files of rows that another has read and checked. The zero value is ready, and nil shares nothing.
 type Shared struct {
 	lock  sync.Mutex
-	files map[string]weak.Pointer[rows]
+	files map[string]*rows
+	idle  *time.Timer
 }
 
-func (s *Shared) get(hash string) *rows {
+const (
+	sharedFor  = 30 * time.Second // how long files stay in memory when no index asks for any
+	mostOthers = 5_000_000        // sales that stay beside those that an index reads
+)
+
+// take returns those of some submissions' files that are in memory. If much else is to be read, it lets go of all the others, to make room.
+func (s *Shared) take(submissions []ledger.Submission) map[string]*rows {
 	if s == nil {
 		return nil
 	}
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	return s.files[hash].Value()
+	found, lacking := map[string]*rows{}, int64(0)
+	for _, one := range submissions {
+		if file := s.files[one.Rows]; file != nil {
+			found[one.Rows] = file
+			s.idle.Reset(sharedFor)
+		} else {
+			lacking += one.Bytes
+		}
+	}
+	if lacking > largestMember || s.othersThan(found) > mostOthers {
+		s.files = maps.Clone(found)
+	}
+	return found
+}
+
+// othersThan counts the sales in memory that are not those of some files.
+func (s *Shared) othersThan(files map[string]*rows) (sales int) {
+	for hash, file := range s.files {
+		if files[hash] == nil {
+			sales += file.Sales.Len()
+		}
+	}
+	return sales
 }
 
 func (s *Shared) put(hash string, file *rows) {
@@ -43,9 +72,15 @@ func (s *Shared) put(hash string, file *rows) {
 	}
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	maps.DeleteFunc(s.files, func(_ string, p weak.Pointer[rows]) bool { return p.Value() == nil })
 	if s.files == nil {
-		s.files = map[string]weak.Pointer[rows]{}
+		s.files = map[string]*rows{}
 	}
-	s.files[hash] = weak.Make(file)
+	if s.files[hash] = file; s.idle == nil {
+		s.idle = time.AfterFunc(sharedFor, func() {
+			s.lock.Lock()
+			defer s.lock.Unlock()
+			s.files = nil
+		})
+	}
+	s.idle.Reset(sharedFor)
 }
