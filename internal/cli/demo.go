@@ -1,6 +1,10 @@
 package cli
 
 import (
+	"maps"
+	"path/filepath"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"lintel/internal/demo"
@@ -12,7 +16,7 @@ import (
 
 func (a *app) demo() *cobra.Command {
 	var noServe bool
-	var addr string
+	var addr, register string
 	c := &cobra.Command{
 		Use:   "demo",
 		Short: "Run simulated markets through the real pipeline, and serve the feed",
@@ -21,6 +25,9 @@ func (a *app) demo() *cobra.Command {
 		Example: "  lintel demo\n  lintel demo --home trial --no-serve",
 		Args:    needs(),
 		RunE: func(c *cobra.Command, _ []string) error {
+			if register != "" {
+				return a.writeRegister(register)
+			}
 			h := local.Home(a.home)
 			summary, err := demo.Play(c.Context(), h, a.clock(), a.progress.show)
 			if err != nil {
@@ -39,10 +46,22 @@ func (a *app) demo() *cobra.Command {
 		},
 	}
 	c.Flags().BoolVar(&noServe, "no-serve", false, "stop before serving")
+	c.Flags().StringVar(&register, "register", "", "only write the tutorial's simulated files of sales into a `folder`")
 	addrFlag(c, &addr)
 	a.homeFlag(c)
 	a.nowFlag(c)
 	return c
+}
+
+func (a *app) writeRegister(folder string) error {
+	files := demo.Register()
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		if err := create(filepath.Join(folder, name), files[name]); err != nil {
+			return err
+		}
+		a.out.printf("Wrote %s, of SIMULATED sales.\n", filepath.Join(folder, name))
+	}
+	return nil
 }
 
 // printDemo shows each index's first and latest releases, and those between that have something to tell.

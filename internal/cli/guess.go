@@ -76,7 +76,7 @@ func (a *app) readGuessed(g guessed) (deliveries []market.Delivery, err error) {
 			}
 		}
 		if unread > 0 {
-			read = append(read, fmt.Sprintf("and not %d more columns, which 'lintel check --guess' lists", unread))
+			read = append(read, fmt.Sprintf("and not the other %d, which 'lintel check --guess' lists", unread))
 		}
 		if l.Register != "" {
 			a.err.printf("%s: read as %s\n", g.names(l), l.Register)
