@@ -2,6 +2,7 @@ package repeatsales
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"lintel/internal/calendar"
@@ -55,6 +56,38 @@ func partition(pairs []pair, month func(months) int16) (runs [][]pair) {
 		runs = append(runs, pairs[end-size:end])
 	}
 	return runs
+}
+
+// byHome returns a copy of some pairs with each home's together, and otherwise in their order.
+func byHome(pairs []pair) []pair {
+	shift := 32 - bits.Len(uint(len(pairs)/2048))
+	ends := make([]int, 1<<(32-shift)+1)
+	for i := range pairs {
+		ends[uint64(pairs[i].home)>>shift+1]++
+	}
+	for part := range ends[1:] {
+		ends[part+1] += ends[part]
+	}
+	dealt := make([]pair, len(pairs))
+	for _, p := range pairs {
+		end := &ends[uint64(p.home)>>shift]
+		dealt[*end] = p
+		*end++
+	}
+	// Each part is small enough to be sorted in the processor's cache.
+	var keys []uint64
+	var part []pair
+	for n, from := 0, 0; n+1 < len(ends); n, from = n+1, ends[n] {
+		keys, part = keys[:0], append(part[:0], dealt[from:ends[n]]...)
+		for i := range part {
+			keys = append(keys, uint64(part[i].home)<<32|uint64(i))
+		}
+		slices.Sort(keys)
+		for i, key := range keys {
+			dealt[from+i] = part[uint32(key)]
+		}
+	}
+	return dealt
 }
 
 // span is a range of pairs.

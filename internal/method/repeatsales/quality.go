@@ -23,12 +23,7 @@ import (
 // residual. A level is measured against the mean over the span of the base.
 func (t *estimates) standardErrors(pairs []pair, base calendar.Ordinal, span []calendar.Period, from calendar.Ordinal, window int) map[calendar.Ordinal]float64 {
 	size, last := len(t.Levels), t.last()
-	pairs = startingFrom(pairs, t.Start)
-	order := make([]uint64, len(pairs))
-	for n := range pairs {
-		order[n] = uint64(pairs[n].home)<<32 | uint64(n)
-	}
-	slices.Sort(order)
+	pairs = byHome(startingFrom(pairs, t.Start))
 
 	type part struct {
 		equation int
@@ -37,8 +32,7 @@ func (t *estimates) standardErrors(pairs []pair, base calendar.Ordinal, span []c
 	var g []part
 	a, meat := make([]float64, size*size), make([]float64, size*size)
 	scales := t.Weighting.scales(size)
-	for n, key := range order {
-		p := pairs[uint32(key)]
+	for n, p := range pairs {
 		first, second, s := int(p.first()-t.Start), int(p.second()-t.Start), scales[p.interval()]
 		e := math.Log(p.p2 / t.Levels[second] * t.Levels[first] / p.p1)
 		w, excess := s.weight(e), s.excess(e)
@@ -59,13 +53,20 @@ func (t *estimates) standardErrors(pairs []pair, base calendar.Ordinal, span []c
 				enter(first+k, -1)
 			}
 		}
-		if n+1 == len(order) || order[n+1]>>32 != key>>32 {
-			for _, i := range g {
-				for _, j := range g {
-					meat[i.equation*size+j.equation] += i.amount * j.amount
+		if n+1 == len(pairs) || pairs[n+1].home != p.home {
+			for k, i := range g { // Each product goes in once, on either side of the diagonal.
+				row := meat[i.equation*size:]
+				row[i.equation] += i.amount * i.amount / 2
+				for _, j := range g[:k] {
+					row[j.equation] += i.amount * j.amount
 				}
 			}
 			g = g[:0]
+		}
+	}
+	for i := range size { // A SymDense reads the upper triangle.
+		for j := i; j < size; j++ {
+			meat[i*size+j] += meat[j*size+i]
 		}
 	}
 
