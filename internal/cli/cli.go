@@ -53,7 +53,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	root.AddCommand(
 		a.demo(), a.calc(), a.check(), a.calendar(), a.submit(), a.run(), a.serve(), a.list(), a.status(),
 		a.preview(), a.sign(), a.decide(), a.decisions(), a.explain(), a.verify(), a.incidents(),
-		a.backup(), a.restore(), a.recover(), a.setAside(), a.uploadLink(), a.doctor(),
+		a.backup(), a.restore(), a.recover(), a.setAside(), a.uploadLink(), a.doctor(), a.version(),
 	)
 	a.noteStart(root)
 	root.SetArgs(args)
