@@ -40,9 +40,17 @@ func TestFromUploadsToTheFeed(t *testing.T) {
 	for release := 1; release <= 3; release++ {
 		s.checkLag("parissqm", release)
 	}
+	writes, bulletin := s.Writes(), feed.BulletinPath("parissqm", 1)
+	notified := slices.IndexFunc(writes, func(w rehearsal.Write) bool { return w.Service == "sns" && bytes.Contains(w.Body, []byte("manifest")) })
+	if written := slices.IndexFunc(writes, func(w rehearsal.Write) bool { return strings.HasSuffix(w.Key, bulletin) }); notified < 0 || written < notified {
+		t.Errorf("subscribers were told by write %d, and the bulletin is write %d", notified, written)
+	}
+	if !testenv.Must(s.stack.Supplemented(t.Context(), "parissqm")) || !bytes.Contains(s.public(feed.BulletinsPath), []byte(feed.BulletinPath("parissqm", 3))) {
+		t.Error("the supplements are behind")
+	}
 
 	files := stack.S3Client(s.Config("test"))
-	for _, path := range []string{feed.CatalogPath, feed.ReleasePath("parissqm", 1, feed.ValuesFile)} {
+	for _, path := range []string{feed.CatalogPath, feed.ReleasePath("parissqm", 1, feed.ValuesFile), feed.Path("parissqm", feed.WorkbookFile)} {
 		head := testenv.Must(files.HeadObject(t.Context(), &s3.HeadObjectInput{Bucket: new(s.Output("FeedBucket")), Key: &path}))
 		if contentType, cacheControl := feed.Headers(path); *head.ContentType != contentType || rehearsal.External() && *head.CacheControl != cacheControl {
 			t.Errorf("%s is stored as %s", path, *head.ContentType)

@@ -31,27 +31,49 @@ func VerifyFeed(ctx context.Context, source blob.Source, ids ...string) (verdict
 			return nil, fmt.Errorf("the feed has no index %q", id)
 		}
 	}
-	for _, entry := range catalog.Indices {
-		if len(ids) > 0 && !slices.Contains(ids, entry.ID) {
-			continue
-		}
-		verdict, err := chain(ctx, source, entry)
+	patiently := func(check func() (Verdict, error)) Verdict {
+		verdict, err := check()
 		if _, remote := source.(blob.Web); remote && errors.Is(err, errMoved) {
 			time.Sleep(3 * time.Second) // A release may be under way, and caches keep a file for two seconds.
-			verdict, err = chain(ctx, source, entry)
+			verdict, err = check()
 		}
 		if err != nil {
 			verdict.Problem = err.Error()
 		}
-		verdicts = append(verdicts, verdict)
+		return verdict
+	}
+	anySupplemented := false
+	for _, entry := range catalog.Indices {
+		if len(ids) > 0 && !slices.Contains(ids, entry.ID) {
+			continue
+		}
+		verdicts = append(verdicts, patiently(func() (Verdict, error) {
+			verdict, earlier, err := chain(ctx, source, entry)
+			if earlier != nil {
+				anySupplemented = true
+				verdict.Notes, err = supplementsInFeed(ctx, source, entry.ID, earlier)
+			}
+			return verdict, err
+		}))
+	}
+	if len(ids) > 0 || !anySupplemented || slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.Problem != "" }) {
+		return verdicts, nil
+	}
+	shared := patiently(func() (verdict Verdict, err error) {
+		verdict.Notes, err = sharedInFeed(ctx, source)
+		return verdict, err
+	})
+	if shared.Problem != "" || shared.Notes != nil {
+		verdicts = append(verdicts, shared)
 	}
 	return verdicts, nil
 }
 
 var errMoved = errors.New("so it has been changed, or a release is under way")
 
-func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (Verdict, error) {
-	verdict := Verdict{Index: entry.ID}
+// chain checks one index, its supplements aside. If it has any, it returns the hashes of all manifests but the latest, by path.
+func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (verdict Verdict, earlier map[string]string, err error) {
+	verdict.Index = entry.ID
 	read := func(path, hash string) ([]byte, error) {
 		object, err := source.Get(ctx, path)
 		if err == nil && hash != "" && blob.Hash(object.Data) != hash {
@@ -64,11 +86,11 @@ func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (Ve
 	}
 	file, err := read(feed.Path(entry.ID, feed.LatestFile), "")
 	if err != nil {
-		return verdict, err
+		return verdict, nil, err
 	}
 	latest, err := feed.ParseLatest(file)
 	if err != nil || latest.Release < max(entry.Release, 1) || latest.ManifestHash == "" {
-		return verdict, errors.Join(fmt.Errorf("%s is damaged, or behind the catalog", feed.LatestFile), err)
+		return verdict, nil, errors.Join(fmt.Errorf("%s is damaged, or behind the catalog", feed.LatestFile), err)
 	}
 	files := map[string][]byte{}
 	var moved error
@@ -79,13 +101,17 @@ func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (Ve
 	}
 
 	var manifests []feed.Manifest
+	earlier = map[string]string{}
 	for release, hash := latest.Release, latest.ManifestHash; release > 0; release-- {
 		if file, err = read(feed.ReleasePath(entry.ID, release, feed.ManifestFile), hash); err != nil {
-			return verdict, err
+			return verdict, nil, err
 		}
 		m, err := feed.ParseManifest(file)
 		if err != nil || m.Index != entry.ID || m.Release != release || (m.Previous == "") != (release == 1) || m.ReleasedAt.Before(m.Embargo) {
-			return verdict, errors.Join(fmt.Errorf("the manifest of release %d is out of place, or before its embargo", release), err)
+			return verdict, nil, errors.Join(fmt.Errorf("the manifest of release %d is out of place, or before its embargo", release), err)
+		}
+		if release < latest.Release {
+			earlier[feed.ReleasePath(entry.ID, release, feed.ManifestFile)] = hash
 		}
 		manifests, hash = append(manifests, m), m.Previous
 	}
@@ -94,18 +120,21 @@ func chain(ctx context.Context, source blob.Source, entry feed.CatalogEntry) (Ve
 		own := map[string][]byte{}
 		for _, name := range slices.Sorted(maps.Keys(m.Files)) {
 			if own[name], err = read(feed.ReleasePath(entry.ID, m.Release, name), m.Files[name]); err != nil {
-				return verdict, err
+				return verdict, nil, err
 			}
 		}
 		if view.History, err = view.With(m, func(name string) ([]byte, error) { return own[name], nil }); err != nil {
-			return verdict, err
+			return verdict, nil, err
 		}
 		verdict.Releases, verdict.Values = m.Release, len(view.Vintages)
 	}
 	if moved != nil {
-		return verdict, moved
+		return verdict, nil, moved
 	}
-	return verdict, follows(view, latest, entry, files)
+	if err := follows(view, latest, entry, files); err != nil || latest.Supplements == "" {
+		return verdict, nil, err
+	}
+	return verdict, earlier, nil
 }
 
 // follows checks an index's tables against the history that its releases add up to.

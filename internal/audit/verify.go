@@ -67,6 +67,9 @@ func Verify(ctx context.Context, p *pipeline.Pipeline, ids ...string) (verdicts 
 	if v.verdict = (Verdict{}); shared == nil && len(v.catalog.Indices) > 0 {
 		shared = v.sharedFiles(ctx)
 	}
+	if shared == nil && all && !slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.Problem != "" }) { // They follow from the indices' files.
+		shared = v.sharedSupplements(ctx)
+	}
 	if shared == nil && all {
 		shared = v.uploads(ctx)
 	}
@@ -152,5 +155,8 @@ func (v *verifier) index(ctx context.Context, id string) error {
 			return err
 		}
 	}
-	return v.mutableFiles(ctx, x, journal.Committed.Head)
+	if err := v.mutableFiles(ctx, x, journal.Committed.Head); err != nil {
+		return err
+	}
+	return v.indexSupplements(ctx, x)
 }

@@ -12,7 +12,6 @@ import (
 	"lintel/internal/build"
 	"lintel/internal/definition"
 	"lintel/internal/public/feed"
-	"lintel/internal/public/site"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
@@ -95,7 +94,7 @@ func (v *verifier) mutableFiles(ctx context.Context, x *definition.Index, head l
 		if latest, err := feed.ParseLatest(other); err != nil || latest.ManifestHash != head.Manifest {
 			return fmt.Errorf("%s is behind the ledger: 'lintel run' brings it up to date", pointer)
 		}
-		_, err = chain(ctx, v.Feed, v.catalog.Indices[at])
+		_, _, err = chain(ctx, v.Feed, v.catalog.Indices[at])
 	}
 	v.catalog.Indices[at] = public.Entry
 	return err
@@ -107,7 +106,7 @@ func (v *verifier) sharedFiles(ctx context.Context) (err error) {
 	var failures [3]error
 	files[feed.CatalogPath], failures[0] = v.catalog.JSON()
 	files[feed.NoticesPath], failures[1] = feed.Notices(v.notices)
-	files[feed.FrontPath], failures[2] = site.Front(v.catalog)
+	files[feed.FrontPath], failures[2] = v.Front(ctx, v.catalog)
 	if err := errors.Join(failures[:]...); err != nil {
 		return err
 	}

@@ -49,14 +49,39 @@ func (p *Pipeline) Run(ctx context.Context) (Summary, error) {
 			embargo, err = p.publishSealed(ctx, &s)
 			failures = append(failures, err)
 		}
-		if err := p.Advance(ctx, x, &s); err != nil {
+		if err := p.remembering().release(ctx, x, &s); err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", x.ID, err))
 		}
 	}
+	failures = append(failures, p.supplementAll(ctx, &s))
 	for _, receipt := range s.Receipts {
 		failures = append(failures, receipt.Err())
 	}
 	return s, errors.Join(failures...)
+}
+
+// supplementAll writes the supplements. Meanwhile it sends out any sealed release whose embargo ends.
+func (p *Pipeline) supplementAll(ctx context.Context, s *Summary) (failure error) {
+	for wake, supplemented := s.Wake(), -1; supplemented < len(s.Published); {
+		supplemented = len(s.Published)
+		done := make(chan error, 1)
+		go func() { done <- p.Supplement(ctx, p.Catalog.InOrder()...) }()
+		for working := true; working; {
+			var alarm <-chan time.Time
+			if !wake.IsZero() {
+				alarm = time.After(wake.Sub(p.Now()))
+			}
+			var err error
+			select {
+			case err = <-done:
+				working = false
+			case <-alarm:
+				wake, err = p.publishSealed(ctx, s)
+			}
+			failure = errors.Join(failure, err)
+		}
+	}
+	return failure
 }
 
 // publishSealed sends out what is sealed and due, so that it waits for no other index's computation. It
@@ -70,7 +95,7 @@ func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Tim
 				next = seal.Slot.Release
 			}
 		default:
-			published, err := p.Publish(ctx, x)
+			published, err := p.Republish(ctx, x, false)
 			if published != nil {
 				s.Published = append(s.Published, *published)
 			}
@@ -85,6 +110,13 @@ func (p *Pipeline) publishSealed(ctx context.Context, s *Summary) (next time.Tim
 // Advance computes and publishes one index until nothing more is due, and adds what it did to s. A release
 // that is overdue after that is flagged in the feed.
 func (p *Pipeline) Advance(ctx context.Context, x *definition.Index, s *Summary) error {
+	p = p.remembering()
+	err := p.release(ctx, x, s)
+	return errors.Join(err, p.Supplement(ctx, x))
+}
+
+// release is [Pipeline.Advance] without the supplements.
+func (p *Pipeline) release(ctx context.Context, x *definition.Index, s *Summary) error {
 	last, err := p.advance(ctx, x, s)
 	if _, lasting := errors.AsType[release.Refusal](err); err != nil && !lasting && ctx.Err() == nil {
 		last, _ = p.advance(ctx, x, s) // A failure that passes should delay nothing. It is still reported.

@@ -58,6 +58,8 @@ func Headers(name string) (contentType, cacheControl string) {
 		".ics":     "text/calendar; charset=utf-8",
 		".html":    "text/html; charset=utf-8",
 		".atom":    "application/atom+xml",
+		".xml":     "application/xml",
+		".xlsx":    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 	}[path.Ext(name)]
 	if parts := strings.Split(name, "/"); len(parts) > 4 && parts[2] == "releases" {
 		return contentType, "public, max-age=31536000, immutable"

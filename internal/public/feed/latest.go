@@ -11,7 +11,6 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
-	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
 
@@ -58,6 +57,8 @@ type Latest struct {
 	ManifestHash string  `json:"manifest_sha256"`
 	// Files has the hash of each of the index's other files that change, by its path from the top of the feed.
 	Files map[string]string `json:"files"`
+	// Supplements is a path, relative to this file. It is empty until the index's first supplements are written.
+	Supplements string `json:"supplements,omitempty"`
 }
 
 // ParseLatest reads the file latest.json.
@@ -81,6 +82,7 @@ type View struct {
 	ManifestHash string
 	Upcoming     []Upcoming      // the releases of the coming year
 	Notices      []ledger.Notice // its own, the latest first
+	Supplemented bool            // the feed has supplements of the index, so its files may link to them
 }
 
 // Upcoming is a release that is scheduled.
@@ -123,18 +125,18 @@ func (v View) Quote(about method.Series, series []Row) Quote {
 		q.SampleSize = &size
 	}
 	if len(series) > 1 {
-		q.ChangePeriod = change(series[len(series)-2], q.Row)
+		q.ChangePeriod = Change(series[len(series)-2], q.Row)
 	}
 	ago, slack := v.Frequency.YearBefore(q.End()), calendar.Date(7) // That day may have been closed.
 	at, _ := slices.BinarySearchFunc(series, ago+1, func(r Row, d calendar.Date) int { return int(r.End() - d) })
 	if at > 0 && ago-series[at-1].End() <= slack {
-		q.ChangeYear = change(series[at-1], q.Row)
+		q.ChangeYear = Change(series[at-1], q.Row)
 	}
 	return q
 }
 
-// change works in exact decimals, so that a vendor who does the sum gets the same figure.
-func change(from, to Row) *json.Number {
+// Change returns that between two levels, in percent. It works in exact decimals, so that a vendor who does the sum gets the same figure.
+func Change(from, to Row) *json.Number {
 	a, okA := new(big.Rat).SetString(string(from.Value))
 	b, okB := new(big.Rat).SetString(string(to.Value))
 	if !okA || !okB || a.Sign() == 0 {
@@ -183,10 +185,10 @@ func (v View) Files(pages map[string][]byte) (map[string][]byte, error) {
 	} {
 		files[Path(v.ID, DataFiles[i])] = data
 	}
-	latest := Latest{Format: Format, Index: v.Index, Values: v.Quotes(), Quality: v.Quality(), ManifestHash: v.ManifestHash, Files: map[string]string{}}
+	latest := Latest{Format: Format, Index: v.Index, Values: v.Quotes(), Quality: v.Quality(), ManifestHash: v.ManifestHash, Files: Hashes(files)}
 	latest.Manifest = strings.TrimPrefix(ReleasePath(v.ID, v.Release, ManifestFile), Path(v.ID, ""))
-	for path, data := range files {
-		latest.Files[path] = blob.Hash(data)
+	if v.Supplemented {
+		latest.Supplements = SupplementsFile
 	}
 	files[Path(v.ID, LatestFile)], err = encodeJSON(latest)
 	return files, err

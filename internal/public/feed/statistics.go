@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"slices"
+	"sort"
 	"strconv"
 
 	"lintel/internal/method"
@@ -48,6 +49,13 @@ func (s Statistics) Get(series, period, name string) json.Number {
 		return s[at].Value
 	}
 	return ""
+}
+
+// Of returns those of one series.
+func (s Statistics) Of(series string) Statistics {
+	from := sort.Search(len(s), func(i int) bool { return s[i].Series >= series })
+	to := sort.Search(len(s), func(i int) bool { return s[i].Series > series })
+	return s[from:to]
 }
 
 // CSV returns the file statistics.csv. Like that of the vintages, its hash is in the ledger.

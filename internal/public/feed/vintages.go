@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -116,4 +117,34 @@ func (h History) With(m Manifest, read func(name string) ([]byte, error)) (Histo
 	statistics, err := ParseStatistics(file)
 	h.Statistics = h.Statistics.Merged(statistics)
 	return h, err
+}
+
+// SeriesVintages is every value that one series has published, by period and then by release.
+type SeriesVintages []Row
+
+// BySeries sorts the vintages into their series.
+func (v Vintages) BySeries() map[string]SeriesVintages {
+	all := map[string]SeriesVintages{}
+	for _, row := range v {
+		all[row.Series] = append(all[row.Series], row)
+	}
+	for _, rows := range all {
+		slices.SortStableFunc(rows, func(a, b Row) int { return strings.Compare(a.Period, b.Period) })
+	}
+	return all
+}
+
+// AsOf returns the values that stood after a release, in order of period.
+func (s SeriesVintages) AsOf(release int) []Row {
+	rows := make([]Row, 0, len(s))
+	for _, row := range s {
+		if row.Release > release {
+			continue
+		}
+		if n := len(rows); n > 0 && rows[n-1].Period == row.Period {
+			rows = rows[:n-1]
+		}
+		rows = append(rows, row)
+	}
+	return rows
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -31,7 +32,7 @@ var screenshots = flag.String("screenshots", "", "save each page at a desktop's 
 
 const hostile = `</script><img src=x onerror="console.error(1)"><b>&amp;`
 
-// visitor is a browser on a demo's site, which is served under a prefix.
+// visitor is a browser on a home's site, which is served under a prefix.
 type visitor struct {
 	*testing.T
 	browser    *rod.Browser
@@ -57,15 +58,13 @@ func newVisitor(t *testing.T) visitor {
 		t.Skip("make test-site runs this in Chromium")
 	}
 	v := visitor{T: t, home: t.TempDir()}
-	const now = "2025-06-18T08:00:00Z"
-	v.lintel("demo", "--no-serve", "--now", now)
 	server := httptest.NewServer(http.StripPrefix("/some/prefix", feed.Handler(blob.Folder{Dir: filepath.Join(v.home, "feed")})))
 	t.Cleanup(server.Close)
 	v.root = server.URL + "/some/prefix/"
 
 	start := launcher.New().Bin(program).Leakless(false).NoSandbox(os.Geteuid() == 0).Set("disable-gpu").Set("disable-quic").Set("disable-component-update").
 		Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-	v.browser = rod.New().ControlURL(start.MustLaunch()).MustConnect().Timeout(3 * time.Minute)
+	v.browser = rod.New().ControlURL(start.MustLaunch()).MustConnect().Timeout(10 * time.Minute)
 	t.Cleanup(func() {
 		v.browser.MustClose()
 		start.Cleanup()
@@ -88,7 +87,7 @@ func (v visitor) open(address string, width int, script bool) *rod.Page {
 		func(e *proto.RuntimeExceptionThrown) { fault(e.ExceptionDetails.Exception) },
 		func(e *proto.LogEntryAdded) { fault(e.Entry) },
 		func(e *proto.NetworkRequestWillBeSent) {
-			if url := e.Request.URL; url != address && !strings.HasPrefix(url, v.root) && !strings.HasPrefix(url, "data:") {
+			if url := e.Request.URL; !strings.HasPrefix(address, url) && !strings.HasPrefix(url, v.root) && !strings.HasPrefix(url, "data:") {
 				fault(url)
 			}
 		},
@@ -106,7 +105,65 @@ func (v visitor) open(address string, width int, script bool) *rod.Page {
 	wait := page.WaitNavigation(proto.PageLifecycleEventNameLoad)
 	page.MustNavigate(address)
 	wait()
+	if script {
+		v.settle(page)
+	}
 	return page
+}
+
+// settle waits until a page's script has read and drawn what it was asked for.
+func (v visitor) settle(page *rod.Page) {
+	page.Timeout(time.Minute).MustWait(`() => !document.querySelector("script[type=module]") || document.body.ariaBusy === "false"`)
+}
+
+// press types some keys, one after another.
+func (v visitor) press(page *rod.Page, keys ...input.Key) {
+	for _, key := range keys {
+		page.Keyboard.MustType(key)
+		v.settle(page)
+	}
+}
+
+// tabTo presses Tab until an element has the focus.
+func (v visitor) tabTo(page *rod.Page, selector string) {
+	v.Helper()
+	for range 60 {
+		if page.Keyboard.MustType(input.Tab); page.MustEval(`(s) => document.activeElement.matches(s)`, selector).Bool() {
+			return
+		}
+	}
+	v.Fatalf("the keyboard does not reach %s", selector)
+}
+
+// violations returns what axe-core finds on a page, by all its usual rules.
+func (v visitor) violations(page *rod.Page) string {
+	testenv.Must(proto.RuntimeEvaluate{Expression: string(testenv.Must(os.ReadFile(os.Getenv("LINTEL_AXE"))))}.Call(page))
+	return page.MustEval(`async () => (await axe.run({resultTypes: ["violations"]})).violations.map((v) => v.id + ": " + v.nodes[0].html + v.nodes[0].failureSummary).join("\n")`).Str()
+}
+
+// inspect checks that a page fits its screen and is accessible, and saves its picture if asked to.
+func (v visitor) inspect(page *rod.Page, name string, width int) {
+	v.Helper()
+	if wide := page.MustEval(`() => document.documentElement.scrollWidth`).Int(); wide > width {
+		v.Errorf("%s is %d wide on a screen of %d", name, wide, width)
+	}
+	if found := v.violations(page); found != "" {
+		v.Errorf("%s at %d: %s", name, width, found)
+	}
+	if *screenshots != "" {
+		page.MustScreenshotFullPage(filepath.Join(*screenshots, fmt.Sprintf("%s-%d.png", strings.ReplaceAll(name, "/", "-"), width)))
+	}
+}
+
+// atEachWidth runs a part of the test on a desktop's screen and on a phone's.
+func (v visitor) atEachWidth(name string, part func(v visitor, width int)) {
+	for _, width := range []int{1280, 375} {
+		v.Run(fmt.Sprint(name, " at ", width), func(t *testing.T) {
+			own := v
+			own.T = t
+			part(own, width)
+		})
+	}
 }
 
 func (v visitor) reads(page *rod.Page, selector, want string) {
@@ -122,24 +179,30 @@ func (v visitor) latest(id string) feed.Latest {
 
 func TestTheDemoInABrowser(t *testing.T) {
 	v := newVisitor(t)
+	v.lintel("demo", "--no-serve", "--now", "2025-06-18T08:00:00Z")
 	for _, width := range []int{1280, 375} {
 		for _, path := range []string{"index", "demo-north/index", "demo-city/index", "demo-fund/index", "demo-medians/index", "demo-town/index", "demo-flats/index", "demo-houses/index", "demo-dwellings/index", "demo-composite/methodology", "demo-city/statement"} {
 			page := v.open(v.root+path+".html", width, true)
 			v.reads(page, ".banner", "Simulated data")
-			if wide := page.MustEval(`() => document.documentElement.scrollWidth`).Int(); wide > width {
-				t.Errorf("%s is %d wide on a screen of %d", path, wide, width)
-			}
-			if *screenshots != "" {
-				page.MustScreenshotFullPage(filepath.Join(*screenshots, fmt.Sprintf("%s-%d.png", strings.ReplaceAll(path, "/", "-"), width)))
-			}
+			v.inspect(page, path, width)
+			page.MustClose()
 		}
 	}
+	spoiled := v.open(v.root, 1280, true)
+	if spoiled.MustEval(`() => document.querySelector("main").append(document.createElement("input"))`); !strings.Contains(v.violations(spoiled), "label") {
+		t.Error("axe-core passes a field that has no label")
+	}
+	v.atEachWidth("bulletins", bulletins)
+	v.atEachWidth("compare", compare)
+	v.atEachWidth("worth", worth)
+	v.atEachWidth("as it was", asItWas)
 
 	t.Log("series, range and download")
 	page := v.open(v.root, 1280, true)
 	wait := page.WaitNavigation(proto.PageLifecycleEventNameLoad)
 	page.MustElementR("a", "north metro").MustClick()
 	wait()
+	v.settle(page)
 	line := func() string { return *page.MustElement("polyline.line").MustAttribute("points") }
 	whole := line()
 	page.MustElement("select").MustSelect("The low price tier")
@@ -198,6 +261,17 @@ func TestTheDemoInABrowser(t *testing.T) {
 	if len(page.MustElements("img, b")) > 0 || len(page.MustElements(".mark.disrupted")) != 1 {
 		t.Error("the text became markup, or the disrupted value is not marked")
 	}
+	v.lintel("decide", "correct", "demo-city", "--period", v.latest("demo-city").Period.String(), "--level", "9000", "--why", hostile, "--by", "chair", "--now", "2025-06-18T10:00:00Z")
+	for path, selector := range map[string]string{
+		feed.BulletinPath("demo-city", v.latest("demo-city").Release): "#judgment", "demo-city/bulletins.html": "h1", "demo-city/worth.html": "h1",
+		"compare.html#series=demo-city": "#chosen", "compare.html#series=" + url.QueryEscape(hostile): "#problem",
+	} {
+		page = v.open(v.root+path, 1280, true)
+		if v.reads(page, selector, strings.TrimSuffix(hostile, `.error(1)"><b>&amp;`)); len(page.MustElements("img, b")) > 0 {
+			t.Errorf("the text became markup in %s", path)
+		}
+	}
+	v.inspect(v.open(v.root+feed.BulletinPath("demo-city", v.latest("demo-city").Release), 375, true), "correction", 375)
 
 	t.Log("a back-test as one file")
 	sales, report := filepath.Join(v.home, "sales.parquet"), filepath.Join(t.TempDir(), "report.html")

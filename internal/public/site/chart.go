@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
+	"lintel/internal/calendar"
 	"lintel/internal/method"
 	"lintel/internal/public/feed"
 )
@@ -19,12 +21,18 @@ type chart struct {
 	Backtest    float64 // the width of the part that was back-tested
 	Ticks       []tick
 	Marks       []mark
+	Years       []year // some between the first period and the last
 	First, Last string
 }
 
 type tick struct {
 	Y     float64
 	Label string
+}
+
+type year struct {
+	X      float64
+	Number int
 }
 
 type mark struct {
@@ -34,10 +42,15 @@ type mark struct {
 
 func hundredths(v float64) float64 { return math.Round(v*100) / 100 }
 
+func float(number json.Number) float64 {
+	value, _ := number.Float64() // It is the feed's own.
+	return value
+}
+
 func floats(numbers []json.Number) []float64 {
 	values := make([]float64, len(numbers))
 	for i, n := range numbers {
-		values[i], _ = n.Float64() // They are the feed's own.
+		values[i] = float(n)
 	}
 	return values
 }
@@ -70,6 +83,13 @@ func newChart(rows []feed.Row) (c chart) {
 		}
 	}
 	c.Line = line.String()
+	from, to := start.At(0, time.UTC).Year(), last.End().At(0, time.UTC).Year()
+	every := int(roundStep(max(float64(to-from)/5, 1)))
+	for n := (from/every + 1) * every; n <= to; n += every {
+		if x := hundredths(100 * float64(calendar.NewDate(n, time.January, 1)-start) / span); 14 < x && x < 86 {
+			c.Years = append(c.Years, year{x, n})
+		}
+	}
 	return c
 }
 

@@ -1,11 +1,10 @@
 package site
 
 import (
-	"cmp"
-	"encoding/json"
 	"fmt"
 	"html/template"
 	"slices"
+	"time"
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
@@ -14,13 +13,12 @@ import (
 
 // indexPage is what an index's three pages show.
 type indexPage struct {
-	Frame frame
-	Page  string // the name of the one being rendered
-	feed.View
+	heading
 	Book     Book
-	Quotes   []quote  // of the levels
-	Others   []quote  // of the series that are none
-	Series   []series // the headline first
+	Quotes   []quote // of the levels
+	Others   []quote // of the series that are none
+	Listing  listing
+	Headline *values
 	Chart    chart
 	Findings method.Steps
 	Tables   []method.Table
@@ -33,57 +31,27 @@ type quote struct {
 	Unit method.Unit
 }
 
-// series is one series as the script gets it, with a list for each field.
-type series struct {
-	ID         string                   `json:"id"`
-	Name       string                   `json:"name"`
-	Unit       method.Unit              `json:"unit"` // empty for levels
-	Adjusted   bool                     `json:"adjusted"`
-	Periods    []string                 `json:"periods"`
-	Values     []string                 `json:"values"`
-	Statuses   []string                 `json:"statuses"`
-	First      []string                 `json:"first"`      // as first released; empty if no value was restated
-	Statistics map[string][]json.Number `json:"statistics"` // -1 where there is none
-}
-
-var statisticNames = []string{method.SampleSize, method.Exposure, method.Volatility, method.StandardError, method.LinkError, method.ImputedShare}
-
-func newIndexPage(v feed.View, book Book) indexPage {
-	page := indexPage{Frame: frame{Title: cmp.Or(v.Name, v.ID), Top: "../", Simulated: v.Simulated}, View: v, Book: book}
-	first, current := map[[2]string]string{}, v.BySeries()
-	for _, row := range slices.Backward(v.Vintages) {
-		first[[2]string{row.Series, row.Period}] = string(row.Value)
-	}
-	for _, about := range v.Series {
-		rows := current[about.ID]
-		if len(rows) == 0 {
-			continue
-		}
-		s := series{ID: about.ID, Name: about.Name, Unit: about.Unit, Adjusted: about.Adjusted, Statistics: map[string][]json.Number{}}
-		for _, row := range rows {
-			s.Periods, s.Values, s.Statuses = append(s.Periods, row.Period), append(s.Values, string(row.Value)), append(s.Statuses, row.Status)
-			s.First = append(s.First, first[[2]string{row.Series, row.Period}])
-		}
-		if slices.Equal(s.First, s.Values) {
-			s.First = []string{}
-		}
-		for _, name := range statisticNames {
-			figures, given := make([]json.Number, len(rows)), false
-			for i, row := range rows {
-				figure := v.Statistics.Get(about.Unadjusted(), row.Period, name)
-				figures[i], given = cmp.Or(figure, "-1"), given || figure != ""
-			}
-			if given {
-				s.Statistics[name] = figures
-			}
-		}
-		if page.Series = append(page.Series, s); about.Unit == "" {
-			page.Quotes = append(page.Quotes, quote{v.Quote(about, rows), about.Name, about.Unit})
+// newIndexPage returns a page that has the values of all its series if it stands alone.
+func newIndexPage(v feed.View, book Book, alone bool) indexPage {
+	p := sortOut(v)
+	page := indexPage{heading: p.heading("", ""), Book: book, Listing: p.listingInPage(alone)}
+	page.Frame.Alone = alone
+	for _, s := range page.Listing.Series {
+		q := quote{v.Quote(s.about, p.vintages[s.ID].AsOf(v.Release)), s.Name, s.Unit}
+		if s.Unit == "" {
+			page.Quotes = append(page.Quotes, q)
 		} else {
-			page.Others = append(page.Others, quote{v.Quote(about, rows), about.Name, about.Unit})
+			page.Others = append(page.Others, q)
 		}
 	}
-	page.Chart, page.Findings = newChart(current[v.ID]), quality(v.Quality(), page.Series[0].Statistics)
+	if v.Supplemented {
+		page.Listing.Days = make([]string, v.Release)
+		for _, r := range p.releases() {
+			page.Listing.Days[r.Number-1] = r.At.In(book.Schedule.Zone()).Format(time.DateOnly)
+		}
+	}
+	page.Headline = page.Listing.Series[0].Values
+	page.Chart, page.Findings = newChart(p.vintages[v.ID].AsOf(v.Release)), quality(v.Quality(), page.Headline.Statistics)
 	return page
 }
 
@@ -95,13 +63,13 @@ type row struct {
 
 // Columns names the headline's statistics.
 func (p indexPage) Columns() []string {
-	return slices.DeleteFunc(slices.Clone(statisticNames), func(name string) bool { return p.Series[0].Statistics[name] == nil })
+	return slices.DeleteFunc(slices.Clone(statisticNames), func(name string) bool { return p.Headline.Statistics[name] == nil })
 }
 
 // Rows returns the headline's latest values, the latest first.
 func (p indexPage) Rows() (rows []row) {
 	const shown = 60
-	s := p.Series[0]
+	s := p.Headline
 	for i := len(s.Periods) - 1; i >= 0 && len(rows) < shown; i-- {
 		r := row{Period: s.Periods[i], Value: s.Values[i], Status: s.Statuses[i]}
 		if len(s.First) > 0 {

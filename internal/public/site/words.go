@@ -13,15 +13,18 @@ import (
 
 var functions = template.FuncMap{
 	"style":     func() template.CSS { return template.CSS(style) },
-	"script":    func() template.JS { return template.JS(script) },
-	"policy":    func() string { return policy },
+	"script":    func(name string) template.JS { return template.JS(scripts[name]) },
+	"policy":    policy,
 	"number":    func(v any) string { return grouped(fmt.Sprint(v)) },
 	"period":    func(p any) string { return period(fmt.Sprint(p)) },
 	"day":       func(t time.Time) string { return t.UTC().Format("2 Jan 2006") },
 	"next":      func(i int) int { return i + 1 },
 	"label":     func(name string) string { return strings.ToUpper(name[:1]) + strings.ReplaceAll(name[1:], "_", " ") },
 	"join":      strings.Join,
-	"instant":   instant,
+	"instant":   func(t time.Time, zone string) (string, error) { return inZone(t, zone, "2 Jan 2006, 15:04 MST") },
+	"dayIn":     func(t time.Time, zone string) (string, error) { return inZone(t, zone, "2 Jan 2006") },
+	"count":     count,
+	"statistic": statistic,
 	"change":    change,
 	"sparkline": sparkline,
 }
@@ -51,12 +54,19 @@ func period(name string) string {
 	return name
 }
 
-func instant(t time.Time, zoneName string) (string, error) {
+func count(n int, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return grouped(fmt.Sprint(n)) + " " + thing
+}
+
+func inZone(t time.Time, zoneName, layout string) (string, error) {
 	zone, err := time.LoadLocation(zoneName)
 	if err != nil {
 		return "", err
 	}
-	return t.In(zone).Format("2 Jan 2006, 15:04 MST"), nil
+	return t.In(zone).Format(layout), nil
 }
 
 // movement is a change in percent, with a class for its direction.

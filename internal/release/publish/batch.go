@@ -63,7 +63,7 @@ func (m *member) prefetch(ctx context.Context) error {
 		return err
 	}
 	record, err := ix.Store.Record(ctx, ix.Journal.Staged.Determination)
-	paths := mutablePaths(m.Index.ID)
+	paths := append(mutablePaths(m.Index.ID), feed.Path(m.Index.ID, feed.SupplementsFile))
 	for number := max(ix.Head.Release, 1); number <= ix.Head.Release+2; number++ {
 		paths = append(paths, feed.ReleasePath(m.Index.ID, number, feed.ManifestFile))
 	}
@@ -80,7 +80,7 @@ func (m *member) prefetch(ctx context.Context) error {
 	return err
 }
 
-// Publish is [Step.Publish] for each index. One index's failure keeps back only its composites. The error is that of
+// Publish is [Step.Republish] for each index. One index's failure keeps back only its composites. The error is that of
 // the files that they share.
 func (b *Batch) Publish(ctx context.Context) (outcomes []Outcome, err error) {
 	now := b.shared.Now()

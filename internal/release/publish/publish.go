@@ -44,17 +44,31 @@ type Publication struct {
 // Publish commits an index's sealed determination if its embargo has ended, and then brings the feed
 // up to the ledger. The publication is nil if nothing was committed.
 func (p Step) Publish(ctx context.Context, x *definition.Index) (*Publication, error) {
-	return p.Republish(ctx, x, false)
+	published, err := p.Republish(ctx, x, false)
+	if err != nil {
+		return published, err
+	}
+	return published, p.Supplement(ctx, x)
 }
 
-// Republish is [Step.Publish] for a caller that knows whether the feed is up to date. If it is, and the journal gains
-// nothing, the feed is not read.
+// Republish is [Step.Publish] for a caller that will call [Step.Supplement] later, and knows whether the feed is up to date.
+// If it is, and the journal gains nothing, the feed is not read.
 func (p Step) Republish(ctx context.Context, x *definition.Index, upToDate bool) (*Publication, error) {
 	published, appended, err := p.commitIfDue(ctx, x, p.Now())
 	if err != nil || upToDate && !appended {
 		return published, err
 	}
+	if appended {
+		p = p.withFeedChecked()
+	}
 	return published, p.syncFeed(ctx, x, false)
+}
+
+// withFeedChecked returns the step for use just after a write to a journal, before which the feed was checked.
+func (p Step) withFeedChecked() Step {
+	env := *p.Env
+	env.FeedChecked, p.Env = true, &env
+	return p
 }
 
 // commitIfDue is the part of publishing that writes to the journal. It reports whether the journal gained any entry.
@@ -74,7 +88,7 @@ func (p Step) commitIfDue(ctx context.Context, x *definition.Index, now time.Tim
 			}
 		}
 		if ix.Journal.Committed.Seq > entries {
-			if ix, err = open(ctx, p.Env, x, now); err != nil {
+			if ix, err = open(ctx, p.withFeedChecked().Env, x, now); err != nil {
 				return err
 			}
 		}

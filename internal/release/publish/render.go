@@ -13,8 +13,8 @@ import (
 	"lintel/internal/store/ledger"
 )
 
-// Public is what the feed should contain for an index, its releases' own files aside. It follows from the
-// ledger, the archive and the definition, and not from the clock.
+// Public is what the feed should contain for an index, its releases' own files and its supplements aside. It follows from the
+// ledger, the archive, the definition and whether there are supplements to link to, and not from the clock.
 type Public struct {
 	Files map[string][]byte // by path
 	Entry feed.CatalogEntry
@@ -33,21 +33,35 @@ func (p Step) Public(ctx context.Context, x *definition.Index) (Public, error) {
 	return ix.render(ctx, ix.FeedCopy(ctx))
 }
 
-func (ix index) render(ctx context.Context, copyInFeed func(name string) (blob.Object, error)) (public Public, err error) {
-	v := feed.View{Index: Describe(ix.Rules), ManifestHash: ix.Head.Manifest}
+// view returns what the feed says of the index, its notices aside.
+func (ix index) view(ctx context.Context, copyInFeed func(name string) (blob.Object, error)) (v feed.View, err error) {
+	v = feed.View{Index: Describe(ix.Rules), ManifestHash: ix.Head.Manifest}
 	if v.History, err = ix.History(ctx, copyInFeed); err != nil {
-		return public, err
+		return v, err
 	}
 	v.AddStrata(ix.Rules.Method)
-	if v.Notices, err = ix.Ledger.Notices(ctx); err != nil {
-		return public, err
-	}
-	v.Notices = slices.DeleteFunc(v.Notices, func(n ledger.Notice) bool { return n.Index != v.ID })
 	v.Release, v.Period, v.ReleasedAt, v.Version = ix.Head.Release, ix.Head.Period, ix.Head.ReleasedAt, 1+len(ix.InForce.VersionsBy(ix.NextPeriod()))
 	if ix.Discontinued() != "" {
 		v.State = string(ix.Discontinued())
 	}
 	v.Next, v.Upcoming = ix.upcoming()
+	return v, nil
+}
+
+func (ix index) render(ctx context.Context, copyInFeed func(name string) (blob.Object, error)) (public Public, err error) {
+	v, err := ix.view(ctx, copyInFeed)
+	if err != nil {
+		return public, err
+	}
+	if v.Notices, err = ix.Ledger.Notices(ctx); err != nil {
+		return public, err
+	}
+	v.Notices = slices.DeleteFunc(v.Notices, func(n ledger.Notice) bool { return n.Index != v.ID })
+	supplements, err := ix.FeedCopy(ctx)(feed.SupplementsFile)
+	if err != nil {
+		return public, err
+	}
+	v.Supplemented = supplements.Tag != ""
 
 	book := site.Book{Index: ix.Rules, Versions: []site.Version{{From: ix.Head.Launch.Period, Announced: ix.Head.Launch.At}}}
 	for _, r := range ix.InForce.Versions() {

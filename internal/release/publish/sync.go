@@ -95,7 +95,7 @@ func (p Step) RestoreFeed(ctx context.Context, indices ...*definition.Index) err
 			return fmt.Errorf("%s: %w", x.ID, err)
 		}
 	}
-	return nil
+	return p.supplement(ctx, true, indices)
 }
 
 // mutablePaths lists the files of an index that change, in the order in which they must be written:
@@ -138,7 +138,8 @@ func (p Step) syncShared(ctx context.Context, restore bool, entries ...feed.Cata
 			return nil, err
 		}
 		last, err := p.Ledger.LastFeedFile(ctx, feed.CatalogPath)
-		if err == nil && (restore || last.Seq == 0 || !bytes.Equal(file, current)) {
+		// The schemas change only with the program.
+		if err == nil && (restore || last.Seq == 0 || len(current) == 0 || last.Program != build.Version() && !bytes.Equal(file, current)) {
 			err = p.writeSchemas(ctx)
 		}
 		return file, err
@@ -146,6 +147,22 @@ func (p Step) syncShared(ctx context.Context, restore bool, entries ...feed.Cata
 	if err != nil {
 		return err
 	}
+	return p.writeFront(ctx)
+}
+
+// Front returns the front page for a catalog. It links to the supplements if the feed has them.
+func (p Step) Front(ctx context.Context, catalog feed.Catalog) ([]byte, error) {
+	supplements, err := blob.GetIfAny(ctx, p.Feed, feed.SupplementsPath)
+	if err != nil {
+		return nil, err
+	}
+	if supplements.Tag == "" {
+		return site.Front(catalog)
+	}
+	return site.FrontWithSupplements(catalog)
+}
+
+func (p Step) writeFront(ctx context.Context) error {
 	return p.writeShared(ctx, feed.FrontPath, func([]byte) ([]byte, error) {
 		object, err := p.Feed.Get(ctx, feed.CatalogPath)
 		if err != nil {
@@ -155,7 +172,7 @@ func (p Step) syncShared(ctx context.Context, restore bool, entries ...feed.Cata
 		if err != nil {
 			return nil, err
 		}
-		return site.Front(catalog)
+		return p.Front(ctx, catalog)
 	})
 }
 

@@ -1,6 +1,9 @@
 package ledger
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // FeedFile is one version of a file of the feed that changes. With it a later program can check a file that it
 // would write otherwise itself.
@@ -32,4 +35,12 @@ func (l Ledger) RecordFeedFile(ctx context.Context, path, hash, program string) 
 		return err
 	}
 	return l.Driver.Create(ctx, item)
+}
+
+// IsRecentFeedFile reports whether a hash is that of one of the last few versions of a file. A version is recorded before
+// it is written, so the feed may well have an earlier one than the last.
+func (l Ledger) IsRecentFeedFile(ctx context.Context, path, hash string) (bool, error) {
+	const few = 8
+	versions, err := read[FeedFile](ctx, l, Range{Partition: feedFilePartition(path), Backward: true}, few)
+	return slices.ContainsFunc(versions, func(f FeedFile) bool { return f.Hash == hash }), err
 }

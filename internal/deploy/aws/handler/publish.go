@@ -24,7 +24,7 @@ const Lead = 2 * time.Minute
 const prefetchLead = 15 * time.Second
 
 // Publish commits sealed releases at the end of their embargo, writes the feed, and then passes each release on to the
-// table of levels and to the topic. The indices of one release time come in one message, so that one function waits for all.
+// table of levels and to the topic. The supplements come last. The indices of one release time come in one message, so that one function waits for all.
 func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.SQSEventResponse, error) {
 	s := h.stack
 	return h.eachWake(ctx, s.PublishQueue, batch, func(wake stack.Wake) error {
@@ -41,11 +41,16 @@ func (h *Handlers) Publish(ctx context.Context, batch events.SQSEvent) (events.S
 			}
 		}
 		if wake.Restore {
-			return errors.Join(append(failures, h.report(ctx, "feed", s.RestoreFeed(ctx, indices...)), s.InvalidateFeed(ctx))...)
+			return errors.Join(append(failures, h.report(ctx, "feed", s.SideBySide().RestoreFeed(ctx, indices...)), s.InvalidateFeed(ctx))...)
 		}
 		byEmbargo, err := h.byEmbargo(ctx, indices, wake)
+		var inFeed []*definition.Index
 		for _, embargo := range slices.SortedFunc(maps.Keys(byEmbargo), time.Time.Compare) {
-			failures = append(failures, h.publishAt(ctx, embargo, byEmbargo[embargo], wake))
+			written, err := h.publishAt(ctx, embargo, byEmbargo[embargo], wake)
+			inFeed, failures = append(inFeed, written...), append(failures, err)
+		}
+		if len(inFeed) > 0 {
+			failures = append(failures, h.report(ctx, "feed", s.SideBySide().Supplement(ctx, inFeed...)))
 		}
 		return errors.Join(append(failures, err)...)
 	})
@@ -100,25 +105,30 @@ func (h *Handlers) sleepUntil(ctx context.Context, t time.Time) error {
 	return nil
 }
 
-// publishAt publishes some indices together, once a time has come.
-func (h *Handlers) publishAt(ctx context.Context, embargo time.Time, indices []*definition.Index, wake stack.Wake) error {
+// publishAt publishes some indices together, once a time has come. It returns those whose files are up to date.
+func (h *Handlers) publishAt(ctx context.Context, embargo time.Time, indices []*definition.Index, wake stack.Wake) (written []*definition.Index, err error) {
 	s := h.stack
 	batch := s.NewBatch(indices...)
 	if !embargo.IsZero() {
 		if err := h.sleepUntil(ctx, embargo.Add(-prefetchLead)); err != nil {
-			return err
+			return nil, err
 		}
 		batch.Prefetch(ctx)
 		if err := h.sleepUntil(ctx, embargo); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	outcomes, err := batch.Publish(ctx)
 	if err != nil {
-		return h.report(ctx, "feed", err)
+		return nil, h.report(ctx, "feed", err)
 	}
 	inFeed := s.Now()
-	return sideBySide(outcomes, func(o publish.Outcome) error {
+	for _, o := range outcomes {
+		if o.Err == nil {
+			written = append(written, o.Index)
+		}
+	}
+	return written, sideBySide(outcomes, func(o publish.Outcome) error {
 		if o.Published == nil && o.Err == nil {
 			o.Published, o.Err = h.publishAfterComponents(ctx, o.Index)
 		}
@@ -149,5 +159,5 @@ func (h *Handlers) publishAfterComponents(ctx context.Context, x *definition.Ind
 	}); err != nil {
 		return nil, err
 	}
-	return s.Publish(ctx, x)
+	return s.Republish(ctx, x, false)
 }

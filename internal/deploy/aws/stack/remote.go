@@ -113,7 +113,10 @@ func (r Remote) awaitIdle(ctx context.Context, x *definition.Index) (status stat
 			return !status.Due, nil
 		}
 		relayed, err := r.Ledger.Relayed(ctx, x.ID)
-		return relayed >= status.Last.Number || status.Err() != nil, err
+		if err != nil || status.Err() != nil || relayed < status.Last.Number {
+			return status.Err() != nil, err
+		}
+		return r.Supplemented(ctx, x.ID)
 	})
 	if !ok && err == nil {
 		err = fmt.Errorf("work is still due after %s: see the functions' logs", commandTimeout)

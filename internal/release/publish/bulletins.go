@@ -1,0 +1,96 @@
+package publish
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"time"
+
+	"lintel/internal/calendar"
+	"lintel/internal/governance"
+	"lintel/internal/public/feed"
+	"lintel/internal/public/site"
+	"lintel/internal/release"
+	"lintel/internal/release/plan"
+	"lintel/internal/store/blob"
+)
+
+// writeBulletins writes those that are not among the recorded hashes, and returns the hashes of all, by path. People cite
+// a bulletin, so one that is on record stays as it is, unless a restore finds it changed.
+func (p Step) writeBulletins(ctx context.Context, ix index, pages site.Supplements, recorded map[string]string, restore bool) (map[string]string, error) {
+	path := func(number int) string { return feed.BulletinPath(ix.Rules.ID, number) }
+	hashes, kept := map[string]string{}, 0
+	for ; kept < ix.Head.Release && recorded[path(kept+1)] != ""; kept++ {
+		hashes[path(kept+1)] = recorded[path(kept+1)]
+	}
+	manifests, err := ix.UnknownManifests(ctx, func(number int) (bool, error) { return !restore && number <= kept, nil })
+	if err != nil {
+		return nil, err
+	}
+	written := make([]string, len(manifests))
+	err = p.each(len(manifests), 8, func(n int) error {
+		m := manifests[n]
+		current, err := blob.GetIfAny(ctx, p.Feed, path(m.Release))
+		if written[n] = blob.Hash(current.Data); err != nil || written[n] == hashes[path(m.Release)] {
+			return err
+		}
+		page, err := ix.bulletin(ctx, pages, m)
+		if err != nil {
+			return fmt.Errorf("the bulletin of release %d: %w", m.Release, err)
+		}
+		written[n] = blob.Hash(page)
+		return writeIfChanged(ctx, p.Feed, path(m.Release), current, page)
+	})
+	for n, m := range manifests {
+		hashes[path(m.Release)] = written[n]
+	}
+	return hashes, err
+}
+
+func (ix index) bulletin(ctx context.Context, pages site.Supplements, m release.Manifest) ([]byte, error) {
+	r := site.Release{Manifest: m.Manifest, Hash: m.Hash, Next: func(after calendar.Period) (string, feed.Next) { return ix.nextAsOf(m.ReleasedAt, after) }}
+	r.Report.Figures = new(json.RawMessage) // It has no use for them.
+	file, err := ix.Store.Records.Load(ctx, m.Files[feed.ReportFile])
+	if err == nil {
+		err = json.Unmarshal(file, &r.Report)
+	}
+	if err == nil {
+		file, err = ix.Store.Records.Load(ctx, m.Files[feed.StatisticsFile])
+	}
+	if err == nil {
+		r.Statistics, err = feed.ParseStatistics(file)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return pages.Bulletin(r)
+}
+
+// nextAsOf returns the index's state, and the release that was scheduled to follow a period, by the decisions
+// that were made before a time.
+func (ix index) nextAsOf(at time.Time, after calendar.Period) (state string, next feed.Next) {
+	made := ix.Decisions
+	if later := slices.IndexFunc(made, func(d governance.Decision) bool { return !d.At.Before(at) }); later >= 0 {
+		made = made[:later]
+	}
+	then := made.InForce()
+	schedule := func(p calendar.Period) calendar.Schedule {
+		version := len(ix.InForce.VersionsBy(p).Where(func(r governance.Enacted) bool { return r.Since.Before(at) }))
+		if version == len(ix.InForce.VersionsBy(ix.NextPeriod())) { // It has the latest closures.
+			return ix.Rules.Schedule
+		}
+		return ix.Versions[version].Schedule
+	}
+	next.Period = then.Next(schedule(after), after)
+	if end, ceases := then.Of(governance.Cease).Last(); ceases && end.Period.Before(next.Period) {
+		return string(plan.Ceased), next
+	}
+	if stop, suspended := then.Suspension(); suspended && !next.Period.Before(stop.Period) {
+		return string(plan.Suspended), next
+	}
+	if slot := then.Slot(schedule(next.Period), next.Period); slot.Release.After(at) {
+		next.At = &slot.Release
+	}
+	return "live", next
+}
