@@ -132,7 +132,8 @@ func (c contents) addLicences(t target) error {
 	return nil
 }
 
-// addLicencesOf adds those in a folder of a module and in each above it. It fails if there is none.
+// addLicencesOf adds those in a folder of a module and in each above it. If there is none, the
+// README must have the text of the MIT licence.
 func (c contents) addLicencesOf(module string, files fs.FS, dir string) error {
 	found := false
 	for dir, top := path.Clean(dir), false; !top; dir, top = path.Dir(dir), dir == "." {
@@ -147,9 +148,14 @@ func (c contents) addLicencesOf(module string, files fs.FS, dir string) error {
 			return err
 		}
 	}
-	if !found {
+	if found {
+		return nil
+	}
+	readme, err := fs.ReadFile(files, "README.md")
+	if err != nil || !bytes.Contains(readme, []byte("Permission is hereby granted")) {
 		return fmt.Errorf("%s has no licence", module)
 	}
+	c[path.Join("licences", module, "README.md")] = readme
 	return nil
 }
 

@@ -19,8 +19,11 @@ func TestAPackageBringsItsOwnLicencesAndThoseAboveIt(t *testing.T) {
 	if got := strings.Join(slices.Sorted(maps.Keys(c)), " "); err != nil || got != "licences/m@v1/LICENSE.txt licences/m@v1/NOTICE licences/m@v1/a/b/COPYING" {
 		t.Error(got, err)
 	}
-	if err := c.addLicencesOf("bare@v1", fstest.MapFS{"a.go": {}}, "."); err == nil {
+	if err := c.addLicencesOf("bare@v1", fstest.MapFS{"README.md": {Data: []byte("A module")}}, "."); err == nil {
 		t.Error("a module without a licence passes")
+	}
+	if err := c.addLicencesOf("mit@v1", fstest.MapFS{"README.md": {Data: []byte("Permission is hereby granted")}}, "."); err != nil || c["licences/mit@v1/README.md"] == nil {
+		t.Error("the licence in a README is left out:", err)
 	}
 }
 
