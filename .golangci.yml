@@ -13,7 +13,7 @@ linters:
     - usetesting
   settings:
     misspell:
-      ignore-rules: [adress, chambres, decembre, demandes, dependance, industriel, principales] # French and Swedish
+      ignore-rules: [adres, adress, chambres, decembre, demandes, dependance, industriel, principales] # Dutch, Swedish and French
     errcheck:
       # Closing what was only read, and removing a scratch file, can lose nothing.
       exclude-functions:
