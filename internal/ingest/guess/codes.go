@@ -80,6 +80,7 @@ func (g *guesser) marks() {
 	const isTrue, isFalse = "true", "false"
 	g.mark("arms_length", armsLengthTitles, no+" "+notAtArmsLength, isFalse, yes+" "+atArmsLength, isTrue)
 	g.mark("arms_length", notArmsLengthTitles, yes, isFalse, no, isTrue)
+	g.mark("arms_length", deedTitles, noSale, isFalse, sale, isTrue)
 	g.mark("land_only", landOnlyTitles, yes+" =v vacant", isTrue, no+" =i improved", isFalse)
 }
 

@@ -97,6 +97,12 @@ func TestLayouts(t *testing.T) {
 			}),
 			"sale_date,price,area_sqm\n2020-01-01,200000,40\n", "",
 		},
+		"mortgages among the sales, and a cadastral value": {
+			register("instance_date,trans_group_en,actual_worth,Valor catastral", func(n, _, month, day int) string {
+				return fmt.Sprintf("2020-%02d-%02d,%s,%d,%d", month, day, []string{"Sales", "Mortgages", "Sales"}[n%3], 200000+n*7, 100000+n*13)
+			}),
+			"sale_date,price,arms_length\n2020-01-01,200000,true\n2020-01-02,200007,false\n", "",
+		},
 		"an unknown language": {
 			register("ნომერი,თარიღი,ფასი,კოდი", func(n, _, month, day int) string {
 				return fmt.Sprintf("%d,2020-%02d-%02d,%d,%d", n, month, day, 50000+n*1000, 9990001+n*3)

@@ -43,7 +43,7 @@ var (
 	monthTitles   = titled(notSold, "mosold monthsold salemonth salemo monthofsale soldmonth transactionmonth 계약월 거래월 取引月", "=month =mo =mois =monat =maand =mes =mese =manad =месяц =月 =월")
 	dayTitles     = titled(notSold, "daysold saleday dayofsale soldday 계약일 거래일", "=day =jour =tag =dag =dia =giorno =день =日 =일")
 
-	homeTitles = titled("^count area size acre acres type class sale deed buyer seller owner parent",
+	homeTitles = titled("^count area size acre acres type class sale deed buyer seller owner parent value valeur valor *wert waarde стоимость",
 		"parcel *parid pid pin apn taxkey taxid folio uprn bbl ssl strap gpin *acct account rollnumber matricula cadastr catastr кадастр fastighet matrikel",
 		"propertyid propid propertynumber propertyno propertykey homeid houseid dwellingid unitid objectid objektid 物件番号",
 		"id key",
@@ -83,10 +83,11 @@ var (
 	typeTitles = titled("sale deed instrument document transaction buyer seller owner garage roof heat bsmt vnr street road parking 車位",
 		"propertytype proptype typeofproperty propertyclass propclass propertyuse useclass landuse usecode usedesc hometype housetype dwellingtype buildingtype bldgtype "+
 			"typelocal typedebien objektart woningtype bostadstyp boligtype tipodeinmueble tipoimovel 種類 建物型態 건물용도 주택유형",
-		"*type class use usage category description *typ tipo тип 交易標的 用途")
+		"*type class use usage category description *typ tipo uso тип 交易標的 用途")
 
 	armsLengthTitles    = titled("non not un", "armslength validsale salevalid qualified validity qualification salecondition")
 	notArmsLengthTitles = titled("", "notfullmarket nonarms notarms nonmarket unqualified")
+	deedTitles          = titled("", "transgroup transactiontype typeoftransaction deedtype instrumenttype saletype typeofsale naturemutation")
 	landOnlyTitles      = titled("", "landonly asvacant =vacant vacantland vacantflag vacantimproved vacantorimproved")
 	withoutVATTitles    = titled("", "vatexcl exclvat excludingvat exvat")
 	buyerTitles         = titled("address city state zip type id", "buyer grantee purchaser")
@@ -117,11 +118,11 @@ var propertyTypes = []propertyType{
 	{"vacant land lot lots", "other"},
 	{"singlefam *1fam onefam", "single_family"},
 	{"commerc industr manufactur office retail shop ^store stores warehouse parking garage exempt agric farm hotel church utility publicutil mixeduse nonresid " +
-		"terrain dependance gewerbe terreno comercial garaje garagem 土地 林地 農地 車位 车位 店 廠 辦公 倉庫 商業 其他 토지 상가 ^other ^others", "other"},
+		"terrain dependance gewerbe terreno comercial garaje garagem loja vaga 土地 林地 農地 車位 车位 店 廠 辦公 倉庫 商業 其他 토지 상가 ^other ^others", "other"},
 	{"multi duplex triplex fourplex quadplex twofam threefam fourfam *2fam *3fam *4fam *2fm apartmentbuilding apartments immeuble mehrfamilien", "multi_family"},
 	{"coop cooperative", "coop"},
 	{"=unit condo flat flats maisonette penthouse appartement wohnung piso apartamento appartamento lagenhet lejlighed квартира マンション 公寓 大樓 華廈 套房 아파트 연립 " + apartment, "condo"},
-	{"single sfr sfh house detached terrace *townh *twnh bungalow cottage villa maison haus woning casa chalet rijtjes дом 戸建 透天 別墅 别墅 단독 " +
+	{"single sfr sfh house detached terrace *townh *twnh bungalow cottage villa maison haus woning casa chalet rijtjes vrijstaand дом 戸建 透天 別墅 别墅 단독 " +
 		"residen res dwelling home 住宅", "single_family"},
 }
 
@@ -133,6 +134,7 @@ const (
 	yes, no         terms = "=yes =y =true =t =1 =oui =ja =si", "=no =n =false =f =0 =non =nein =nej"
 	notAtArmsLength terms = "=u unqual disqual invalid notvalid nonarm notarm abnorm family related foreclos gift quitclaim alloca adjland"
 	atArmsLength    terms = "=q qualified valid armslength normal"
+	noSale, sale    terms = "mortgage gift ^lease rent rental quitclaim foreclos sheriff echange exchange", "sale sales resale sell warranty vente"
 )
 
 // characteristics are the further columns that tell homes apart. Only these are taken, since any other might have the price in it.

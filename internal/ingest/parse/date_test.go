@@ -58,7 +58,7 @@ func TestAColumnSettlesWhatOneCellCannot(t *testing.T) {
 
 func TestCodePagesAreToldFromAFewNames(t *testing.T) {
 	for name, samples := range map[string][]string{
-		"shift_jis": {"新宿区", "つくば市 マンション"}, "euc-kr": {"강남구", "서울특별시 개포동"}, "big5": {"板橋區", "新北市土城區學享街"}, "gbk": {"朝阳区", "北京市 海淀区"},
+		"shift_jis": {"新宿区", "つくば市 マンション"}, "euc-kr": {"강남구", "서울특별시 개포동"}, "big5": {"板橋區", "新北市土城區學享街"}, "gbk": {"朝阳区", "北京市 海淀区", "朝阳区 海淀区 建筑面积 1㎡ 2㎡ 3㎡ 4㎡ 5㎡ 6㎡"},
 		"euc-jp": {"つくば市 みどりの"}, "windows-1251": {"Москва", "ЦЕНТРАЛЬНЫЙ РАЙОН", "ул. Ленина"}, "windows-1252": {"Créteil", "ÅÄÖ", "Höör Säffle Åmål Öckerö", "€ à £"},
 	} {
 		for _, district := range samples {

@@ -59,24 +59,27 @@ func detectCodePage(text io.Reader) (string, error) {
 	}
 	best, most := "", 0.85
 	for _, page := range codePages {
-		var common, all float64
-		for word := range words {
-			for len(word) > 0 {
-				size, is := 1, false
-				if word[0] >= utf8.RuneSelf {
-					if size, is = page.common(word); is {
-						common++
-					}
-					all++
-				}
-				word = word[min(size, len(word)):]
-			}
-		}
-		if common/all > most {
-			best, most = page.name, common/all
+		if share := page.commonShare(words); share > most {
+			best, most = page.name, share
 		}
 	}
 	return best, nil
+}
+
+// commonShare counts each character once, so that a unit or sign in every row does not decide.
+func (page codePage) commonShare(words map[string]bool) float64 {
+	characters := map[bool]map[string]bool{true: {}, false: {}}
+	for word := range words {
+		for len(word) > 0 {
+			size, common := 1, false
+			if word[0] >= utf8.RuneSelf {
+				size, common = page.common(word)
+				characters[common][word[:min(size, len(word))]] = true
+			}
+			word = word[min(size, len(word)):]
+		}
+	}
+	return float64(len(characters[true])) / float64(len(characters[true])+len(characters[false]))
 }
 
 func countBytes(word string) (high, letters int) {
