@@ -57,7 +57,7 @@ func (s *splitter) next() error {
 }
 
 func (s *splitter) fill() error {
-	if size := len(s.text) + max(len(s.text), 1<<16); cap(s.buffer) < size {
+	if size := min(len(s.text)+max(len(s.text), 1<<16), maxRow+1<<16); cap(s.buffer) < size {
 		s.buffer = make([]byte, size)
 	}
 	kept := copy(s.buffer, s.text)
