@@ -88,11 +88,12 @@ func (p Step) supplementShared(ctx context.Context, restore bool, indices []*def
 		if err != nil {
 			return err
 		}
-		files, from, err := SharedSupplements(ctx, p.Feed)
+		files, from, err := feed.AllIndices(ctx, p.Feed)
 		if errors.Is(err, feed.ErrUnderWay) || errors.Is(err, blob.ErrNotFound) { // Whoever completes that index's files will come here next.
 			return nil
 		}
 		if err == nil {
+			maps.Copy(files, fixed)
 			err = p.writeAll(ctx, paths, current, files)
 		}
 		if err == nil {
