@@ -18,7 +18,7 @@ import (
 )
 
 func (a *app) calc() *cobra.Command {
-	var precise bool
+	var precise, guesses bool
 	var overrides []string
 	var report string
 	c := &cobra.Command{
@@ -31,14 +31,14 @@ func (a *app) calc() *cobra.Command {
 		Example: "  lintel calc sales.csv more.csv --report index.html\n  lintel calc sales.csv --set method=hedonic --read columns.price=Amount\n" +
 			"  lintel calc parissqm --set base=2021-01-27 sales.parquet\n  lintel calc fund.yaml navs.csv rates.csv --precise",
 		Args: func(c *cobra.Command, args []string) error {
-			if len(args) == 0 || a.isData(c.Context(), args[0]) {
+			if guesses = len(args) == 0 || a.isData(c.Context(), args[0]); guesses {
 				return needs("FILE...")(c, args)
 			}
 			return needs("INDEX", "FILE...")(c, args)
 		},
 		RunE: func(c *cobra.Command, args []string) error {
 			backtest := a.backtest
-			if a.isData(c.Context(), args[0]) {
+			if guesses {
 				backtest = a.backtestGuessed
 			}
 			x, result, err := backtest(c.Context(), args, overrides, report != "")

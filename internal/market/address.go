@@ -59,7 +59,7 @@ func (s *Sales) ByHome() *Sales {
 	for i := range s.Len() {
 		key := s.PropertyID.At(i)
 		if s.withoutZeros {
-			key = withoutZeros(key)
+			key = WithoutZeros(key)
 		}
 		if key == "" {
 			if key = NormalAddress(s.Address.At(i)); key != "" {

@@ -46,7 +46,7 @@ type Digest struct {
 // NewDigest reads through a file's records once.
 func NewDigest(r *Records) *Digest {
 	s := &r.Sales
-	d := &Digest{Records: r, homes: hashes(&s.PropertyID, withoutZeros), ids: hashes(&s.ID, nil)}
+	d := &Digest{Records: r, homes: hashes(&s.PropertyID, WithoutZeros), ids: hashes(&s.ID, nil)}
 	d.first, d.last = make([]calendar.Date, s.County.Codes()), make([]calendar.Date, s.County.Codes())
 	for row, day := range s.Date.values {
 		if code := s.County.Code(row); day != 0 {

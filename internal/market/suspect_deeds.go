@@ -100,7 +100,7 @@ func (s *suspects) markDeeds(g Group, onDay []int, expected float64, nearby plac
 // place returns a text for a home that starts as its neighbours' do: its id, or else its address from the end.
 func (s *suspects) place(row int) string {
 	if id := s.PropertyID.At(row); id != "" {
-		return withoutZeros(id)
+		return WithoutZeros(id)
 	}
 	address := []byte(s.homes.PropertyID.At(row))
 	slices.Reverse(address)

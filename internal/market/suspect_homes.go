@@ -8,8 +8,8 @@ import (
 	"lintel/internal/calendar"
 )
 
-// withoutZeros returns a number without its leading zeros, and any other id as it is.
-func withoutZeros(id string) string {
+// WithoutZeros returns a number without its leading zeros, and any other id as it is.
+func WithoutZeros(id string) string {
 	if id == "" || id[0] != '0' || strings.ContainsFunc(id, func(r rune) bool { return r < '0' || r > '9' }) {
 		return id
 	}
@@ -23,7 +23,7 @@ func (s *suspects) markByHome() {
 		home := homes.PropertyID.At(row)
 		hash := uint32(row)
 		if home != "" {
-			hash = HashOf(withoutZeros(home))
+			hash = HashOf(WithoutZeros(home))
 		}
 		if !s.sampled(hash) || s.NonMarketReason(row) != "" {
 			return 0
@@ -39,7 +39,7 @@ func (s *suspects) markByHome() {
 		if len(g.Rows) == 1 {
 			return
 		}
-		home := func(row int) string { return withoutZeros(g.Sales.PropertyID.At(row)) }
+		home := func(row int) string { return WithoutZeros(g.Sales.PropertyID.At(row)) }
 		slices.SortFunc(g.Rows, func(a, b int) int {
 			return cmp.Or(strings.Compare(home(a), home(b)), cmp.Compare(g.Sales.Date.At(a), g.Sales.Date.At(b)), cmp.Compare(g.Sales.Price.At(a), g.Sales.Price.At(b)), a-b)
 		})

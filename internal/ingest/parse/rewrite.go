@@ -77,10 +77,8 @@ func (m Mapping) joiner(l layout, name string) func([]tabular.Cell) string {
 			if parts[n] = ""; title != "" {
 				parts[n] = market.Code(cells[l.helper(title)].Clean())
 			}
-			if trimmed := strings.TrimLeft(parts[n], "0"); separator == "|" && isDigits(trimmed) { // A spreadsheet may drop them in some years.
-				parts[n] = trimmed
-			} else if separator == "|" && isDigits(parts[n]) {
-				parts[n] = "0"
+			if separator == "|" { // A spreadsheet may drop the zeros in some years.
+				parts[n] = market.WithoutZeros(parts[n])
 			}
 		}
 		switch {
