@@ -18,7 +18,7 @@ import (
 // layers lists the packages from the bottom up. A package may import those of its own line and the lines before.
 // The longest name that starts a package's path is the one that counts.
 var layers = [][]string{
-	{"build", "parallel", "calendar", "stats", "testenv"},
+	{"build", "parallel", "large", "radix", "calendar", "stats", "testenv"},
 	{"market", "governance"},
 	{"method"},
 	{"release/check", "demo/simulate"},

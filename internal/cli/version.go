@@ -10,6 +10,7 @@ import (
 	"lintel/internal/build"
 	"lintel/internal/public/feed"
 	"lintel/internal/store/archive"
+	"lintel/internal/store/canonical"
 )
 
 func (a *app) version() *cobra.Command {
@@ -27,7 +28,7 @@ func (a *app) version() *cobra.Command {
 				System       string `json:"system"`
 				StoredFormat int    `json:"stored_format"`
 				FeedFormat   int    `json:"feed_format"`
-			}{build.Version(), revision, runtime.Version(), runtime.GOOS + "-" + runtime.GOARCH, archive.Format, feed.Format}
+			}{build.Version(), revision, runtime.Version(), runtime.GOOS + "-" + runtime.GOARCH, max(archive.Format, canonical.Format), feed.Format}
 			if a.json {
 				return a.printJSON(v)
 			}

@@ -50,7 +50,7 @@ type inspection struct {
 	Receipt
 	mapping   parse.Mapping
 	indices   []*definition.Index
-	rows      *canonical.Encoder // nil, unless the accepted rows are kept
+	rows      *canonical.Archiver // nil, unless the accepted rows are kept
 	excluded  io.Writer
 	survey    market.Survey
 	columns   market.Fields // that the file has

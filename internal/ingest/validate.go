@@ -191,7 +191,7 @@ func (p Step) inspectAndCheck(ctx context.Context, in *inspection, file blob.Bod
 		return nil, err
 	}
 	defer io.Closer(rows).Close()
-	in.rows = &canonical.Encoder{Out: rows}
+	in.rows = &canonical.Archiver{Encoder: canonical.Encoder{Out: rows}}
 	if err := p.inspect(ctx, in, file); err != nil || in.Refusal != "" {
 		return nil, err
 	}

@@ -1,10 +1,13 @@
 package market
 
 import (
+	"math"
 	"runtime"
 	"slices"
 	"strings"
 	"unsafe"
+
+	"lintel/internal/large"
 )
 
 // A column ends at its last value that is not zero, so a field that a file lacks takes no memory. None
@@ -24,6 +27,8 @@ type column interface {
 	newValue() any
 	putValue(i int, value any)
 	drop()
+	// truncate removes the rows, and keeps their memory and codes for new ones.
+	truncate()
 	// length returns the number of rows through the last that has a value.
 	length() int
 	Empty() bool
@@ -48,6 +53,14 @@ func (c *Coded) putValue(i int, value any)     { c.put(i, *value.(*string)) }
 func (c *Column[T]) drop() { *c = Column[T]{} }
 func (c *Text) drop()      { *c = Text{} }
 func (c *Coded) drop()     { *c = Coded{} }
+
+func (c *Column[T]) truncate() { c.values = c.values[:0] }
+func (c *Text) truncate()      { c.bytes, c.ends, c.starts = c.bytes[:0], c.ends[:0], c.starts[:0] }
+
+func (c *Coded) truncate() {
+	c.low.truncate()
+	c.high.truncate()
+}
 
 // Column contains one field of many records.
 type Column[T comparable] struct{ values []T }
@@ -109,7 +122,7 @@ func (c *Column[T]) take(other column, rows []int32) {
 func (c *Column[T]) reserve(times float64) { c.values = reserved(c.values, times) }
 
 func reserved[T any](values []T, times float64) []T {
-	return append(make([]T, 0, int(times*float64(len(values)))), values...)
+	return append(large.Make[T](0, int(times*float64(len(values)))), values...)
 }
 
 // Text is a column of strings that mostly differ, laid end to end.
@@ -128,12 +141,17 @@ func (c *Text) At(i int) string {
 	if i >= len(c.ends) {
 		return ""
 	}
-	var from uint32
-	if i > 0 {
-		from = c.ends[i-1]
+	start := c.start(i)
+	return unsafe.String(unsafe.SliceData(c.bytes[start:]), c.ends[i]-uint32(start))
+}
+
+// start returns where the string of record i starts.
+func (c *Text) start(i int) int {
+	if i == 0 {
+		return 0
 	}
 	block := c.starts[uint(i)/blockRows]
-	return unsafe.String(unsafe.SliceData(c.bytes[block+int(from-uint32(block)):]), c.ends[i]-from)
+	return block + int(c.ends[i-1]-uint32(block))
 }
 
 // Empty reports whether no record has the field.
@@ -179,13 +197,12 @@ func (c *Text) extend(at int, other column, _ int) {
 		return
 	}
 	c.pad(at)
-	end, from := len(c.bytes), uint32(0)
-	for _, to := range more.ends {
-		if len(c.ends)%blockRows == 0 {
-			c.starts = append(c.starts, end)
-		}
-		end, from = end+int(to-from), to
-		c.ends = append(c.ends, uint32(end))
+	for row := (at + blockRows - 1) / blockRows * blockRows; row < at+len(more.ends); row += blockRows {
+		c.starts = append(c.starts, len(c.bytes)+more.start(row-at))
+	}
+	c.ends = append(c.ends, more.ends...)
+	for i, added, offset := 0, c.ends[at:], uint32(len(c.bytes)); i < len(added); i++ {
+		added[i] += offset
 	}
 	c.bytes = append(c.bytes, more.bytes...)
 }
@@ -262,9 +279,10 @@ func (c *Coded) Put(at int, codes []uint32) {
 	var low [256]uint8
 	for some := range slices.Chunk(codes, len(low)) {
 		for n, code := range some {
-			if low[n] = uint8(code); code>>8 != 0 {
-				c.high.put(at+n, code>>8)
-			}
+			low[uint8(n)] = uint8(code)
+		}
+		for n := 0; len(c.names) > 255 && n < len(some); n++ {
+			c.high.put(at+n, some[n]>>8)
 		}
 		c.low.Put(at, low[:len(some)])
 		at += len(some)
@@ -304,15 +322,18 @@ func (c *Coded) extend(at int, other column, rows int) {
 	if more.Empty() {
 		return
 	}
-	own := make([]uint32, more.Codes())
-	for code := range own {
-		own[code] = c.Encode(more.Name(code))
-	}
+	// A name gets its code with its first row, so that the codes do not depend on how the rows were divided.
+	const unknown = math.MaxUint32
+	own := slices.Repeat([]uint32{unknown}, more.Codes())
 	var codes [256]uint32
 	for from := 0; from < rows; from += len(codes) {
 		some := codes[:min(len(codes), rows-from)]
 		for n := range some {
-			some[n] = own[more.Code(from+n)]
+			code := more.Code(from + n)
+			if own[code] == unknown {
+				own[code] = c.Encode(more.Name(code))
+			}
+			some[n] = own[code]
 		}
 		c.Put(at+from, some)
 	}

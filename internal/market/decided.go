@@ -62,7 +62,7 @@ func (r *Records) FilterByDate(test func(series string, date calendar.Date) bool
 			rows = append(rows, int32(i))
 		}
 	}
-	part.Sales.take(&r.Sales, rows)
+	part.Sales.Take(&r.Sales, rows)
 	for _, o := range r.Observations {
 		if test(o.Series, o.Date) {
 			part.Observations = append(part.Observations, o)

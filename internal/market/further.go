@@ -68,6 +68,14 @@ func (f Field) Key() string {
 	return "number:" + f.Name
 }
 
+// Title names any column in a stored file: one of the schema by its name, and a further one by its key.
+func (f Field) Title() string {
+	if _, inSchema := Schema.Find(f.Name); inSchema {
+		return f.Name
+	}
+	return f.Key()
+}
+
 // Keys returns the key of each column.
 func (fs Fields) Keys() (keys []string) {
 	for _, f := range fs {

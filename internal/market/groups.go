@@ -3,10 +3,13 @@ package market
 import (
 	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
 
+	"lintel/internal/large"
 	"lintel/internal/parallel"
+	"lintel/internal/radix"
 )
 
 // Group is some rows whose keys have the same hash. Nearly always they have the same key.
@@ -23,96 +26,114 @@ func (g Group) Origin(row int) int { return int(g.origin[row]) }
 
 // GroupByHash visits each group of rows with the same hash, in no order and on all processors. A row whose
 // hash is 0 is left out.
+func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
+	s.GroupByHashes(func(worker, from int, hashes []uint32) {
+		for n := range hashes {
+			hashes[n] = hash(worker, from+n)
+		}
+	}, func(worker int, groups *Groups) {
+		for g := groups.Next(); g != nil; g = groups.Next() {
+			visit(worker, *g)
+		}
+	})
+}
+
+// GroupByHashes is [Sales.GroupByHash] with few calls: it asks for the hashes of many rows at once, and hands over many groups.
 //
 // A map of millions of keys misses the cache at every step. So the rows are dealt by their hashes into
-// parts of some 25,000, and each part is copied, a column at a time, into a table that fits the cache.
-func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
-	const partRows = 1 << 15
+// parts of some 12,000, and each part is copied, a column at a time, into a table that fits the cache.
+func (s *Sales) GroupByHashes(hash func(worker, from int, hashes []uint32), visit func(worker int, groups *Groups)) {
+	const partRows = 1 << 14
 	shift := 32 - bits.Len(uint(s.n/partRows))
-	dealt, ends := dealByHash(s.n, shift, hash)
-
-	type scratch struct {
-		part   Sales
-		origin []int32
-		spare  []uint64
-	}
-	scratches := make([]*scratch, parallel.Workers())
-	parallel.Each(len(ends)-1, func(worker, part int) {
-		if scratches[worker] == nil {
-			scratches[worker] = &scratch{}
+	spans, workers := dealByHash(s.n, shift, hash), make([]*Groups, parallel.Workers())
+	parallel.Each(1<<(32-shift), func(worker, part int) {
+		if workers[worker] == nil {
+			workers[worker] = &Groups{group: Group{Sales: &Sales{}}}
 		}
-		d, keys := scratches[worker], dealt[ends[part]:ends[part+1]]
-		origin := slices.Grow(d.origin[:0], len(keys))[:len(keys)]
-		for n, key := range keys {
-			origin[n], keys[n] = int32(key), key>>32<<32|uint64(n)
-		}
-		d.part.take(s, origin)
-		d.origin, d.spare = origin, slices.Grow(d.spare[:0], len(keys))[:len(keys)]
-		keys = sortByHash(keys, d.spare, shift)
-		rows := make([]int, 0, 64)
-		for n, key := range keys {
-			if rows = append(rows, int(uint32(key))); n+1 == len(keys) || keys[n+1]>>32 != key>>32 {
-				visit(worker, Group{Sales: &d.part, Rows: rows, Hash: uint32(key >> 32), origin: origin})
-				rows = rows[:0]
-			}
+		if g := workers[worker]; g.gather(s, spans, part, shift) {
+			visit(worker, g)
 		}
 	})
 }
 
-// dealByHash returns each row's hash above its number, by part and then by row, and the bounds of the parts.
-// A row's part is its hash after the shift.
-func dealByHash(rows, shift int, hash func(worker, row int) uint32) (dealt []uint64, ends []int) {
-	hashes, parts := make([]uint32, rows), 1<<(32-shift)
-	places := make([][]int, (rows+parallel.Span-1)/parallel.Span) // by span and part: a count, and then the next place
+// Groups is the groups of one part.
+type Groups struct {
+	group       Group
+	keys, spare []uint64 // a row's hash above its place in the copy
+	next        int      // in keys
+}
+
+// Next returns a group, which lasts until the next call, or nil after the last.
+func (g *Groups) Next() *Group {
+	keys := g.keys[g.next:]
+	if len(keys) == 0 {
+		return nil
+	}
+	hash, rows := uint32(keys[0]>>32), g.group.Rows[:0]
+	for len(rows) < len(keys) && uint32(keys[len(rows)]>>32) == hash {
+		rows = append(rows, int(uint32(keys[len(rows)])))
+	}
+	g.group.Hash, g.group.Rows, g.next = hash, rows, g.next+len(rows)
+	return &g.group
+}
+
+// gather copies the rows of a part, and reports whether it has any.
+func (g *Groups) gather(from *Sales, spans []dealtSpan, part, shift int) bool {
+	keys, origin := g.keys[:0], g.group.origin[:0]
+	for n, span := range spans {
+		start, end := span.bounds[part], span.bounds[part+1]
+		for at, hash := range span.hashes[start:end] {
+			keys, origin = append(keys, uint64(hash)<<32|uint64(len(keys))), append(origin, int32(n*parallel.Span)+int32(span.rows[int(start)+at]))
+		}
+	}
+	if len(keys) == 0 {
+		return false
+	}
+	g.group.Sales.Take(from, origin)
+	g.keys, g.spare = keys, slices.Grow(g.spare[:0], len(keys))[:len(keys)]
+	radix.SortByUpperHalf(g.keys, g.spare, shift)
+	g.group.origin, g.next = origin, 0
+	return true
+}
+
+// dealtSpan is the rows of a [parallel.Span] that have a hash, by part and then by row.
+type dealtSpan struct {
+	hashes []uint32
+	rows   []uint16 // from the span's first
+	bounds []int32  // of the parts
+}
+
+// dealByHash deals the rows of each span into parts. A row's part is its hash after the shift.
+func dealByHash(rows, shift int, hash func(worker, from int, hashes []uint32)) []dealtSpan {
+	spans, scratch := make([]dealtSpan, (rows+parallel.Span-1)/parallel.Span), make([][]uint32, parallel.Workers())
+	allHashes, allRows := large.Zeros[uint32](rows), large.Zeros[uint16](rows)
+	var used atomic.Int64 // Memory takes no room until it is written to.
 	parallel.Spans(rows, func(worker, from, to int) {
-		counts := make([]int, parts)
-		for i := from; i < to; i++ {
-			if h := hash(worker, i); h != 0 {
-				hashes[i] = h
-				counts[h>>shift]++
+		hashes := slices.Grow(scratch[worker][:0], to-from)[:to-from]
+		scratch[worker] = hashes
+		hash(worker, from, hashes)
+		bounds := make([]int32, 1<<(32-shift)+2)
+		for _, h := range hashes {
+			if h != 0 {
+				bounds[uint64(h)>>(shift&63)+2]++
 			}
 		}
-		places[from/parallel.Span] = counts
-	})
-	ends = make([]int, parts+1)
-	for part := range parts {
-		end := ends[part]
-		for _, span := range places {
-			span[part], end = end, end+span[part]
+		for part := range bounds[1:] {
+			bounds[part+1] += bounds[part]
 		}
-		ends[part+1] = end
-	}
-	dealt = make([]uint64, ends[parts])
-	parallel.Spans(rows, func(_, from, to int) {
-		next := places[from/parallel.Span]
-		for i := from; i < to; i++ {
-			if h := hashes[i]; h != 0 {
-				dealt[next[h>>shift]] = uint64(h)<<32 | uint64(i)
-				next[h>>shift]++
+		size := int64(bounds[len(bounds)-1])
+		end := used.Add(size)
+		span, next := dealtSpan{allHashes[end-size : end], allRows[end-size : end], bounds}, bounds[1:]
+		for row, h := range hashes {
+			if h != 0 {
+				at := &next[uint64(h)>>(shift&63)]
+				span.hashes[*at], span.rows[*at] = h, uint16(row)
+				*at++
 			}
 		}
+		spans[from/parallel.Span] = span
 	})
-	return dealt, ends
-}
-
-// sortByHash is a stable radix sort by the low bits of the keys' upper halves.
-func sortByHash(keys, spare []uint64, bits int) []uint64 {
-	const width = 8
-	for shift := 32; shift < 32+bits; shift += width {
-		var next [1<<width + 1]int32
-		for _, key := range keys {
-			next[int(uint8(key>>shift))+1]++
-		}
-		for digit := range 1 << width {
-			next[digit+1] += next[digit]
-		}
-		for _, key := range keys {
-			spare[next[uint8(key>>shift)]] = key
-			next[uint8(key>>shift)]++
-		}
-		keys, spare = spare, keys
-	}
-	return keys
+	return spans
 }
 
 // HashOf returns a hash of a key for [Sales.GroupByHash], which is the same in every run and never 0.

@@ -27,3 +27,13 @@ func (s HashSet) Add(hash uint64) (had bool) {
 		}
 	}
 }
+
+// Has reports whether the set has a hash.
+func (s HashSet) Has(hash uint64) bool {
+	hash = max(hash, 1)
+	at := int(hash >> s.shift)
+	for s.slots[at] != hash && s.slots[at] != 0 {
+		at = (at + 1) & (len(s.slots) - 1)
+	}
+	return s.slots[at] == hash
+}

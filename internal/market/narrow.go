@@ -2,191 +2,307 @@ package market
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
+	"sync"
+
+	"github.com/zeebo/xxh3"
 
 	"lintel/internal/calendar"
 	"lintel/internal/parallel"
 )
 
-// HasArea reports whether the query selects by county or state.
-func (q Query) HasArea() bool { return q.inArea() != nil }
-
-// inArea returns a test of a county's code, or nil if the query selects no county or state. A blank code may be any county's.
-func (q Query) inArea() func(county string) bool {
-	counties, states := q.Select["county"], q.Select[stateColumn]
-	if counties == nil && states == nil {
-		return nil
-	}
-	return func(county string) bool {
-		if q.currentCounties {
-			county = cmp.Or(newCodes[county], county)
-		}
-		return county == "" || (counties == nil || slices.Contains(counties, county)) && (states == nil || slices.Contains(states, State(county)))
-	}
+// File is a file of sales that can be read a part at a time, by several goroutines.
+type File interface {
+	Outline() *Outline
+	// Read returns the rows of a part. It may leave out the columns with some titles.
+	Read(part int, unneeded []string) (*Numbered, error)
+	// Hashes returns [Identity.Hashes] for a part.
+	Hashes(part int, of Identity) ([]uint64, error)
 }
 
-// byCode returns a test of the rows of a column by their values, which it tries once each.
-func (c *Coded) byCode(test func(string) bool) func(row int) bool {
-	passes := make([]bool, c.Codes())
-	for code := range passes {
-		passes[code] = test(c.Name(code))
-	}
-	return func(row int) bool { return passes[c.Code(row)] }
-}
+// Identity is a column that ties the rows of one part to those of others.
+type Identity string
 
-// Digest is what it takes to find the rows of a file that bear on an area, which is the same for all areas.
-type Digest struct {
-	*Records
-	homes, ids  []uint32        // hashes by row; 0 for none
-	first, last []calendar.Date // by the county's code
-	witnesses   []int32         // a row with a value, for each column that has any
-}
+// The identities.
+const (
+	HomeID Identity = "property_id"
+	SaleID Identity = "sale_id"
+)
 
-// NewDigest reads through a file's records once.
-func NewDigest(r *Records) *Digest {
-	s := &r.Sales
-	d := &Digest{Records: r, homes: hashes(&s.PropertyID, WithoutZeros), ids: hashes(&s.ID, nil)}
-	d.first, d.last = make([]calendar.Date, s.County.Codes()), make([]calendar.Date, s.County.Codes())
-	for row, day := range s.Date.values {
-		if code := s.County.Code(row); day != 0 {
-			d.first[code], d.last[code] = min(cmp.Or(d.first[code], day), day), max(d.last[code], day)
-		}
+// Hashes returns a hash for each row through the last that has the column, and 0 for a row that has not. The leading zeros of a home's id do not count.
+func (id Identity) Hashes(s *Sales) []uint64 {
+	column := &s.ID
+	if id == HomeID {
+		column = &s.PropertyID
 	}
-	for _, c := range s.columns(s.allFields()) {
-		if !c.Empty() {
-			d.witnesses = append(d.witnesses, int32(c.length()-1))
-		}
-	}
-	return d
-}
-
-func hashes(c *Text, spell func(string) string) []uint32 {
-	all := make([]uint32, len(c.ends))
-	parallel.Spans(len(all), func(_, from, to int) {
+	hashes := make([]uint64, column.length())
+	parallel.Spans(len(hashes), func(_, from, to int) {
 		for row := from; row < to; row++ {
-			if key := c.At(row); key != "" && spell != nil {
-				all[row] = HashOf(spell(key))
-			} else if key != "" {
-				all[row] = HashOf(key)
-			}
+			hashes[row] = id.Hash(column.At(row))
 		}
 	})
-	return all
+	return hashes
 }
 
-// Narrowed returns each file's rows that can bear on the query's results, or nil if those may be most of them. They are the rows
-// of its area, the other sales of those homes, and the rows that have the id of any of these. A home that is known by its address lies in one county.
+// Hash returns that of one value.
+func (id Identity) Hash(value string) uint64 {
+	if value == "" {
+		return 0
+	}
+	if value[0] == '0' && id == HomeID {
+		value = WithoutZeros(value)
+	}
+	return max(xxh3.HashString(value), 1)
+}
+
+// Unneeded returns the titles of the files' columns that cannot bear on the query's results. Those are the further columns that it does not name,
+// unless a row without an id may be the copy of another file's, since copies are told by all their columns.
+func (q Query) Unneeded(files []File) (titles []string) {
+	if q.Purpose == Everything || len(files) > 1 && slices.ContainsFunc(files, func(f File) bool { return f.Outline().Anonymous }) {
+		return nil
+	}
+	for _, f := range files {
+		for _, title := range f.Outline().Filled {
+			if _, inSchema := Schema.Find(title); !inSchema && !slices.Contains(q.Further.Keys(), title) && !slices.Contains(titles, title) {
+				titles = append(titles, title)
+			}
+		}
+	}
+	return titles
+}
+
+// Narrowed returns each file's rows that can bear on the query's results, or nil if those may be most of them. They are the rows of its area,
+// the other sales of those homes, and the rows that have the id of any of these. A home that is known by its address lies in one county.
+// The query's [Purpose] may need fewer.
 //
 // A few more keep the notes as they are: those of a county that may be a selected one under another code, and one for each column of a file.
-func (q Query) Narrowed(files []*Digest) []*Records {
-	inArea := q.inArea()
-	if inArea == nil || !sameIdentities(files) {
-		return nil
+func (q Query) Narrowed(files []File) ([]*Records, error) {
+	n := &narrowing{files: files, unneeded: q.Unneeded(files), area: func(string) bool { return true }}
+	if q.Purpose == Everything || !n.plan(q) {
+		return nil, nil
 	}
-	wanted := withSuccessors(files, inArea)
-	kept, all, seeds := make([][]bool, len(files)), 0, 0
-	for n, f := range files {
-		kept[n], all = make([]bool, f.Sales.n), all+f.Sales.n
-		for row, in := 0, f.Sales.County.byCode(wanted); row < f.Sales.n; row++ {
-			// A deletion has no county, and is kept only for its id.
-			if kept[n][row] = in(row) && !f.Sales.Delete.At(row); kept[n][row] {
-				seeds++
+	n.each(n.keepSelected)
+	if q.Purpose == Determining {
+		n.keepAlike(HomeID)
+	}
+	for _, p := range n.parts {
+		for _, row := range p.Examples {
+			p.keep(int(row))
+		}
+	}
+	if q.Purpose != Sifting {
+		n.keepAlike(SaleID)
+	}
+	if n.each(n.takeKept); n.failure != nil {
+		return nil, n.failure
+	}
+	return n.joined(), nil
+}
+
+// narrowing is a search for the rows that a query needs.
+type narrowing struct {
+	files    []File
+	unneeded []string
+	area     func(county string) bool
+	from     calendar.Date
+	parts    []*searchedPart
+	failure  error // the first; no step is taken after it
+}
+
+type searchedPart struct {
+	Part
+	file, number int
+	selects      bool      // it may have rows of the area and the dates
+	rows         *Numbered // if it has been read; in the end, only those that are kept
+	kept         []bool    // nil for none
+	count        int
+}
+
+func (p *searchedPart) keep(row int) {
+	if p.kept == nil {
+		p.kept = make([]bool, p.Rows)
+	}
+	if !p.kept[row] {
+		p.kept[row] = true
+		p.count++
+	}
+}
+
+// plan finds the parts that may have selected rows, from the outlines alone. It reports whether narrowing is safe, and worth its while.
+func (n *narrowing) plan(q Query) bool {
+	counties := map[string]Extent{}
+	for _, f := range n.files {
+		for name, county := range f.Outline().Counties {
+			counties[name] = counties[name].with(county)
+		}
+	}
+	if inArea := q.inArea(); inArea != nil && sameIdentities(n.files) {
+		n.area = withSuccessors(counties, inArea)
+	}
+	if q.Purpose == Counting {
+		n.from = q.From
+	}
+	var wanted []string
+	all, inArea, inParts := 0, 0, 0
+	for name, county := range counties {
+		if all += county.Sales; n.area(name) {
+			wanted, inArea = append(wanted, name), inArea+county.Sales
+		}
+	}
+	slices.Sort(wanted)
+	for file, f := range n.files {
+		for number, part := range f.Outline().Parts {
+			at, _ := slices.BinarySearch(wanted, part.Counties[0])
+			p := &searchedPart{Part: part, file: file, number: number}
+			if p.selects = part.Sales > 0 && part.Last >= n.from && at < len(wanted) && wanted[at] <= part.Counties[1]; p.selects {
+				inParts += part.Sales
 			}
+			n.parts = append(n.parts, p)
 		}
 	}
-	if seeds == 0 || seeds > all/2 { // With none, the error names the counties that there are.
-		return nil
-	}
-	keepAlike(files, kept, seeds, func(f *Digest) []uint32 { return f.homes })
-	for n, f := range files {
-		for _, row := range f.witnesses {
-			kept[n][row] = true
-		}
-	}
-	keepAlike(files, kept, seeds, func(f *Digest) []uint32 { return f.ids })
-	narrowed := make([]*Records, len(files))
-	parallel.Each(len(files), func(_, n int) {
-		var rows []int32
-		for row, keep := range kept[n] {
-			if keep {
-				rows = append(rows, int32(row))
-			}
-		}
-		narrowed[n] = &Records{Kind: files[n].Kind}
-		narrowed[n].Sales.take(&files[n].Sales, rows)
-	})
-	return narrowed
+	// With no sale, a determination's error names the counties that there are.
+	return min(inArea, inParts) <= all/2 && (inArea > 0 || q.Purpose != Determining)
 }
 
 // sameIdentities reports whether a county and a home's id are in all files or in none. Otherwise a row can be the copy of one that
 // has another place, and take its values from that.
-func sameIdentities(files []*Digest) bool {
+func sameIdentities(files []File) bool {
 	kinds := map[[2]bool]bool{}
 	for _, f := range files {
-		if !f.Sales.Date.Empty() {
-			kinds[[2]bool{f.Sales.County.Empty(), f.Sales.PropertyID.Empty()}] = true
+		if o := f.Outline(); len(o.Counties) > 0 {
+			kinds[[2]bool{o.has("county"), o.has(string(HomeID))}] = true
 		}
 	}
 	return len(kinds) == 1
 }
 
-// withSuccessors widens an area by the counties that overlap one of its own, and by those of its states whose sales start late or end early.
-func withSuccessors(files []*Digest, inArea func(string) bool) func(string) bool {
-	const days = 92
-	type span struct{ first, last calendar.Date }
-	spans, whole := map[string]span{}, span{}
-	for _, f := range files {
-		for code, first := range f.first {
-			if name := f.Sales.County.Name(code); first != 0 {
-				spans[name] = span{min(cmp.Or(spans[name].first, first), first), max(spans[name].last, f.last[code])}
-				whole = span{min(cmp.Or(whole.first, first), first), max(whole.last, f.last[code])}
-			}
-		}
-	}
-	own, states := []string(nil), map[string]bool{}
-	for name := range spans {
-		if name != "" && inArea(name) {
-			own, states[State(name)] = append(own, name), true
-		}
-	}
-	redrawnHere := func(county string) bool {
-		for old, successors := range redrawn {
-			if county == old && slices.ContainsFunc(successors, inArea) || inArea(old) && slices.Contains(successors, county) {
-				return true
-			}
-		}
-		return slices.ContainsFunc(own, func(name string) bool { return Overlap(name, county) })
-	}
-	return func(county string) bool {
-		s := spans[county]
-		return inArea(county) || redrawnHere(county) || states[State(county)] && (s.first > whole.first+days || s.last < whole.last-days)
+// each takes a step for every part, on all processors.
+func (n *narrowing) each(step func(*searchedPart) error) {
+	if n.failure == nil {
+		failures := make([]error, len(n.parts))
+		parallel.Each(len(n.parts), func(_, at int) { failures[at] = step(n.parts[at]) })
+		n.failure = cmp.Or(failures...)
 	}
 }
 
-// keepAlike keeps each row that has the hash of one that is kept. It keeps a few by chance too, which does no harm.
-func keepAlike(files []*Digest, kept [][]bool, about int, hashesOf func(*Digest) []uint32) {
-	const bitsEach = 64
-	mask := uint32(1)<<min(bits.Len(uint(about*bitsEach)), 30) - 1
-	var seen []uint64
-	for n, f := range files {
-		for row, hash := range hashesOf(f) {
-			if kept[n][row] && hash != 0 {
-				if seen == nil {
-					seen = make([]uint64, mask/64+1)
-				}
-				seen[hash&mask/64] |= 1 << (hash % 64)
-			}
+func (n *narrowing) read(p *searchedPart) (err error) {
+	if p.rows == nil {
+		p.rows, err = n.files[p.file].Read(p.number, n.unneeded)
+	}
+	return err
+}
+
+// keepSelected keeps the rows of the area and the dates. A deletion has neither, and is kept only for its id.
+func (n *narrowing) keepSelected(p *searchedPart) error {
+	if !p.selects {
+		return nil
+	}
+	if err := n.read(p); err != nil {
+		return err
+	}
+	inArea := p.rows.County.byCode(n.area)
+	for row, day := range p.rows.Date.values {
+		if day != 0 && day >= n.from && inArea(row) {
+			p.keep(row)
 		}
 	}
-	for n := 0; n < len(files) && seen != nil; n++ {
-		hashes := hashesOf(files[n])
-		parallel.Spans(len(hashes), func(_, from, to int) {
-			for row := from; row < to; row++ {
-				if hash := hashes[row]; hash != 0 && seen[hash&mask/64]&(1<<(hash%64)) != 0 {
-					kept[n][row] = true
-				}
-			}
-		})
+	return nil
+}
+
+// keepAlike keeps each row that has the identity of one that is kept. Should two hashes agree by chance, the extra row does no harm.
+func (n *narrowing) keepAlike(id Identity) {
+	hashesOf := func(p *searchedPart) ([]uint64, error) {
+		if !n.files[p.file].Outline().has(string(id)) {
+			return nil, nil
+		}
+		return n.files[p.file].Hashes(p.number, id)
 	}
+	if !slices.ContainsFunc(n.files, func(f File) bool { return f.Outline().has(string(id)) }) {
+		return
+	}
+	kept := 0
+	for _, p := range n.parts {
+		kept += p.count
+	}
+	seen := NewHashSet(kept)
+	var adding sync.Mutex
+	n.each(func(p *searchedPart) error {
+		if p.count == 0 {
+			return nil
+		}
+		hashes, err := hashesOf(p)
+		adding.Lock()
+		defer adding.Unlock()
+		for row, hash := range hashes {
+			if p.kept[row] && hash != 0 {
+				seen.Add(hash)
+			}
+		}
+		return err
+	})
+	n.each(func(p *searchedPart) error {
+		if p.count == p.Rows {
+			return nil
+		}
+		hashes, err := hashesOf(p)
+		for row, hash := range hashes {
+			if hash != 0 && seen.Has(hash) {
+				p.keep(row)
+			}
+		}
+		return err
+	})
+}
+
+func (n *narrowing) takeKept(p *searchedPart) error {
+	if p.count == 0 {
+		p.rows = nil
+		return nil
+	}
+	if err := n.read(p); err != nil || p.count == p.Rows {
+		return err
+	}
+	rows, kept := make([]int32, 0, p.count), &Numbered{Places: make([]int32, 0, p.count)}
+	for row, keep := range p.kept {
+		if keep {
+			rows, kept.Places = append(rows, int32(row)), append(kept.Places, p.rows.Place(row))
+		}
+	}
+	kept.Take(&p.rows.Sales, rows)
+	p.rows = kept
+	return nil
+}
+
+// joined returns the kept rows of each file, in their order.
+func (n *narrowing) joined() []*Records {
+	records := make([]*Records, len(n.files))
+	for file := range records {
+		records[file] = &Records{Kind: KindSales}
+	}
+	// The parts that are interleaved are put in order together.
+	var run []*Numbered
+	for at, p := range n.parts {
+		if p.rows != nil {
+			run, p.rows = append(run, p.rows), nil
+		}
+		if (at+1 == len(n.parts) || !n.parts[at+1].Interleaved) && len(run) > 0 {
+			records[p.file].Sales.Extend(inOrder(run))
+			run = run[:0]
+		}
+	}
+	return records
+}
+
+func inOrder(parts []*Numbered) *Sales {
+	if len(parts) == 1 {
+		return &parts[0].Sales
+	}
+	var all Numbered
+	for _, part := range parts {
+		all.Extend(&part.Sales)
+		all.Places = append(all.Places, part.Places...)
+	}
+	ordered := &Sales{}
+	ordered.TakeInOrder(&all)
+	return ordered
 }

@@ -16,6 +16,9 @@ type Query struct {
 	Matching Matching
 	// From is the first day whose sales are needed. Earlier ones may be returned or not.
 	From calendar.Date
+	// Purpose says what the sales are read for, and Further has the further columns that this takes.
+	Purpose Purpose
+	Further Fields
 	// Files, if not nil, chooses among the deliveries.
 	Files func(Delivery) bool
 	// DefaultType, if not empty, is the property type of every sale in a file that has no types.
@@ -26,6 +29,17 @@ type Query struct {
 
 	currentCounties bool
 }
+
+// Purpose is what sales are read for.
+type Purpose uint8
+
+// The purposes, from that which needs the most rows.
+const (
+	Everything  Purpose = iota
+	Determining         // all that can bear on an index's values
+	Counting            // the selected sales from [Query.From] on, after changes and deletions; none may be dropped as suspect
+	Sifting             // the selected rows, as they were sent
+)
 
 // Run returns the sales that remain after the deliveries, which are in order of receipt.
 func (q Query) Run(deliveries []Delivery) Reconciled {

@@ -136,6 +136,14 @@ func (s *Sales) Extend(more *Sales) {
 	s.n += more.n
 }
 
+// Truncate removes all rows, and keeps their memory for new ones. No string of theirs may still be in use.
+func (s *Sales) Truncate() {
+	for _, c := range s.columns(s.allFields()) {
+		c.truncate()
+	}
+	s.n = 0
+}
+
 // Reserve makes room for the table to grow to about so many rows, like those that it has.
 func (s *Sales) Reserve(rows int) {
 	for _, c := range s.columns(s.allFields()) {
@@ -158,8 +166,8 @@ func (s *Sales) Only(columns ...AnyColumn) *Sales {
 	return &view
 }
 
-// take makes the table some rows of another. No row may be added to it afterwards.
-func (s *Sales) take(from *Sales, rows []int32) {
+// Take makes the table some rows of another. No row may be added to it afterwards.
+func (s *Sales) Take(from *Sales, rows []int32) {
 	for _, f := range from.allFields() {
 		s.add(f).take(from.find(f), rows)
 	}

@@ -44,3 +44,21 @@ const Span = 1 << 16
 func Spans(n int, do func(worker, from, to int)) {
 	Each((n+Span-1)/Span, func(worker, task int) { do(worker, task*Span, min((task+1)*Span, n)) })
 }
+
+// InOrder is [Each] with a second step for each task, which the same worker takes after that of the task before.
+func InOrder(n int, do, then func(worker, task int)) {
+	turns := make([]chan struct{}, n+1)
+	for task := range turns {
+		turns[task] = make(chan struct{})
+	}
+	close(turns[0])
+	Each(n, func(worker, task int) {
+		defer func() {
+			<-turns[task]
+			close(turns[task+1])
+		}()
+		do(worker, task)
+		<-turns[task]
+		then(worker, task)
+	})
+}

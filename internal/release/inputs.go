@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"lintel/internal/calendar"
+	"lintel/internal/market"
 	"lintel/internal/release/determination"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
@@ -83,7 +84,7 @@ func (ix *Index) usableFiles(ctx context.Context) (usableFiles []ledger.Submissi
 		} else if err != nil {
 			return nil, err
 		}
-		delivery, err := ix.Store.Deliveries(ctx, whole...)
+		_, delivery, err := ix.Store.Sales(ctx, determination.QueryOf(ix.Rules, market.Sifting), whole)
 		if err != nil {
 			return nil, err
 		}

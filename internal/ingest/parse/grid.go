@@ -1,9 +1,7 @@
 package parse
 
 import (
-	"math"
-	"slices"
-	"strings"
+	"cmp"
 
 	"lintel/internal/calendar"
 	"lintel/internal/ingest/tabular"
@@ -26,13 +24,15 @@ func (r *reader) gridReader() func(*tabular.Grid) int {
 	}
 	sales := &r.records.Sales
 	var columns []gridColumn
-	actions, ids := &gridCells[action]{}, &gridCells[string]{}
+	actions, ids, dates := &gridCells[action]{}, &gridCells[string]{}, &gridCells[calendar.Date]{}
 	for c, f := range r.layout.fields {
 		switch column := r.gridColumn(c, sales.AddColumn(f)); f.Name {
 		case "action":
 			actions = column.(*gridCells[action])
 		case "sale_id":
 			ids = column.(*gridCells[string])
+		case "sale_date":
+			dates, columns = column.(*gridCells[calendar.Date]), append(columns, column)
 		default:
 			columns = append(columns, column)
 		}
@@ -61,18 +61,12 @@ func (r *reader) gridReader() func(*tabular.Grid) int {
 		}
 		sales.Delete.Put(at, deletions[:min(rows, len(deletions))])
 		sales.Lengthen(rows)
-		for i := at; i < at+rows; i++ {
-			r.receipt.accept(sales.Date.At(i))
-		}
+		r.receipt.acceptAll(dates.values[:rows])
 		if ids.parse != nil {
 			ids.put(at, rows)
 			for row, id := range ids.values[:rows] {
 				r.ids.note(id, actions.parse == nil || actions.values[row] == add)
 			}
-		}
-		r.reserve()
-		if r.sink.Progress != nil {
-			r.sink.Progress(g.Done)
 		}
 		return rows
 	}
@@ -82,101 +76,25 @@ func (r *reader) gridColumn(c int, column any) gridColumn {
 	f, name := &r.layout.fields[c], r.layout.names[c]
 	switch column := column.(type) {
 	case *market.Text:
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (string, error) { return saleText(f, cell) })
+		cells := gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (string, error) { return saleText(f, cell) })
+		return cells.withShortcut(f.Type == market.Identifier, serials)
 	case *market.Coded:
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (uint32, error) {
+		return gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (uint32, error) {
 			value, err := saleText(f, cell)
 			return column.Encode(value), err
 		})
 	case *market.Column[calendar.Date]:
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (calendar.Date, error) { return r.date("", c, cell) })
+		cells := gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (calendar.Date, error) { return r.date("", c, cell) })
+		return cells.withShortcut(true, plainDates(min(latest, cmp.Or(r.sink.Arrival.Day, latest))))
 	case *market.Column[float64]:
-		asWritten := r.mapping.Scale[name] == 0
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (float64, error) {
-			if asWritten && (cell.Kind == tabular.Number || cell.Kind == tabular.Integer) && 0 < cell.Number && cell.Number <= math.MaxFloat64 {
-				return cell.Number, nil
-			}
-			if n := whole(cell.Text); n > 0 && asWritten {
-				return float64(n), nil
-			}
-			return r.amount(name, c, cell)
-		})
+		cells := gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (float64, error) { return r.amount(name, c, cell) })
+		return cells.withShortcut(r.mapping.Scale[name] == 0, plainAmounts)
 	case *market.Column[market.Number]:
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (market.Number, error) { return r.anyNumber(c, cell) })
+		return gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (market.Number, error) { return r.anyNumber(c, cell) })
 	case *market.Column[int32]:
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (int32, error) { return r.count(c, cell) })
+		return gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (int32, error) { return r.count(c, cell) })
 	case *market.Column[market.Flag]:
-		return gridColumnOf(r, c, column.Put, func(cell tabular.Cell) (market.Flag, error) { return flag(name, cell) })
+		return gridCellsOf(r, c, column.Put, func(cell tabular.Cell) (market.Flag, error) { return flag(name, cell) })
 	}
-	return gridColumnOf(r, c, nil, actionOf)
+	return gridCellsOf(r, c, nil, actionOf)
 }
-
-type gridCells[T any] struct {
-	scanned, position int // its place among the columns that are read, and in the file; -1 for a constant
-	store             func(at int, values []T)
-	parse             func(tabular.Cell) (T, error)
-	values            []T
-	// recent has the latest readings of a column whose texts come again and again.
-	recent *[256]reading[T]
-}
-
-func gridColumnOf[T any](r *reader, c int, store func(int, []T), parse func(tabular.Cell) (T, error)) gridColumn {
-	column, name := &gridCells[T]{scanned: c, position: -1, store: store, parse: parse}, r.layout.names[c]
-	if c >= r.layout.direct() {
-		value, err := parse(word(r.mapping.Constants[name]))
-		column.parse = func(tabular.Cell) (T, error) { return value, err }
-		return column
-	}
-	if column.position = r.layout.positions[c]; r.mapping.Codes[name] != nil {
-		translate := r.mapping.coder(name)
-		column.parse = func(cell tabular.Cell) (T, error) {
-			if value, ok := translate(strings.TrimSpace(cell.String())); ok {
-				cell = word(value)
-			}
-			return parse(cell)
-		}
-	}
-	if kind := r.layout.fields[c].Type; kind == market.Category || kind == market.YesNo || kind == market.Action {
-		column.recent = new([256]reading[T])
-	}
-	return column
-}
-
-func (c *gridCells[T]) read(g *tabular.Grid, rows int, deletions []bool) int {
-	c.values = slices.Grow(c.values[:0], rows)[:rows]
-	for row := range c.values {
-		var cell tabular.Cell
-		switch {
-		case row < len(deletions) && deletions[row]:
-			c.values[row] = *new(T)
-			continue
-		case c.position < 0:
-		case g.Columns != nil:
-			cell = g.Columns[c.scanned][row]
-		default:
-			cell = word(g.Cell(row, c.position))
-		}
-		s := cell.Text
-		if c.recent != nil && s != "" {
-			if known := &c.recent[market.QuickHash(s)]; known.text == s {
-				c.values[row] = known.value
-				continue
-			}
-		}
-		if s != "" && (s[0] == '\'' || len(s) > tabular.MaxCell) { // See rowsOf.
-			return row
-		}
-		value, err := c.parse(cell)
-		if c.values[row] = value; err != nil {
-			return row
-		}
-		if c.recent != nil && s != "" {
-			c.recent[market.QuickHash(s)] = reading[T]{strings.Clone(s), value}
-		}
-	}
-	return rows
-}
-
-func (c *gridCells[T]) put(at, rows int) { c.store(at, c.values[:rows]) }
-
-func word(s string) tabular.Cell { return tabular.Cell{Kind: tabular.Text, Text: s} }

@@ -129,7 +129,7 @@ func TestStreamingUnderAMemoryCap(t *testing.T) {
 	// Held whole, these rows would take more than the cap.
 	const rows = 1_500_000
 	scratch := testenv.Must(tabular.NewScratch())
-	parquet := &canonical.Encoder{Out: scratch}
+	parquet := &canonical.Archiver{Encoder: canonical.Encoder{Out: scratch}}
 	text := repeated{addressHeader, fmt.Sprintf("2021-01-04,100,%0200d\n", 0), rows}
 	fromText, err := parse.Mapping{}.Stream(text, parse.Sink{Records: parquet.Append})
 	if err != nil || parquet.Close() != nil {

@@ -102,9 +102,8 @@ type reader struct {
 	// firstMarks is by column, and of the first rows only.
 	firstMarks []marks
 
-	// A reader of one part of the table knows how many rows to make room for.
-	part     tabular.Table
-	expected int
+	part     tabular.Table // that is read in place of the table
+	expected int           // rows to make room for
 
 	records             *market.Records
 	batched, batchBytes int // roughly

@@ -3,6 +3,7 @@ package parse
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -69,6 +70,17 @@ func (r *Receipt) accept(date calendar.Date) {
 	r.Read++
 	r.Accepted++
 	r.span(date)
+}
+
+// acceptAll is accept for each date.
+func (r *Receipt) acceptAll(dates []calendar.Date) {
+	r.Read, r.Accepted = r.Read+len(dates), r.Accepted+len(dates)
+	before, last := uint32(math.MaxUint32), calendar.Date(0) // The day before no date is the largest.
+	for _, date := range dates {
+		before, last = min(before, uint32(date-1)), max(last, date)
+	}
+	r.span(calendar.Date(before + 1))
+	r.span(last)
 }
 
 func (r *Receipt) span(date calendar.Date) {

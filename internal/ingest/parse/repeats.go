@@ -25,9 +25,12 @@ func (r *repeats) note(id string, adds bool) {
 	r.hashes = append(r.hashes, hash)
 }
 
-// add takes in the ids of a later part of the file.
-func (r *repeats) add(later repeats) {
-	r.hashes = append(r.hashes, later.hashes[:min(len(later.hashes), watched-len(r.hashes))]...)
+// take moves in the ids of a later part of the file. Once it has enough it leaves them, so that the part stops noting them too.
+func (r *repeats) take(later *repeats) {
+	if len(r.hashes) < watched {
+		r.hashes = append(r.hashes, later.hashes[:min(len(later.hashes), watched-len(r.hashes))]...)
+		later.hashes = later.hashes[:0]
+	}
 }
 
 func (r *repeats) count() (n int) {

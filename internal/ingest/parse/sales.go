@@ -75,7 +75,6 @@ func (r *reader) countsAsBlank(c int, err error) bool {
 
 // accepted counts a sale that has been added to the records.
 func (r *reader) accepted(s *market.Sale) error {
-	r.reserve()
 	r.receipt.accept(s.Date)
 	return r.batchRow(len(s.ID) + len(s.PropertyID) + len(s.County) + len(s.District) + len(s.Address) + len(s.Buyer) + len(s.Seller))
 }

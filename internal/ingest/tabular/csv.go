@@ -132,7 +132,9 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 				return fmt.Errorf("the file is damaged: it stops in the middle of line %d", shortLine)
 			}
 			if t.span != nil {
-				*t.span = records.line - 1
+				if *t.span = records.line - 1; records.line < firstLine {
+					return errors.New("the part ends before the data start")
+				}
 			}
 			return nil
 		} else if err != nil {

@@ -70,9 +70,10 @@ func FuzzGrid(f *testing.F) {
 		}
 		want := file.Scan([]int{2, 0}, note(0))
 		got := Offering(file, func(g *Grid) (n int) {
-			for ; n < min(g.Rows, int(most)) && strings.TrimSpace(g.Cell(n, 0)) != "" && len(rows[1]) < len(rows[0]); n++ {
+			first := slices.Clone(g.Column(1, 0).Cells)
+			for third := g.Column(0, 2).Cells; n < min(g.Rows, int(most)) && strings.TrimSpace(first[n].Text) != "" && len(rows[1]) < len(rows[0]); n++ {
 				number, _, _ := strings.Cut(rows[0][len(rows[1])], " ") // A grid's rows have none.
-				rows[1] = append(rows[1], fmt.Sprint(number, " ", []Cell{{Kind: Text, Text: g.Cell(n, 2)}, {Kind: Text, Text: g.Cell(n, 0)}}))
+				rows[1] = append(rows[1], fmt.Sprint(number, " ", []Cell{third[n], first[n]}))
 			}
 			return n
 		}).Scan([]int{2, 0}, note(1))
@@ -120,10 +121,12 @@ func FuzzParquetDecoders(f *testing.F) {
 			_, _ = deltaStrings(prefixes, rest, most, true)
 		}
 		_, _ = deltaStrings(nil, data, most, true)
-		levelsCover(data, most)
-		indicesBelow(data, most)
+		for width := range 33 {
+			(&runs{data: data, width: width}).read(make([]uint32, most))
+		}
+		counted(nil)(data, make([]Cell, 3))
 		for codec := range int64(codecLZ4Raw + 1) {
-			_, _ = unpackPage(codec, data, 64)
+			_, _ = unpackPage(codec, data, make([]byte, 64))
 		}
 	})
 }

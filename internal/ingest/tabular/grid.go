@@ -15,22 +15,29 @@ type Grid struct {
 	text  string
 	width int
 	cuts  []int32 // where each cell starts, and the line after the last
-	// Columns are those of the scan, if the file is Parquet.
-	Columns [][]Cell
+	cells []Cell  // the latest column's
+
+	vectors []Vector // the columns of the scan, if the file is Parquet
 }
 
-// Cell returns a cell of a text file's row, by its position in the header.
-func (g *Grid) Cell(row, position int) string {
-	at := row*g.width + position
-	s := g.text[g.cuts[at] : g.cuts[at+1]-1]
-	if len(s) > 1 && s[0] == '"' {
-		return s[1 : len(s)-1]
+// Column returns a column by both its place in the scan and its position in the header. It lasts until the next is asked for.
+func (g *Grid) Column(scanned, position int) Vector {
+	if g.vectors != nil {
+		return g.vectors[scanned]
 	}
-	return s
+	g.cells = sized(g.cells, g.Rows)
+	for row, at, cells, text, cuts := 0, position, g.cells, g.text, g.cuts; row < len(cells); row, at = row+1, at+g.width {
+		s := text[cuts[at] : cuts[at+1]-1]
+		if len(s) > 1 && s[0] == '"' {
+			s = s[1 : len(s)-1]
+		}
+		cells[row].Kind, cells[row].Text = Text, s
+	}
+	return Vector{Cells: g.cells}
 }
 
 // Offering returns a table whose scans offer each grid to take, and visit only the rows that it leaves. Take
-// says how many it took from the top. Only text and Parquet have grids.
+// says how many it took from the top. Only text and Parquet have grids. A visitor may keep no text of a row.
 func Offering(t Table, take func(*Grid) (rows int)) Table {
 	switch t := t.(type) {
 	case *csvTable:

@@ -13,6 +13,8 @@ const (
 	maxFiles = 10_000   // in an archive or folder
 	// maxHeld bounds what must be in memory whole: a Parquet page or footer, a workbook's strings, an .xls file.
 	maxHeld = 256 << 20
+	// maxDictionary is the values of a Parquet dictionary that take maxHeld bytes as cells.
+	maxDictionary = 1 << 23
 	// Past maxHeld, a file may unpack to maxRatio times its size. Real ones reach about 20.
 	maxRatio = 200
 	// Past manyRows, a Parquet file may have maxDensity rows for each of its bytes. A real sale takes a byte or more.

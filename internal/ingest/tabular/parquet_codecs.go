@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/andybalholm/brotli"
@@ -22,15 +23,9 @@ var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxHeld), zstd.WithDecodeAllCapLimit(true))
 })
 
-// unpackPage returns exactly size bytes. No codec gets to allocate by what its own stream claims.
-func unpackPage(codec int64, packed []byte, size int64) (data []byte, err error) {
-	if size < 0 {
-		return nil, damaged("a page has a negative size")
-	}
-	if codec == codecNone || size == 0 {
-		return packed[:min(size, int64(len(packed)))], nil
-	}
-	data, n := make([]byte, size), 0
+// unpackPage fills some memory exactly. No codec gets to allocate by what its own stream claims.
+func unpackPage(codec int64, packed, memory []byte) (data []byte, err error) {
+	data, n := slices.Clip(memory), 0
 	switch codec {
 	case codecSnappy:
 		if n, err = snappy.DecodedLen(packed); err == nil && n == len(data) {
@@ -61,7 +56,7 @@ func unpackPage(codec int64, packed []byte, size int64) (data []byte, err error)
 	default:
 		return nil, refusal{fmt.Errorf("its compression, LZO or a newer one (%d), cannot be read: use Snappy, Zstandard, gzip, Brotli or LZ4", codec)}
 	}
-	if err != nil || int64(n) != size {
+	if err != nil || n != len(memory) {
 		return nil, damaged("a page does not unpack")
 	}
 	return data, nil

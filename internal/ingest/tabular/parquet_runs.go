@@ -2,74 +2,88 @@ package tabular
 
 import (
 	"encoding/binary"
-	"iter"
 )
 
-// Arrow v17 does not survive two kinds of damage, which these functions find first. Definition levels
-// that cover too few rows put it in an endless loop, and a wild dictionary index makes it allocate a
-// dictionary of that size.
+// runs reads Parquet's hybrid encoding of small numbers. Each run is one number repeated, or numbers packed end to end.
+type runs struct {
+	data  []byte // the runs after the current one
+	width int    // of a number, in bits; at most 32
 
-// levelsCover reports whether a flat column's definition levels reach to the given number of rows.
-func levelsCover(levels []byte, rows int64) bool {
-	for r := range runs(levels, 1) {
-		rows -= r.count
-	}
-	return rows <= 0
+	left     int // numbers of the current run
+	repeated uint32
+	packed   []byte // nil if the run repeats
+	bit      int    // where the next packed number starts
 }
 
-// indicesBelow reports whether all of a page's dictionary indices are below limit.
-func indicesBelow(data []byte, limit uint64) bool {
-	if len(data) == 0 {
+// packedRun returns the runs of numbers that are all packed, with no header.
+func packedRun(data []byte, width int) runs {
+	return runs{width: width, packed: data, left: 8 * len(data) / width}
+}
+
+// advance moves to the next run if the current one is used up. It reports false if that is missing or malformed.
+func (r *runs) advance() bool {
+	if r.left > 0 {
 		return true
 	}
-	width := int(data[0])
-	if width > 32 {
+	if r.width == 0 { // Such numbers are all 0, and some writers give them no header.
+		r.left = MaxRows
+		return true
+	}
+	header, n := binary.Uvarint(r.data)
+	if n <= 0 || header>>1 == 0 || header >= 1<<32 {
 		return false
 	}
-	for r := range runs(data[1:], width) {
-		size := width
-		if !r.packed {
-			size = 8 * len(r.data)
+	data, count := r.data[n:], int(header>>1)
+	if header&1 == 1 { // The count is of groups of eight, and the last may be cut short.
+		size := min(count*r.width, len(data))
+		*r = packedRun(data[:size], r.width)
+		r.data = data[size:]
+		return r.left > 0
+	}
+	size := (r.width + 7) / 8
+	if size > len(data) {
+		return false
+	}
+	*r = runs{data: data[size:], width: r.width, left: count, repeated: uint32(bitsAt(data[:size], 0, 8*size))}
+	return true
+}
+
+// skip moves past the next n numbers if one run repeats a number for all of them.
+func (r *runs) skip(number uint32, n int) bool {
+	if !r.advance() || r.packed != nil || r.repeated != number || r.left < n {
+		return false
+	}
+	r.left -= n
+	return true
+}
+
+// read fills numbers, and reports whether there were enough.
+func (r *runs) read(numbers []uint32) bool {
+	for len(numbers) > 0 {
+		if !r.advance() {
+			return false
 		}
-		if 1<<size <= limit {
+		some := numbers[:min(len(numbers), r.left)]
+		if numbers, r.left = numbers[len(some):], r.left-len(some); r.packed != nil {
+			r.unpack(some)
 			continue
 		}
-		for bit := 0; bit+size <= 8*len(r.data); bit += size {
-			if bitsAt(r.data, bit, size) >= limit {
-				return false
-			}
+		for i, repeated := 0, r.repeated; i < len(some); i++ {
+			some[i] = repeated
 		}
 	}
 	return true
 }
 
-// run is part of Parquet's hybrid encoding: one value repeated, or values packed end to end.
-type run struct {
-	count  int64
-	packed bool
-	data   []byte
-}
-
-// runs yields the runs of values of the given width in bits, up to the first that is malformed.
-func runs(data []byte, width int) iter.Seq[run] {
-	return func(yield func(run) bool) {
-		for width > 0 {
-			header, n := binary.Uvarint(data)
-			if n <= 0 || header>>1 == 0 || header >= 1<<32 {
-				return
-			}
-			data = data[n:]
-			r, size := run{count: int64(header >> 1), packed: header&1 == 1}, int64(width+7)/8
-			if r.packed { // The last group of eight may be cut short.
-				size = min(r.count*int64(width), int64(len(data)))
-				r.count = size * 8 / int64(width)
-			}
-			if size > int64(len(data)) || header>>1 >= 1<<28 && r.packed {
-				return
-			}
-			if r.data, data = data[:size], data[size:]; !yield(r) {
-				return
-			}
+func (r *runs) unpack(numbers []uint32) {
+	packed, bit, width, mask := r.packed, uint(r.bit), uint(r.width), uint64(1)<<r.width-1
+	for i := range numbers {
+		if at := bit / 8; at+8 <= uint(len(packed)) {
+			numbers[i] = uint32(binary.LittleEndian.Uint64(packed[at:at+8]) >> (bit % 8) & mask)
+		} else {
+			numbers[i] = uint32(bitsAt(packed, int(bit), int(width)))
 		}
+		bit += width
 	}
+	r.bit = int(bit)
 }

@@ -16,7 +16,7 @@ import (
 // The zone is in the Arrow schema that writers put in the footer. Arrow's own reader allocates
 // whatever sizes a damaged one claims, so this goes straight to the one string, and must be guarded.
 func (t *parquetTable) zoneOf(name string) (*time.Location, error) {
-	stored := t.metadata("ARROW:schema")
+	stored := t.Metadata("ARROW:schema")
 	if stored == "" {
 		return time.UTC, nil
 	}

@@ -21,9 +21,13 @@ type Column struct {
 	Decimal   bool // a DECIMAL, in units of 10^-Scale
 	Scale     int
 	Timestamp bool // an instant, in milliseconds since 1970 UTC
+
+	// Distinct says that its values mostly differ, so that a dictionary would only cost time, and Ascending that they are integers that rise.
+	Distinct, Ascending bool
 }
 
-const groupRows = 1 << 18
+// GroupRows is the most rows of a row group.
+const GroupRows = 1 << 18
 
 // WriteParquet returns a Parquet file of the given columns, with metadata in its footer.
 func WriteParquet(columns []Column, rows int, metadata ...[2]string) ([]byte, error) {
@@ -41,8 +45,14 @@ type ParquetWriter struct{ writer *file.Writer }
 
 // NewParquetWriter starts a file with the names and types of the given columns.
 func NewParquetWriter(out io.Writer, columns []Column, metadata ...[2]string) (w ParquetWriter, err error) {
-	fields := make(schema.FieldList, len(columns))
+	fields, options := make(schema.FieldList, len(columns)), []parquet.WriterProperty{parquet.WithCompression(compress.Codecs.Snappy)}
 	for i, c := range columns {
+		if c.Distinct || c.Ascending {
+			options = append(options, parquet.WithDictionaryFor(c.Name, false))
+		}
+		if c.Ascending {
+			options = append(options, parquet.WithEncodingFor(c.Name, parquet.Encodings.DeltaBinaryPacked))
+		}
 		logical, physical := c.types()
 		if fields[i], err = schema.NewPrimitiveNodeLogical(c.Name, parquet.Repetitions.Optional, logical, physical, -1, -1); err != nil {
 			return w, fmt.Errorf("column %s: %w", c.Name, err)
@@ -53,16 +63,24 @@ func NewParquetWriter(out io.Writer, columns []Column, metadata ...[2]string) (w
 		return w, err
 	}
 	err = writing(func() error {
-		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy))
+		properties := parquet.NewWriterProperties(options...)
 		w.writer = file.NewParquetWriter(struct{ io.Writer }{out}, root, file.WithWriterProps(properties)) // It would close out.
-		for _, pair := range metadata {
-			if err := w.writer.AppendKeyValueMetadata(pair[0], pair[1]); err != nil {
-				return err
-			}
-		}
 		return nil
 	})
-	return w, err
+	if err != nil {
+		return w, err
+	}
+	return w, w.AddMetadata(metadata...)
+}
+
+// AddMetadata adds keys and their values to the footer.
+func (w ParquetWriter) AddMetadata(pairs ...[2]string) error {
+	for _, pair := range pairs {
+		if err := w.writer.AppendKeyValueMetadata(pair[0], pair[1]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // writing runs a call into Arrow, which reports a failed write by panicking.
@@ -78,10 +96,10 @@ func writing(call func() error) (err error) {
 // Append adds rows, in columns like those that the file was started with.
 func (w ParquetWriter) Append(columns []Column, rows int) error {
 	return writing(func() error {
-		for from := 0; from < rows; from += groupRows {
+		for from := 0; from < rows; from += GroupRows {
 			group := w.writer.AppendRowGroup()
 			for _, c := range columns {
-				if err := c.write(group, from, min(from+groupRows, rows)); err != nil {
+				if err := c.write(group, from, min(from+GroupRows, rows)); err != nil {
 					return fmt.Errorf("column %s: %w", c.Name, err)
 				}
 			}

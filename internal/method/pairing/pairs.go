@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"lintel/internal/calendar"
+	"lintel/internal/large"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/parallel"
@@ -62,7 +63,7 @@ type worker[P any] struct {
 // Pairs pairs the sales through a period. The selection applies only afterwards, to the second sale. Several goroutines
 // call keep, which returns what a method needs of a pair.
 func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch Tracer, keep func(Pair) P) Sample[P] {
-	s := Sample[P]{Tally: newTally(), Roles: make([]method.Role, sales.Len()), Pairs: make([]P, 0, sales.Len())}
+	s := Sample[P]{Tally: newTally(), Roles: large.Zeros[method.Role](sales.Len()), Pairs: large.Make[P](0, sales.Len())}
 	workers := make([]worker[P], parallel.Workers())
 	for n := range workers {
 		workers[n] = worker[P]{Pairer: x, Tally: newTally(), keep: keep, watch: watch, roles: s.Roles}
@@ -75,33 +76,35 @@ func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch T
 		defer collecting.Unlock()
 		s.Pairs, w.pairs = append(s.Pairs, w.pairs...), w.pairs[:0]
 	}
-	homes.GroupByHash(func(n, i int) uint32 {
-		reason := "after_last_month"
-		if sales.Date.At(i) <= end {
-			reason = x.ineligible(sales, i)
-		}
-		chosen, home := selected(i), homes.PropertyID.At(i)
-		if chosen && reason == "" {
-			s.Roles[i] = method.Eligible
-		} else if chosen {
-			s.Roles[i] = method.Excluded
-		}
-		if reason == "" && home != "" {
-			if hash := market.HashOf(home); chosen || concerned(hash) {
-				return hash
-			}
-		}
-		workers[n].exclude(sales, i, chosen, cmp.Or(reason, "no_property_id_or_address"))
-		return 0
-	}, func(n int, g market.Group) {
+	homes.GroupByHashes(func(n, from int, hashes []uint32) {
 		w := &workers[n]
-		w.group(g)
-		if len(w.pairs) > 1<<12 {
-			collect(w)
+		for at := range hashes {
+			i, reason := from+at, "after_last_month"
+			day, chosen, home := sales.Date.At(i), selected(i), homes.PropertyID.At(i)
+			if day <= end {
+				reason = x.ineligible(sales, i)
+			}
+			if chosen && reason == "" {
+				s.Roles[i] = method.Eligible
+			} else if chosen {
+				s.Roles[i] = method.Excluded
+			}
+			if reason == "" && home != "" {
+				if hashes[at] = market.HashOf(home); chosen || concerned(hashes[at]) {
+					continue
+				}
+			}
+			hashes[at] = 0
+			w.exclude(sales, i, chosen, cmp.Or(reason, "no_property_id_or_address"))
 		}
+	}, func(n int, groups *market.Groups) {
+		w := &workers[n]
+		for g := groups.Next(); g != nil; g = groups.Next() {
+			w.group(g)
+		}
+		collect(w)
 	})
 	for n := range workers {
-		collect(&workers[n])
 		s.Tally.add(workers[n].Tally)
 	}
 	first := (last + 1).First()
@@ -148,7 +151,7 @@ func (w *worker[P]) exclude(sales *market.Sales, i int, selected bool, reason st
 }
 
 // group pairs the sales of each property in a group, taken by date with the dearest first on one day.
-func (w *worker[P]) group(g market.Group) {
+func (w *worker[P]) group(g *market.Group) {
 	sales := g.Sales
 	if w.selected == nil {
 		w.selected = w.query.Select.In(sales)
@@ -158,7 +161,7 @@ func (w *worker[P]) group(g market.Group) {
 		usual = usual && sales.Date.At(i) > sales.Date.At(g.Rows[n]) && sales.PropertyID.At(i) == home
 	}
 	if usual { // one property, in order already
-		w.history(&g, g.Rows)
+		w.history(g, g.Rows)
 		return
 	}
 	slices.SortFunc(g.Rows, func(a, b int) int {
@@ -173,7 +176,7 @@ func (w *worker[P]) group(g market.Group) {
 	for _, i := range g.Rows {
 		switch n := len(history); {
 		case n > 0 && sales.PropertyID.At(history[0]) != sales.PropertyID.At(i):
-			w.history(&g, history)
+			w.history(g, history)
 			history = append(history[:0], i)
 		case n > 0 && sales.Date.At(history[n-1]) == sales.Date.At(i):
 			w.exclude(sales, i, w.selected(i), "cheaper_on_same_day")
@@ -182,7 +185,7 @@ func (w *worker[P]) group(g market.Group) {
 			history = append(history, i)
 		}
 	}
-	w.history(&g, history)
+	w.history(g, history)
 }
 
 func (w *worker[P]) history(g *market.Group, rows []int) {

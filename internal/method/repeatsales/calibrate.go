@@ -18,16 +18,18 @@ type tooThin struct{ error }
 
 // calibrate estimates the levels through L, the base or with simultaneous estimation the last month,
 // and fits the weights that all later months use.
-func (x *index) calibrate(all []pair, start, last calendar.Ordinal) (*estimates, error) {
-	all = startingFrom(all, start)
-	if err := x.checkBase(all, last); err != nil {
-		return nil, tooThin{err}
-	}
+func (x *index) calibrate(all []pair, in *tier, start, last calendar.Ordinal) (*estimates, error) {
 	sys := system{base: x.base, through: x.base, window: x.Window, geometric: x.Mean == geometric}
 	if x.Estimation == simultaneous {
 		sys.through = last
 	}
 	sys.pairs, _ = soldBy(all, sys.through)
+	sys.pairs = startingFrom(in.of(sys.pairs), start)
+	if x.checkBase(sys.pairs, last) != nil { // Later pairs may start in the base.
+		if err := x.checkBase(startingFrom(in.of(all), start), last); err != nil {
+			return nil, tooThin{err}
+		}
+	}
 	sys.link()
 	pairs := sys.pairs
 	if x.Weights != unweighted && len(pairs) < x.MinPairs {

@@ -128,21 +128,22 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 	estimated, reports, failures := make([]*estimates, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
 	parallel.Each(len(all), func(_, i int) {
 		pairs, t := s.Pairs, src.Series[all[i].ID]
+		var in *tier
 		if i > 0 {
-			pairs = inTier(pairs, breakpoints(), i-1)
+			in = tierOf(breakpoints(), i-1, s.Start, through)
 		}
 		if fresh {
-			t, failures[i] = r.calibrate(pairs, s.Start, through)
+			t, failures[i] = r.calibrate(pairs, in, s.Start, through)
 		}
 		if fresh && n == 0 && failures[i] == nil {
 			failures[i] = r.checkSpan(t)
 		}
 		if t != nil && failures[i] == nil {
-			t.chain(pairs, max(from, t.Calibrated+1), through, r.Window)
+			t.chain(pairs, in, max(from, t.Calibrated+1), through, r.Window)
 			t.dropCohorts(max(min(open, through), t.Calibrated+1), r.Window)
-			estimated[i], reports[i] = t, t.report(len(pairs), from)
+			estimated[i], reports[i] = t, t.report(in.count(pairs), from)
 			if r.In.Quality || !r.In.Period.IsZero() {
-				reports[i].Errors = t.standardErrors(pairs, r.base, r.frequency.Within(r.span), from, r.Window)
+				reports[i].Errors = t.standardErrors(in.of(pairs), r.base, r.frequency.Within(r.span), from, r.Window)
 			}
 			if r.In.Quality && i == 0 {
 				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.Start, through), r.revise(t, pairs, s.Start)

@@ -3,7 +3,6 @@ package repeatsales
 import (
 	"maps"
 	"math"
-	"slices"
 
 	"lintel/internal/calendar"
 )
@@ -89,62 +88,6 @@ func (t *estimates) carried(month calendar.Ordinal, window int) (second, discoun
 		}
 	}
 	return second, discounted
-}
-
-// chain determines the months from one to another anew, each from those before it:
-//
-//	I(t) = Σ w·P2 / Σ (w·P1 / I(first month))
-//
-// over the entries that end in t. For the geometric mean, ln I(t) is the weighted mean of ln(P2/P1) + ln I(first month).
-// The months before from, and their weights, stay as they are.
-func (t *estimates) chain(pairs []pair, from, to calendar.Ordinal, window int) {
-	t.Levels, t.Pairs = t.Levels[:from-t.Start], t.Pairs[:from-t.Start]
-	t.Imputed = slices.DeleteFunc(t.Imputed, func(m calendar.Ordinal) bool { return m >= from })
-	_, pairs = soldBy(pairs, from-1)
-	scales := t.Weighting.scales(int(to - t.Start))
-	for month := from; month <= to; month++ {
-		var sold []pair
-		sold, pairs = soldBy(pairs, month)
-		sold = startingFrom(sold, t.Start)
-		second, discounted := t.carried(month, window)
-		level, w := t.level(month-1), []float64(nil)
-		if second == 0 && len(sold) == 0 {
-			t.Imputed = append(t.Imputed, month)
-		} else {
-			level, w = t.link(sold, scales, second, discounted)
-		}
-		t.Levels = append(t.Levels, level)
-		t.recordMonth(month, sold, w, window)
-	}
-}
-
-// link returns a month's level, and the weights of the pairs sold in it.
-func (t *estimates) link(sold []pair, scales []scale, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
-	w = make([]float64, len(sold))
-	type term struct {
-		scale
-		p2, atBase, implied float64 // P1/I1, and ln of the level that the pair alone gives
-	}
-	terms := make([]term, len(sold))
-	second, discounted := carriedSecond, carriedDiscounted
-	for n := range sold {
-		p, u := &sold[n], &terms[n]
-		u.scale, u.p2, u.atBase = scales[p.interval()], p.p2, p.p1/t.level(p.first())
-		if w[n], u.implied = u.full, math.Log(p.p2/u.atBase); t.Geometric {
-			u.p2, u.atBase = 1, u.implied
-		}
-		second, discounted = second+w[n]*u.p2, discounted+w[n]*u.atBase
-	}
-	for round := 0; round < rounds && t.Weighting.isRobust(); round++ {
-		logLevel := math.Log(t.levelOf(second, discounted))
-		second, discounted = carriedSecond, carriedDiscounted
-		for n := range terms {
-			u := &terms[n]
-			w[n] = u.weight(u.implied - logLevel)
-			second, discounted = second+w[n]*u.p2, discounted+w[n]*u.atBase
-		}
-	}
-	return t.levelOf(second, discounted), w
 }
 
 // levelOf returns the level that a month's two sums give.

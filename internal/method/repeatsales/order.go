@@ -2,43 +2,76 @@ package repeatsales
 
 import (
 	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 
 	"lintel/internal/calendar"
+	"lintel/internal/large"
 	"lintel/internal/parallel"
+	"lintel/internal/radix"
 )
 
 // sortPairs orders pairs by second month, first month and prices.
 func sortPairs(pairs []pair) {
-	sold := partition(pairs, func(m months) int16 { return m.to })
-	parallel.Each(len(sold), func(_, n int) {
-		for _, cell := range partition(sold[n], func(m months) int16 { return m.from }) {
-			slices.SortFunc(cell, func(a, b pair) int {
-				switch {
-				case a.p1 < b.p1:
-					return -1
-				case a.p1 > b.p1:
-					return 1
-				}
-				return cmp.Compare(a.p2, b.p2)
-			})
-		}
-	})
+	sold, sorters := bySecondMonth(pairs), make([]sorter, parallel.Workers())
+	parallel.Each(len(sold), func(worker, n int) { sorters[worker].sort(sold[n]) })
 }
 
-// partition orders pairs by one of their months, in place and in linear time, and returns the run of each month.
-func partition(pairs []pair, month func(months) int16) (runs [][]pair) {
+// comparePairs is the order of pairs with the same second month.
+func comparePairs(a, b pair) int {
+	return cmp.Or(int(a.from)-int(b.from), cmp.Compare(a.p1, b.p1), cmp.Compare(a.p2, b.p2))
+}
+
+// sorter is the memory for sorting one month's pairs after another.
+type sorter struct {
+	keys, spare []uint64
+	pairs       []pair
+}
+
+// sort is a sort by comparePairs in a third of the time. It sorts by a key of 22 bits first, which has the first month and the leading bits of
+// the first price, and compares only the pairs with the same key.
+func (s *sorter) sort(pairs []pair) {
+	if len(pairs) < 1<<8 {
+		slices.SortFunc(pairs, comparePairs)
+		return
+	}
+	// The bits of positive numbers are in the numbers' order.
+	earliest, latest, least, most := pairs[0].from, pairs[0].from, uint64(math.MaxUint64), uint64(0)
+	for i := range pairs {
+		price := math.Float64bits(pairs[i].p1)
+		earliest, latest, least, most = min(earliest, pairs[i].from), max(latest, pairs[i].from), min(least, price), max(most, price)
+	}
+	priceBits := 2*radix.Bits - bits.Len16(uint16(latest-earliest))
+	dropped := max(bits.Len64(most-least)-priceBits, 0)
+	keys, spare := slices.Grow(s.keys[:0], len(pairs))[:len(pairs)], slices.Grow(s.spare[:0], len(pairs))[:len(pairs)]
+	for i := range pairs {
+		keys[i] = (uint64(pairs[i].from-earliest)<<(priceBits&63)|(math.Float64bits(pairs[i].p1)-least)>>(dropped&63))<<32 | uint64(i)
+	}
+	radix.SortByUpperHalf(keys, spare, 2*radix.Bits)
+	s.keys, s.spare, s.pairs = keys, spare, append(s.pairs[:0], pairs...)
+	for from, i := 0, 0; i < len(keys); i++ {
+		if pairs[i] = s.pairs[uint32(keys[i])]; i+1 == len(keys) || keys[i+1]>>32 != keys[i]>>32 {
+			if i > from {
+				slices.SortFunc(pairs[from:i+1], comparePairs)
+			}
+			from = i + 1
+		}
+	}
+}
+
+// bySecondMonth orders pairs by their second month, in place and in linear time, and returns the run of each month.
+func bySecondMonth(pairs []pair) (runs [][]pair) {
 	if len(pairs) == 0 {
 		return nil
 	}
-	low, high := month(pairs[0].months), month(pairs[0].months)
+	low, high := pairs[0].to, pairs[0].to
 	for _, p := range pairs {
-		low, high = min(low, month(p.months)), max(high, month(p.months))
+		low, high = min(low, p.to), max(high, p.to)
 	}
 	sizes, next := make([]int, high-low+1), make([]int, high-low+1)
 	for _, p := range pairs {
-		sizes[month(p.months)-low]++
+		sizes[p.to-low]++
 	}
 	for m := range sizes[1:] {
 		next[m+1] = next[m] + sizes[m]
@@ -48,7 +81,7 @@ func partition(pairs []pair, month func(months) int16) (runs [][]pair) {
 		// Each swap puts one pair in its place. Those of a sweep do not wait for one another's fetches.
 		for end += size; next[m] < end; {
 			for i := next[m]; i < end; i++ {
-				own := month(pairs[i].months) - low
+				own := pairs[i].to - low
 				pairs[i], pairs[next[own]] = pairs[next[own]], pairs[i]
 				next[own]++
 			}
@@ -68,7 +101,7 @@ func byHome(pairs []pair) []pair {
 	for part := range ends[1:] {
 		ends[part+1] += ends[part]
 	}
-	dealt := make([]pair, len(pairs))
+	dealt := large.Zeros[pair](len(pairs))
 	for _, p := range pairs {
 		end := &ends[uint64(p.home)>>shift]
 		dealt[*end] = p
@@ -95,13 +128,23 @@ type span struct{ from, to int }
 
 // runs returns the ranges of the pairs that have the same two months.
 func runs(pairs []pair) (all []span) {
-	for from, to := 0, 0; from < len(pairs); from = to {
-		for to < len(pairs) && pairs[to].months == pairs[from].months {
-			to++
-		}
-		all = append(all, span{from, to})
+	for from := 0; from < len(pairs); from = all[len(all)-1].to {
+		all = append(all, span{from, from + len(firstRun(pairs[from:]))})
 	}
 	return all
+}
+
+// firstRun returns the pairs at the start that have the same two months.
+func firstRun(pairs []pair) []pair {
+	const stride = 8
+	n := 0
+	for n+stride < len(pairs) && pairs[n+stride].months == pairs[0].months {
+		n += stride
+	}
+	for n < len(pairs) && pairs[n].months == pairs[0].months {
+		n++
+	}
+	return pairs[:n]
 }
 
 // soldBy returns the pairs whose second sale is in or before a month, and the rest.

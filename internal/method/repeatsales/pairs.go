@@ -18,6 +18,17 @@ type pair struct {
 // growth returns ln(P2/P1).
 func (p pair) growth() float64 { return math.Log(p.p2 / p.p1) }
 
+// totalGrowth sums the growth of some pairs. Logarithms are slow, so it multiplies for as long as the product is far from overflow.
+func totalGrowth(pairs []pair) (sum float64) {
+	product := 1.0
+	for n := range pairs {
+		if product *= pairs[n].p2 / pairs[n].p1; product > 1e100 || product < 1e-100 {
+			sum, product = sum+math.Log(product), 1
+		}
+	}
+	return sum + math.Log(product)
+}
+
 type months struct{ from, to int16 }
 
 func (p months) first() calendar.Ordinal  { return calendar.Ordinal(p.from) }

@@ -117,11 +117,11 @@ type prediction struct {
 
 // estimate makes a series afresh from some of the pairs.
 func (x *index) estimate(pairs []pair, start, last calendar.Ordinal) (*estimates, error) {
-	t, err := x.calibrate(pairs, start, last)
+	t, err := x.calibrate(pairs, nil, start, last)
 	if err != nil {
 		return nil, err
 	}
-	t.chain(pairs, t.Calibrated+1, last, x.Window)
+	t.chain(pairs, nil, t.Calibrated+1, last, x.Window)
 	return t, nil
 }
 

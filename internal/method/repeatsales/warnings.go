@@ -21,12 +21,13 @@ func (r *run) noteQuickResales(t *estimates, pairs []pair) {
 	// meanGain returns how much more the quick resales gained than the others, against an index.
 	meanGain := func(t *estimates) (excess float64, n int) {
 		var sums, counts [2]float64
-		for _, p := range pairs {
-			if kind := 0; p.first() >= t.Start {
-				if quick(p) {
-					kind = 1
-				}
-				sums[kind], counts[kind] = sums[kind]+math.Log(p.p2/t.level(p.second())*t.level(p.first())/p.p1), counts[kind]+1
+		for rest := pairs; len(rest) > 0; {
+			run, kind := firstRun(rest), 0
+			if rest = rest[len(run):]; quick(run[0]) {
+				kind = 1
+			}
+			if p, n := run[0], float64(len(run)); p.first() >= t.Start {
+				sums[kind], counts[kind] = sums[kind]+totalGrowth(run)-n*math.Log(t.level(p.second())/t.level(p.first())), counts[kind]+n
 			}
 		}
 		return sums[1]/counts[1] - sums[0]/counts[0], int(counts[1])

@@ -15,7 +15,6 @@ import (
 // withDecisions marks the sales that are excluded or confirmed, and keeps a contributor that has been replaced,
 // and its successor, to the periods that each serves.
 func withDecisions(x *definition.Index, inForce governance.InForce, deliveries []market.Delivery) []market.Delivery {
-	_, splices := x.Method.(method.Splicer)
 	replacements, onSales := inForce.Of(governance.Replace), inForce.Of(governance.Exclude, governance.Confirm)
 	tests := make([]func(*market.Sales, int) (string, bool), len(onSales))
 	for n, r := range onSales {
@@ -24,7 +23,7 @@ func withDecisions(x *definition.Index, inForce governance.InForce, deliveries [
 	for i := range deliveries {
 		d := &deliveries[i]
 		concerns := func(r governance.Enacted) bool { return r.Contributor == d.Contributor || r.Successor == d.Contributor }
-		if !splices && slices.ContainsFunc(replacements, concerns) {
+		if leavesDatesOut(x, inForce) && slices.ContainsFunc(replacements, concerns) {
 			d.Records = d.FilterByDate(func(_ string, day calendar.Date) bool {
 				return replacements.Serves(d.Contributor, x.Schedule.Containing(day))
 			})
@@ -42,6 +41,12 @@ func withDecisions(x *definition.Index, inForce governance.InForce, deliveries [
 		})
 	}
 	return deliveries
+}
+
+// leavesDatesOut reports whether a contributor has been replaced, under a method that does not splice the two.
+func leavesDatesOut(x *definition.Index, inForce governance.InForce) bool {
+	_, splices := x.Method.(method.Splicer)
+	return !splices && len(inForce.Of(governance.Replace)) > 0
 }
 
 // repeatLevels repeats the last levels for a period. The method does not see it, and a series that is no level gets no value.

@@ -155,12 +155,15 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 		Components: map[string][]method.Value{},
 	}
 	submissions := slices.DeleteFunc(slices.Clone(job.Inputs.Submissions), func(s ledger.Submission) bool { return inForce.Withdraws(s.Upload) })
-	var query market.Query // Observations are read whole.
-	// So are the sales of a trace, which may be asked about any. Revision 0 matched rows in a way of its own.
-	if m, ok := job.Index.Method.(method.OfSales); ok && job.Trace == nil && job.Index.Revision > 0 {
-		query = m.Query()
+	query := QueryOf(job.Index, market.Determining)
+	if query.From = from; from != 0 && query.Purpose == market.Determining && query.Drop == 0 {
+		query.Purpose = market.Counting
 	}
-	query.From = from
+	// A trace may be asked about any sale. Which columns a file has decides how its rows are matched, and that may
+	// change when some of its dates are left out.
+	if job.Trace != nil || leavesDatesOut(job.Index, inForce) || slices.ContainsFunc(submissions, func(s ledger.Submission) bool { return hasFutureDates(job.Index, s) }) {
+		query.Purpose = market.Everything
+	}
 	submissions, reread, err := a.WithColumns(ctx, job.Index, job.Previous.Rereadings.with(job.Rereadings), archive.NeededFrom(from, submissions)...)
 	if err != nil {
 		return in, nil, err
@@ -171,9 +174,8 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 	}
 	for i, s := range submissions {
 		deliveries[i].Released = !job.isNew(s.Received)
-		// Format 1 accepted rows that were dated after their receipt.
-		if arrival := definition.Arrival(s.Received, job.Index); job.Index.Revision > 0 && s.Read == 0 && !arrival.Admits("", s.Last) {
-			deliveries[i].Records = deliveries[i].FilterByDate(arrival.Admits)
+		if hasFutureDates(job.Index, s) {
+			deliveries[i].Records = deliveries[i].FilterByDate(definition.Arrival(s.Received, job.Index).Admits)
 		}
 	}
 	in.Deliveries = withDecisions(job.Index, inForce, deliveries)
@@ -187,4 +189,20 @@ func (a *Store) input(ctx context.Context, job Job, from calendar.Date) (method.
 		}
 	}
 	return in, reread, nil
+}
+
+// QueryOf returns the query by which an index's files are read for a purpose.
+func QueryOf(x *definition.Index, purpose market.Purpose) market.Query {
+	m, ok := x.Method.(method.OfSales)
+	if !ok || x.Revision == 0 { // Observations are read whole. Revision 0 matched rows in a way of its own.
+		return market.Query{}
+	}
+	q := m.Query()
+	q.Purpose, q.Further = purpose, x.Named.Further()
+	return q
+}
+
+// hasFutureDates reports whether an index leaves out rows of a submission that are dated after its receipt, which format 1 accepted.
+func hasFutureDates(x *definition.Index, s ledger.Submission) bool {
+	return x.Revision > 0 && s.Read == 0 && !definition.Arrival(s.Received, x).Admits("", s.Last)
 }

@@ -77,7 +77,7 @@ func (a *Store) rereadOriginal(ctx context.Context, s ledger.Submission, further
 	if err != nil {
 		return "", err
 	}
-	file, err := canonical.EncodeParquet(rows)
+	file, err := canonical.EncodeArchived(rows)
 	hash := blob.Hash(file)
 	a.unsaved[hash] = file
 	return hash, err

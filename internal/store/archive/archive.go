@@ -23,9 +23,9 @@ type Archive struct {
 	// Shared may be nil.
 	Shared *Shared
 
-	decoded map[string]*rows
-	small   map[string][]byte            // the small files of rows that were read one by one
-	opened  map[string]map[string][]byte // the snapshots' members
+	files  map[string]*file
+	small  map[string][]byte            // the small files of rows that were read one by one
+	opened map[string]map[string][]byte // the snapshots' members
 }
 
 // In returns the archive in a store.
@@ -33,7 +33,7 @@ func In(store blob.Store) *Archive {
 	folder := func(name string) blob.ByHash { return blob.ByHash{Store: store, Folder: name} }
 	return &Archive{
 		Originals: folder("originals"), Rows: folder("rows"), Records: folder("records"), Snapshots: folder("snapshots"),
-		decoded: map[string]*rows{}, small: map[string][]byte{}, opened: map[string]map[string][]byte{},
+		files: map[string]*file{}, small: map[string][]byte{}, opened: map[string]map[string][]byte{},
 	}
 }
 

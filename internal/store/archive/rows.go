@@ -1,11 +1,10 @@
 package archive
 
 import (
+	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"maps"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -13,6 +12,7 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/parallel"
+	"lintel/internal/store/blob"
 	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 )
@@ -53,25 +53,37 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 // submissions that it read, and a delivery for each.
 func (a *Archive) Sales(ctx context.Context, q market.Query, submissions []ledger.Submission) ([]ledger.Submission, []market.Delivery, error) {
 	submissions = NeededFrom(q.From, submissions)
-	deliveries, err := a.Deliveries(ctx, submissions...)
+	files, err := a.open(ctx, submissions)
 	if err != nil {
 		return nil, nil, err
 	}
-	sales := 0
-	for _, d := range deliveries {
-		sales += d.Sales.Len()
+	records, err := recordsFor(q, files)
+	if err != nil {
+		return nil, nil, err
 	}
-	if sales < leastShared || !q.HasArea() {
-		return submissions, deliveries, nil
-	}
-	digests := make([]*market.Digest, len(submissions))
+	deliveries := make([]market.Delivery, len(submissions))
 	for i, s := range submissions {
-		digests[i] = a.decoded[s.Rows].digest()
-	}
-	for i, records := range q.Narrowed(digests) {
-		deliveries[i].Records = records
+		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: records[i]}
 	}
 	return submissions, deliveries, nil
+}
+
+// recordsFor decodes what a query needs. Which rows a determination gets follows from the files alone, since its report counts them.
+func recordsFor(q market.Query, files []*file) ([]*market.Records, error) {
+	rows, decoded, inParts := 0, true, make([]market.File, len(files))
+	for i, f := range files {
+		rows, decoded, inParts[i] = rows+f.rows, decoded && f.isDecoded(), f
+	}
+	var unneeded []string
+	if rows >= canonical.LeastLaidOut && q.Purpose != market.Everything && (q.HasArea() || !decoded) {
+		if narrowed, err := q.Narrowed(inParts); narrowed != nil || err != nil {
+			return narrowed, err
+		}
+		unneeded = q.Unneeded(inParts)
+	}
+	records, failures := make([]*market.Records, len(files)), make([]error, len(files))
+	parallel.Each(len(files), func(_, i int) { records[i], failures[i] = files[i].records(unneeded) })
+	return records, errors.Join(failures...)
 }
 
 // NeededFrom leaves out the submissions that cannot bear on the records from a day on. Those are only a leading run,
@@ -85,43 +97,70 @@ func NeededFrom(day calendar.Date, submissions []ledger.Submission) []ledger.Sub
 
 // Deliveries reads all the rows of submissions.
 func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
-	maps.Copy(a.decoded, a.Shared.take(submissions))
-	unread := slices.DeleteFunc(slices.Clone(submissions), func(s ledger.Submission) bool { return a.decoded[s.Rows] != nil })
-	files, err := a.read(ctx, unread)
+	_, deliveries, err := a.Sales(ctx, market.Query{}, submissions)
+	return deliveries, err
+}
+
+// open returns the file of each submission's rows. A large one is not read into memory.
+func (a *Archive) open(ctx context.Context, submissions []ledger.Submission) ([]*file, error) {
+	for hash, f := range a.Shared.take(submissions) {
+		if a.files[hash] != f {
+			a.files[hash] = f
+			f.shared.Store(true)
+		}
+	}
+	var small, large []ledger.Submission
+	for _, s := range submissions {
+		switch {
+		case a.files[s.Rows] != nil:
+		case s.Bytes <= largestMember || a.small[s.Rows] != nil:
+			small = append(small, s)
+		default:
+			large = append(large, s)
+		}
+	}
+	data, err := a.read(ctx, small)
 	if err != nil {
 		return nil, err
 	}
-	records, failures := make([]*market.Records, len(files)), make([]error, len(files))
-	parallel.Each(len(files), func(_, i int) {
-		if records[i], failures[i] = canonical.DecodeParquet(files[i]); failures[i] != nil {
-			failures[i] = fmt.Errorf("%s in the archive: %w", a.Rows.Key(unread[i].Rows), failures[i])
+	unread := slices.Concat(small, large)
+	opened, failures := make([]*file, len(unread)), make([]error, len(unread))
+	parallel.Each(len(unread), func(_, i int) {
+		var body blob.Body
+		if i < len(small) {
+			body = bytes.NewReader(data[i])
+		} else if body, failures[i] = a.Rows.Open(ctx, unread[i].Rows); failures[i] != nil {
+			return
 		}
+		opened[i], failures[i] = openFile(a.Rows.Key(unread[i].Rows), body)
 	})
 	if err := errors.Join(failures...); err != nil {
 		return nil, err
 	}
 	for i, s := range unread {
-		a.decoded[s.Rows] = rowsOf(records[i])
-		a.Shared.put(s.Rows, a.decoded[s.Rows])
+		a.files[s.Rows] = opened[i]
+		a.Shared.put(s.Rows, opened[i])
 	}
-	deliveries := make([]market.Delivery, len(submissions))
+	files := make([]*file, len(submissions))
 	for i, s := range submissions {
-		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: a.decoded[s.Rows].Records}
+		files[i] = a.files[s.Rows]
 	}
-	return deliveries, nil
+	return files, nil
 }
 
 // Retain forgets the rows that are not those of some submissions.
 func (a *Archive) Retain(submissions []ledger.Submission) {
-	kept := map[string]*rows{}
+	kept := map[string]*file{}
 	for _, s := range submissions {
-		kept[s.Rows] = a.decoded[s.Rows]
+		if f := a.files[s.Rows]; f != nil {
+			kept[s.Rows] = f
+		}
 	}
-	a.decoded, a.small = kept, map[string][]byte{}
+	a.files, a.small = kept, map[string][]byte{}
 }
 
 // Has reports whether a file of rows is in memory.
-func (a *Archive) Has(hash string) bool { return a.small[hash] != nil || a.decoded[hash] != nil }
+func (a *Archive) Has(hash string) bool { return a.small[hash] != nil || a.files[hash] != nil }
 
 // Preload makes a file of rows readable that may not be in the archive.
 func (a *Archive) Preload(hash string, file io.Reader) (err error) {
@@ -132,4 +171,9 @@ func (a *Archive) Preload(hash string, file io.Reader) (err error) {
 }
 
 // ShareCache makes the archive use, and add to, the rows that another has read or been lent.
-func (a *Archive) ShareCache(other *Archive) { a.decoded, a.small = other.decoded, other.small }
+func (a *Archive) ShareCache(other *Archive) {
+	a.files, a.small = other.files, other.small
+	for _, f := range a.files {
+		f.shared.Store(true)
+	}
+}

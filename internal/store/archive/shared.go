@@ -5,27 +5,14 @@ import (
 	"sync"
 	"time"
 
-	"lintel/internal/market"
+	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 )
-
-// leastShared is the number of sales from which a file is worth sharing, and from which an index's files are worth narrowing.
-const leastShared = 20_000
-
-// rows is a file of rows in memory.
-type rows struct {
-	*market.Records
-	digest func() *market.Digest
-}
-
-func rowsOf(records *market.Records) *rows {
-	return &rows{records, sync.OnceValue(func() *market.Digest { return market.NewDigest(records) })}
-}
 
 // Shared lets the archives of one process use the large files of rows that another has read and checked. The zero value is ready, and nil shares nothing.
 type Shared struct {
 	lock  sync.Mutex
-	files map[string]*rows
+	files map[string]*file
 	idle  *time.Timer
 }
 
@@ -35,16 +22,16 @@ const (
 )
 
 // take returns those of some submissions' files that are in memory. If much else is to be read, it lets go of all the others, to make room.
-func (s *Shared) take(submissions []ledger.Submission) map[string]*rows {
+func (s *Shared) take(submissions []ledger.Submission) map[string]*file {
 	if s == nil {
 		return nil
 	}
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	found, lacking := map[string]*rows{}, int64(0)
+	found, lacking := map[string]*file{}, int64(0)
 	for _, one := range submissions {
-		if file := s.files[one.Rows]; file != nil {
-			found[one.Rows] = file
+		if f := s.files[one.Rows]; f != nil {
+			found[one.Rows] = f
 			s.idle.Reset(sharedFor)
 		} else {
 			lacking += one.Bytes
@@ -57,25 +44,25 @@ func (s *Shared) take(submissions []ledger.Submission) map[string]*rows {
 }
 
 // othersThan counts the sales in memory that are not those of some files.
-func (s *Shared) othersThan(files map[string]*rows) (sales int) {
-	for hash, file := range s.files {
+func (s *Shared) othersThan(files map[string]*file) (sales int) {
+	for hash, f := range s.files {
 		if files[hash] == nil {
-			sales += file.Sales.Len()
+			sales += f.rows
 		}
 	}
 	return sales
 }
 
-func (s *Shared) put(hash string, file *rows) {
-	if s == nil || file.Sales.Len() < leastShared {
+func (s *Shared) put(hash string, f *file) {
+	if s == nil || f.rows < canonical.LeastLaidOut {
 		return
 	}
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	if s.files == nil {
-		s.files = map[string]*rows{}
+		s.files = map[string]*file{}
 	}
-	if s.files[hash] = file; s.idle == nil {
+	if s.files[hash] = f; s.idle == nil {
 		s.idle = time.AfterFunc(sharedFor, func() {
 			s.lock.Lock()
 			defer s.lock.Unlock()

@@ -7,7 +7,6 @@ import (
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 	"lintel/internal/store/archive"
-	"lintel/internal/store/blob"
 	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 	"lintel/internal/testenv"
@@ -20,20 +19,20 @@ func TestIndicesShareALargeFileAndEachGetsItsOwnArea(t *testing.T) {
 	}
 	dir, shared := t.TempDir(), &archive.Shared{}
 	open := func() *archive.Archive {
-		a := archive.In(blob.Folder{Dir: dir, Scratch: dir})
+		a := inFolder(dir)
 		a.Shared = shared
 		return a
 	}
 	first := open()
-	file := []ledger.Submission{{Rows: testenv.Must(first.Rows.Save(t.Context(), testenv.Must(canonical.EncodeParquet(records))))}}
+	file := []ledger.Submission{{Rows: testenv.Must(first.Rows.Save(t.Context(), testenv.Must(canonical.EncodeArchived(records))))}}
 	salesOf := func(a *archive.Archive, county string) (int, error) {
-		_, deliveries, err := a.Sales(t.Context(), market.Query{Select: market.Selection{"county": {county}}}, file)
+		_, deliveries, err := a.Sales(t.Context(), market.Query{Select: market.Selection{"county": {county}}, Purpose: market.Determining}, file)
 		if err != nil {
 			return 0, err
 		}
 		return deliveries[0].Sales.Len(), nil
 	}
-	if n, err := salesOf(first, "17031"); n != 10_000 || err != nil {
+	if n, err := salesOf(first, "17031"); n < 10_000 || n > 10_003 || err != nil {
 		t.Fatal(n, err)
 	}
 	testenv.Must(0, os.RemoveAll(dir))

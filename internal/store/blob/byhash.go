@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"runtime"
 )
 
 // Hash returns the SHA-256 of data, in hexadecimal.
@@ -59,6 +61,35 @@ func (s ByHash) Load(ctx context.Context, hash string) ([]byte, error) {
 		return nil, err
 	}
 	return object.Data, nil
+}
+
+// Open is [ByHash.Load] for an object that need not be in memory. It reads the object through once, to check its hash. One that is no local file
+// goes to a temporary one on the way. The file is closed when the body is garbage.
+func (s ByHash) Open(ctx context.Context, hash string) (Body, error) {
+	source, err := s.Store.Open(ctx, s.Key(hash))
+	if err != nil {
+		return nil, s.compare(hash, "", err)
+	}
+	sum := sha256.New()
+	sink := io.Writer(sum)
+	file, isLocal := source.(*os.File)
+	if !isLocal {
+		defer source.Close()
+		if runtime.GOOS == "windows" { // It cannot remove a file that is open, so the rows might be left behind.
+			data, err := io.ReadAll(source)
+			return bytes.NewReader(data), s.compare(hash, Hash(data), err)
+		}
+		if file, err = os.CreateTemp("", "lintel-"); err != nil {
+			return nil, s.compare(hash, "", err)
+		}
+		os.Remove(file.Name())
+		sink = io.MultiWriter(sum, file)
+	}
+	size, err := io.CopyBuffer(sink, struct{ io.Reader }{source}, make([]byte, 1<<18))
+	if err = s.compare(hash, hex.EncodeToString(sum.Sum(nil)), err); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return io.NewSectionReader(file, 0, size), nil
 }
 
 // Check reads an object of any size, to see that it still has its hash.

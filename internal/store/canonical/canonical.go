@@ -58,8 +58,12 @@ type Encoder struct {
 // Append writes a batch. Every batch must name the same columns.
 func (e *Encoder) Append(batch *market.Records, fields market.Fields) error {
 	columns, rows := canonicalColumns(batch, fields)
-	if columns = stored(columns); e.writer == nil {
-		writer, err := tabular.NewParquetWriter(e.Out, columns, formatMark)
+	return e.write(stored(columns), rows, formatMark)
+}
+
+func (e *Encoder) write(columns []tabular.Column, rows int, mark [2]string) error {
+	if e.writer == nil {
+		writer, err := tabular.NewParquetWriter(e.Out, columns, mark)
 		if err != nil {
 			return err
 		}

@@ -2,97 +2,167 @@ package canonical
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
-	"lintel/internal/calendar"
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
+	"lintel/internal/parallel"
 )
 
-// DecodeParquet is the inverse of [EncodeParquet]. It judges and repairs nothing, so
+// DecodeParquet is the inverse of [EncodeParquet] and of [EncodeArchived]. It judges and repairs nothing, so
 // archived rows mean the same however the rules for new files change.
 func DecodeParquet(data []byte) (*market.Records, error) {
-	t, err := tabular.OpenParquet(bytes.NewReader(data))
+	f, err := Open(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
-	header := t.Header()
-	if slices.Equal(header, market.ObservationColumns) {
-		records := &market.Records{Kind: market.KindObservations}
-		return records, t.Scan([]int{0, 1, 2}, func(row tabular.Row) error {
-			o := market.Observation{Series: strings.Clone(row.Cells[0].Text), Date: row.Cells[1].Date(), Value: row.Cells[2].Number}
-			records.Observations = append(records.Observations, o)
-			return nil
-		})
+	return f.Decode(nil)
+}
+
+// File is canonical Parquet whose footer has been read. Several goroutines may use it.
+type File struct {
+	Rows int
+	// Outline is nil unless the file is laid out.
+	Outline *market.Outline
+
+	table  tabular.Parquet
+	fields market.Fields // nil for observations
+}
+
+// Open reads a file's footer.
+func Open(body tabular.File) (*File, error) {
+	t, err := tabular.OpenParquet(body)
+	if err != nil {
+		return nil, err
 	}
-	var fields market.Fields
+	if format, _ := strconv.Atoi(t.Metadata(formatMark[0])); format > Format {
+		return nil, fmt.Errorf("the rows have format %d: a later version of Lintel wrote them", format)
+	}
+	f, header := &File{table: t}, t.Header()
+	for _, rows := range t.Groups() {
+		f.Rows += rows
+	}
+	if slices.Equal(header, market.ObservationColumns) {
+		return f, nil
+	}
+	if last := len(header) - 1; last >= 0 && header[last] == placeColumn {
+		header, f.Outline = header[:last], &market.Outline{}
+		if err := json.Unmarshal([]byte(t.Metadata(outlineKey)), f.Outline); err != nil {
+			return nil, fmt.Errorf("the outline of the rows: %w", err)
+		}
+		if !slices.EqualFunc(f.Outline.Parts, t.Groups(), func(p market.Part, rows int) bool { return p.Rows == rows }) {
+			return nil, errors.New("the outline of the rows does not fit their row groups")
+		}
+	}
 	for _, title := range header {
-		f, known := fieldOf(title)
+		field, known := fieldOf(title)
 		if !known {
 			return nil, fmt.Errorf("unknown column %s in archived rows: a later version of Lintel wrote them", title)
 		}
-		fields = append(fields, f)
+		f.fields = append(f.fields, field)
 	}
-	records := &market.Records{Kind: market.KindSales}
-	return records, decodeSales(t, fields, &records.Sales)
+	return f, nil
 }
 
-// decodeSales reads a column at a time.
-func decodeSales(t tabular.Table, fields market.Fields, sales *market.Sales) error {
-	positions, restorers := make([]int, len(fields)), make([]restorer, len(fields))
-	for c, f := range fields {
-		positions[c], restorers[c] = c, restorerOf(sales.AddColumn(f))
+// Decode returns all the records, in the order in which they were sent, but for the columns with some titles.
+func (f *File) Decode(unneeded []string) (*market.Records, error) {
+	if f.fields == nil {
+		return f.observations()
 	}
-	reserved := false
-	return tabular.Offering(t, func(g *tabular.Grid) int {
-		if !reserved && sales.Len() >= 1<<13 {
-			sales.Reserve(int(float64(sales.Len()) / g.Done))
-			reserved = true
+	records, runs := &market.Records{Kind: market.KindSales}, f.runs()
+	if len(runs) == 2 && f.Outline == nil {
+		whole := market.Numbered{}
+		err := f.decodeGroups(runs[0], runs[1], unneeded, &whole)
+		records.Sales = whole.Sales
+		return records, err
+	}
+	type scratch struct {
+		read    market.Numbered
+		ordered market.Sales
+		sales   *market.Sales // one of those
+	}
+	workers, failures := make([]scratch, parallel.Workers()), make([]error, len(runs))
+	parallel.InOrder(len(runs)-1, func(worker, n int) {
+		w := &workers[worker]
+		w.read.Truncate()
+		w.read.Places, w.sales = w.read.Places[:0], &w.read.Sales
+		if failures[n] = f.decodeGroups(runs[n], runs[n+1], unneeded, &w.read); failures[n] == nil && !slices.IsSorted(w.read.Places) {
+			w.sales = &w.ordered
+			w.sales.TakeInOrder(&w.read)
 		}
+	}, func(worker, n int) {
+		if records.Sales.Extend(workers[worker].sales); n == 0 {
+			records.Sales.Reserve(f.Rows)
+		}
+	})
+	return records, cmp.Or(failures...)
+}
+
+// runs returns the bounds of the runs of row groups that are interleaved.
+func (f *File) runs() (bounds []int) {
+	groups := len(f.table.Groups())
+	for group := range groups {
+		if f.Outline == nil || group == 0 || !f.Outline.Parts[group].Interleaved {
+			bounds = append(bounds, group)
+		}
+	}
+	return append(bounds, groups)
+}
+
+func (f *File) observations() (*market.Records, error) {
+	records := &market.Records{Kind: market.KindObservations}
+	return records, f.table.Scan([]int{0, 1, 2}, func(row tabular.Row) error {
+		o := market.Observation{Series: strings.Clone(row.Cells[0].Text), Date: row.Cells[1].Date(), Value: row.Cells[2].Number}
+		records.Observations = append(records.Observations, o)
+		return nil
+	})
+}
+
+// Part returns a part of a file that is laid out, but for the columns with some titles.
+func (f *File) Part(n int, unneeded []string) (*market.Numbered, error) {
+	part := &market.Numbered{}
+	return part, f.decodeGroups(n, n+1, unneeded, part)
+}
+
+// Hashes returns [market.Identity.Hashes] for a part of a file that is laid out. It reads only that column, which the file must have.
+func (f *File) Hashes(part int, of market.Identity) ([]uint64, error) {
+	hashes, position := make([]uint64, 0, f.Outline.Parts[part].Rows), slices.Index(f.table.Header(), string(of))
+	if position < 0 {
+		return nil, fmt.Errorf("the rows have no column %s", of)
+	}
+	err := tabular.Offering(f.table.Only(part, part+1), func(g *tabular.Grid) int {
+		for row, column := 0, g.Column(0, position); row < g.Rows; row++ {
+			hashes = append(hashes, of.Hash(column.At(row).Text))
+		}
+		return g.Rows
+	}).Scan([]int{position}, nil)
+	return hashes, err
+}
+
+// decodeGroups adds the rows of some row groups to a table, a column at a time.
+func (f *File) decodeGroups(from, to int, unneeded []string, into *market.Numbered) error {
+	var positions []int
+	var restorers []restorer
+	for c, field := range f.fields {
+		if !slices.Contains(unneeded, f.table.Header()[c]) {
+			positions, restorers = append(positions, c), append(restorers, restorerOf(into.AddColumn(field)))
+		}
+	}
+	if f.Outline != nil {
+		add := func(_ int, places []int32) { into.Places = append(into.Places, places...) }
+		positions, restorers = append(positions, len(f.fields)), append(restorers, restoring(add, func(cell tabular.Cell) int32 { return int32(cell.Number) }))
+	}
+	return tabular.Offering(f.table.Only(from, to), func(g *tabular.Grid) int {
 		for c, restore := range restorers {
-			restore(sales.Len(), g.Columns[c])
+			restore(into.Len(), g.Column(c, positions[c]))
 		}
-		sales.Lengthen(g.Rows)
+		into.Lengthen(g.Rows)
 		return g.Rows
 	}).Scan(positions, nil)
-}
-
-// restorer puts cells into a column, from a row on.
-type restorer func(at int, cells []tabular.Cell)
-
-// restorerOf is the inverse of columnOf.
-func restorerOf(column any) restorer {
-	switch c := column.(type) {
-	case *market.Text:
-		return restoring(c.Put, func(cell tabular.Cell) string { return cell.Text })
-	case *market.Coded:
-		return restoring(c.Put, func(cell tabular.Cell) uint32 { return c.Encode(cell.Text) })
-	case *market.Column[calendar.Date]:
-		return restoring(c.Put, tabular.Cell.Date)
-	case *market.Column[float64]:
-		return restoring(c.Put, func(cell tabular.Cell) float64 { return cell.Number })
-	case *market.Column[market.Number]:
-		return restoring(c.Put, func(cell tabular.Cell) market.Number { return market.NumberOf(cell.Number) })
-	case *market.Column[int32]:
-		return restoring(c.Put, func(cell tabular.Cell) int32 { return int32(cell.Number) })
-	case *market.Column[market.Flag]:
-		return restoring(c.Put, func(cell tabular.Cell) market.Flag { return market.Flag(max(slices.Index(flagWords, cell.Text), 0)) })
-	}
-	return restoring(column.(*market.Column[bool]).Put, func(tabular.Cell) bool { return true })
-}
-
-func restoring[T any](put func(int, []T), value func(tabular.Cell) T) restorer {
-	var values []T
-	return func(at int, cells []tabular.Cell) {
-		values = slices.Grow(values[:0], len(cells))[:len(cells)]
-		clear(values)
-		for n, cell := range cells {
-			if cell.Kind != tabular.Null {
-				values[n] = value(cell)
-			}
-		}
-		put(at, values)
-	}
 }
