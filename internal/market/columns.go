@@ -207,27 +207,34 @@ func (c *Text) extend(at int, other column, _ int) {
 	c.bytes = append(c.bytes, more.bytes...)
 }
 
-// take leaves the old bytes alone, since strings may still point into them. It fetches in short loops,
+// take leaves the old bytes alone unless they were truncated, since strings may still point into them. It fetches in short loops,
 // in which the processor can wait for many rows at once.
 func (c *Text) take(other column, rows []int32) {
 	from := other.(*Text)
-	if c.bytes, c.ends, c.starts = nil, c.ends[:0], c.starts[:0]; from.Empty() {
+	if len(c.bytes) > 0 {
+		c.bytes = nil
+	}
+	if c.truncate(); from.Empty() {
 		return
 	}
-	c.bytes = make([]byte, 0, (len(from.bytes)/len(from.ends)+1)*len(rows))
+	c.bytes = slices.Grow(c.bytes, (len(from.bytes)/len(from.ends)+1)*len(rows))
 	var texts [256]string
 	for at := 0; at < len(rows); at += len(texts) {
-		some := texts[:min(len(texts), len(rows)-at)]
+		some, fetched := texts[:min(len(texts), len(rows)-at)], uint32(0)
+		for _, row := range rows[at:][:len(some)] {
+			if int(row) < len(from.ends) {
+				fetched += from.ends[row]
+			}
+		}
 		for n := range some {
 			some[n] = from.At(int(rows[at+n]))
 		}
-		var ends byte
 		for _, s := range some {
 			if s != "" {
-				ends += s[0] + s[len(s)-1]
+				fetched += uint32(s[0] + s[len(s)-1])
 			}
 		}
-		runtime.KeepAlive(ends) // They are read only so that they are fetched.
+		runtime.KeepAlive(fetched) // They are read only so that they are fetched.
 		c.Put(at, some)
 	}
 }

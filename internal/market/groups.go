@@ -22,7 +22,7 @@ type Group struct {
 }
 
 // Origin returns the place in the whole table of a row of the copy.
-func (g Group) Origin(row int) int { return int(g.origin[row]) }
+func (g *Group) Origin(row int) int { return int(g.origin[row]) }
 
 // GroupByHash visits each group of rows with the same hash, in no order and on all processors. A row whose
 // hash is 0 is left out.
@@ -62,6 +62,9 @@ type Groups struct {
 	keys, spare []uint64 // a row's hash above its place in the copy
 	next        int      // in keys
 }
+
+// Table returns the copy that the groups are in, and the place in the whole table of each of its rows.
+func (g *Groups) Table() (*Sales, []int32) { return g.group.Sales, g.group.origin }
 
 // Next returns a group, which lasts until the next call, or nil after the last.
 func (g *Groups) Next() *Group {

@@ -30,7 +30,7 @@ func (h *homes) trend() (*draft, error) {
 		return nil, err
 	}
 	last := countBy(calendar.Months, h.byMonth).last.Ordinal()
-	pairs := pairing.Pairs(pairer, pairer.Query().Run(h.Deliveries).Sales, last, pairing.Tracer{}, func(p pairing.Pair) [2]calendar.Date { return p.Days }).Pairs
+	pairs := pairing.Pairs(pairer, pairer.Query().Run(h.Deliveries).Sales, last, pairing.Tracer{}, func(p *pairing.Pair, days *[2]calendar.Date) { *days = p.Days }).Pairs
 	resold, inPairs := map[calendar.Month]int{}, map[calendar.Month]int{}
 	for _, days := range pairs {
 		resold[days[1].Month()]++

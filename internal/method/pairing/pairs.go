@@ -52,30 +52,27 @@ func (x *Pairer) identified(sales *market.Sales, whole bool) *market.Sales {
 type worker[P any] struct {
 	*Pairer
 	Tally
-	keep     func(Pair) P
-	watch    Tracer
+	keep  func(*Pair, *P)
+	pair  Pair // the one that keep is given
+	watch Tracer
+	// These are of the table that its groups are in. A row's role is NotSelected for as long as it is unchanged.
 	roles    []method.Role
-	selected func(int) bool // in its groups' table
+	selected func(int) bool
 	pairs    []P
 	_        [64]byte // Workers must not share a line of the cache.
 }
 
 // Pairs pairs the sales through a period. The selection applies only afterwards, to the second sale. Several goroutines
-// call keep, which returns what a method needs of a pair.
-func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch Tracer, keep func(Pair) P) Sample[P] {
+// call keep, which sets what a method needs of a pair.
+func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch Tracer, keep func(p *Pair, kept *P)) Sample[P] {
 	s := Sample[P]{Tally: newTally(), Roles: large.Zeros[method.Role](sales.Len()), Pairs: large.Make[P](0, sales.Len())}
 	workers := make([]worker[P], parallel.Workers())
 	for n := range workers {
-		workers[n] = worker[P]{Pairer: x, Tally: newTally(), keep: keep, watch: watch, roles: s.Roles}
+		workers[n] = worker[P]{Pairer: x, Tally: newTally(), keep: keep, watch: watch}
 	}
 	selected, end, homes := x.query.Select.In(sales), last.Last(), x.identified(sales, watch.Trace != nil)
 	concerned := mayBeSelected(homes, selected, watch.Trace != nil)
 	var collecting sync.Mutex
-	collect := func(w *worker[P]) {
-		collecting.Lock()
-		defer collecting.Unlock()
-		s.Pairs, w.pairs = append(s.Pairs, w.pairs...), w.pairs[:0]
-	}
 	homes.GroupByHashes(func(n, from int, hashes []uint32) {
 		w := &workers[n]
 		for at := range hashes {
@@ -99,18 +96,21 @@ func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch T
 		}
 	}, func(n int, groups *market.Groups) {
 		w := &workers[n]
-		for g := groups.Next(); g != nil; g = groups.Next() {
-			w.group(g)
-		}
-		collect(w)
+		w.part(groups, s.Roles)
+		collecting.Lock()
+		at := len(s.Pairs)
+		s.Pairs = s.Pairs[:at+len(w.pairs)]
+		room := s.Pairs[at:]
+		collecting.Unlock()
+		copy(room, w.pairs)
 	})
 	for n := range workers {
 		s.Tally.add(workers[n].Tally)
 	}
 	first := (last + 1).First()
 	for i := range s.Roles {
-		if s.Counted(i) {
-			first = min(first, sales.Date.At(i))
+		if day := sales.Date.At(i); day < first && s.Counted(i) {
+			first = day
 		}
 	}
 	s.Start, s.Tally.Sales, s.Tally.Pairs = x.Readiness.Frequency.Ordinal(first.Month()), sales.Len(), len(s.Pairs)
@@ -150,17 +150,49 @@ func (w *worker[P]) exclude(sales *market.Sales, i int, selected bool, reason st
 	}
 }
 
-// group pairs the sales of each property in a group, taken by date with the dearest first on one day.
-func (w *worker[P]) group(g *market.Group) {
-	sales := g.Sales
+// part pairs the sales of some groups. It sets their roles afterwards, so that the pairing does not wait for writes all over memory.
+func (w *worker[P]) part(groups *market.Groups, roles []method.Role) {
+	sales, origins := groups.Table()
 	if w.selected == nil {
 		w.selected = w.query.Select.In(sales)
 	}
-	home, usual := sales.PropertyID.At(g.Rows[0]), true
-	for n, i := range g.Rows[1:] {
-		usual = usual && sales.Date.At(i) > sales.Date.At(g.Rows[n]) && sales.PropertyID.At(i) == home
+	w.pairs, w.roles = w.pairs[:0], append(w.roles[:0], make([]method.Role, len(origins))...)
+	for g := groups.Next(); g != nil; g = groups.Next() {
+		w.group(g)
 	}
-	if usual { // one property, in order already
+	for row, role := range w.roles {
+		if role != method.NotSelected {
+			roles[origins[row]] = role
+		}
+	}
+	if w.watch.Trace == nil { // A trace keeps the homes' ids.
+		sales.Truncate()
+	}
+}
+
+// inOrder puts a few sales in order of date, and reports whether they are of one property and of different days, as nearly all groups are.
+func inOrder(sales *market.Sales, rows []int) bool {
+	const few = 16
+	home := sales.PropertyID.At(rows[0])
+	for n := 1; n < len(rows); n++ {
+		row, day, at := rows[n], sales.Date.At(rows[n]), n
+		if sales.PropertyID.At(row) != home {
+			return false
+		}
+		for ; at > 0 && sales.Date.At(rows[at-1]) > day && n < few; at-- {
+			rows[at] = rows[at-1]
+		}
+		if rows[at] = row; at > 0 && sales.Date.At(rows[at-1]) >= day {
+			return false
+		}
+	}
+	return true
+}
+
+// group pairs the sales of each property in a group, taken by date with the dearest first on one day.
+func (w *worker[P]) group(g *market.Group) {
+	sales := g.Sales
+	if inOrder(sales, g.Rows) {
 		w.history(g, g.Rows)
 		return
 	}
@@ -180,7 +212,9 @@ func (w *worker[P]) group(g *market.Group) {
 			history = append(history[:0], i)
 		case n > 0 && sales.Date.At(history[n-1]) == sales.Date.At(i):
 			w.exclude(sales, i, w.selected(i), "cheaper_on_same_day")
-			w.roles[g.Origin(i)] = min(w.roles[g.Origin(i)], method.Excluded)
+			if w.selected(i) {
+				w.roles[i] = method.Excluded
+			}
 		default:
 			history = append(history, i)
 		}
@@ -199,7 +233,7 @@ func (w *worker[P]) history(g *market.Group, rows []int) {
 				if reason = w.try(g, i, rows[n+1]); reason != "" {
 					role = method.PairLost
 				}
-				w.roles[g.Origin(rows[n+1])] = role
+				w.roles[rows[n+1]] = role
 			}
 			opens = reason == ""
 			if w.watch.Trace != nil {
@@ -238,7 +272,10 @@ func (w *worker[P]) try(g *market.Group, i, j int) (reason string) {
 		if sales.County.Code(i) != sales.County.Code(j) && market.State(sales.County.At(i)) != "" && market.State(sales.County.At(j)) != "" {
 			w.acrossCounties++
 		}
-		w.pairs = append(w.pairs, w.keep(Pair{Prices: [2]float64{p1, p2}, Days: [2]calendar.Date{day1, day2}, From: first, To: second, Home: g.Hash, Row: g.Origin(j)}))
+		p := &w.pair
+		p.Prices[0], p.Prices[1], p.Days[0], p.Days[1], p.From, p.To, p.Home, p.Row = p1, p2, day1, day2, first, second, g.Hash, g.Origin(j)
+		w.pairs = append(w.pairs, *new(P))
+		w.keep(p, &w.pairs[len(w.pairs)-1])
 		return ""
 	}
 	w.PairsExcluded[reason]++

@@ -39,8 +39,8 @@ func (p months) interval() int            { return int(p.to - p.from) }
 type sample = pairing.Sample[pair]
 
 func (x *index) pairUp(sales *market.Sales, last calendar.Ordinal, watch pairing.Tracer) sample {
-	s := pairing.Pairs(x.Pairer, sales, last, watch, func(p pairing.Pair) pair {
-		return pair{p.Prices[0], p.Prices[1], p.Home, months{int16(p.From), int16(p.To)}}
+	s := pairing.Pairs(x.Pairer, sales, last, watch, func(p *pairing.Pair, kept *pair) {
+		kept.p1, kept.p2, kept.home, kept.from, kept.to = p.Prices[0], p.Prices[1], p.Home, int16(p.From), int16(p.To)
 	})
 	sortPairs(s.Pairs)
 	return s

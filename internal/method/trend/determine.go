@@ -95,8 +95,8 @@ func (r *run) Finish() (err error) {
 func (r *run) pairUp() (err error) {
 	var districtOf func(int) int32
 	r.series, districtOf = r.districts(r.sales.Sales)
-	s := pairing.Pairs(r.Pairer, r.sales.Sales, r.last, pairing.Tracer{Trace: r.In.Trace, Start: r.state.Start}, func(p pairing.Pair) pair {
-		return pair{
+	s := pairing.Pairs(r.Pairer, r.sales.Sales, r.last, pairing.Tracer{Trace: r.In.Trace, Start: r.state.Start}, func(p *pairing.Pair, kept *pair) {
+		*kept = pair{
 			growth: math.Log(p.Prices[1] / p.Prices[0]), home: p.Home, district: districtOf(p.Row),
 			from: int16(p.From), to: int16(p.To), held: int16(p.Days[1].Month() - p.Days[0].Month()),
 		}

@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"slices"
 
 	"lintel/internal/calendar"
 	"lintel/internal/method"
@@ -18,7 +19,7 @@ type cell struct {
 	// gap is the longest run of days that has hardly a sale, as a share of the period.
 	gap     float64
 	gapDays [2]calendar.Date
-	medians [len(medianFigures)]median
+	medians medians
 }
 
 // median is that of some amounts, with their number and the deviation of their logarithms.
@@ -26,41 +27,55 @@ type median struct{ value, size, spread float64 }
 
 var medianFigures = [...]string{medianPrice, medianArea, medianPerSqm}
 
-func measure(sales []sale, first, last calendar.Date, scratch []float64) (c cell) {
-	count := func(total *float64, holds bool) {
-		if holds {
-			*total++
-		}
-	}
-	byDay := make([]float64, last-first+1)
+type medians [len(medianFigures)]median
+
+func measure(sales []sale, first, last calendar.Date, theirs medians) (c cell) {
+	var byRole [256]int32
+	byDay := make([]int, last-first+1)
 	for i := range sales {
 		one := &sales[i]
 		byDay[one.day]++
-		count(&c.used, one.role != method.Excluded)
-		count(&c.paired, one.role == method.Paired)
-		count(&c.pairsLost, one.role == method.PairLost)
-		count(&c.outliers, one.outlier)
-		count(&c.duplicates, one.duplicate)
-	}
-	c.selected = float64(len(sales))
-	from, to := longestGap(byDay, 0.02*c.selected)
-	c.gap, c.gapDays = float64(to-from)/float64(len(byDay)), [2]calendar.Date{first.Add(from), first.Add(to - 1)}
-	for m := range medianFigures {
-		if scratch = amountsOf(scratch, sales, m); len(scratch) > 0 {
-			const normalQuartiles = 1.349 // the distance between them
-			middle, half := stats.Select(scratch, 0.5), len(scratch)/2
-			spread := math.Log(stats.Select(scratch[half:], 0.5)/stats.Select(scratch[:len(scratch)-half], 0.5)) / normalQuartiles
-			c.medians[m] = median{middle, float64(len(scratch)), spread}
+		byRole[one.role]++
+		if one.outlier {
+			c.outliers++
+		}
+		if one.duplicate {
+			c.duplicates++
 		}
 	}
+	c.selected, c.medians = float64(len(sales)), theirs
+	c.used, c.paired, c.pairsLost = c.selected-float64(byRole[method.Excluded]), float64(byRole[method.Paired]), float64(byRole[method.PairLost])
+	from, to := longestGap(byDay, 0.02*c.selected)
+	c.gap, c.gapDays = float64(to-from)/float64(len(byDay)), [2]calendar.Date{first.Add(from), first.Add(to - 1)}
 	return c
 }
 
+func (s *survey) mediansOf(sales []sale, memory *scratch) (all medians) {
+	for m := range all {
+		if m > 0 && s.Area.Empty() && s.PricePerSqm.Empty() {
+			break
+		}
+		amounts := slices.Grow(memory.amounts[:0], len(sales))
+		for i := range sales {
+			if v := sales[i].amounts[m]; v > 0 {
+				amounts = append(amounts, float64(v))
+			}
+		}
+		if memory.amounts = amounts; len(amounts) > 0 {
+			const normalQuartiles = 1.349 // the distance between them
+			middle, half := stats.Select(amounts, 0.5), len(amounts)/2
+			spread := math.Log(stats.Select(amounts[half:], 0.5)/stats.Select(amounts[:len(amounts)-half], 0.5)) / normalQuartiles
+			all[m] = median{middle, float64(len(amounts)), spread}
+		}
+	}
+	return all
+}
+
 // longestGap returns the bounds of the longest run of days that has at most a few sales.
-func longestGap(byDay []float64, few float64) (from, to int) {
-	start, sum := 0, 0.0
+func longestGap(byDay []int, few float64) (from, to int) {
+	start, sum := 0, 0
 	for day, n := range byDay {
-		for sum += n; sum > few; start++ {
+		for sum += n; float64(sum) > few; start++ {
 			sum -= byDay[start]
 		}
 		if day+1-start >= to-from {

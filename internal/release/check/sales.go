@@ -33,8 +33,8 @@ func (r *run) sales(sample method.Sample) {
 		}
 	}
 	s := &salesRun{run: r, survey: newSurvey(sample, r.Schedule, from)}
-	cells := make([][]cell, len(s.periods))
-	parallel.Each(len(cells), func(_, n int) { cells[n] = s.cells(n) })
+	cells, memory := make([][]cell, len(s.periods)), make([]scratch, parallel.Workers())
+	parallel.Each(len(cells), func(worker, n int) { cells[n] = s.cells(n, &memory[worker]) })
 
 	known := map[key]bool{} // the volumes that are followed
 	for k := range r.history {
@@ -105,7 +105,7 @@ func (s *salesRun) remember(c cell, figure string, value, size float64) (reading
 func (s *salesRun) report(c cell, reading Reading, test func(sale) bool) {
 	if reading.Unusual && reading.Period == s.Own {
 		if s.gathered == nil {
-			s.gathered = s.salesOf(s.place)
+			s.gathered, _ = s.salesOf(s.place, &scratch{})
 		}
 		reading.Uploads = s.uploadsOf(s.gathered, c, test)
 	}

@@ -3,15 +3,14 @@ package check
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 	"sort"
 
 	"lintel/internal/calendar"
+	"lintel/internal/large"
 	"lintel/internal/market"
 	"lintel/internal/method"
 	"lintel/internal/parallel"
-	"lintel/internal/stats"
 )
 
 // sale is what the figures need of one.
@@ -28,12 +27,13 @@ type survey struct {
 	method.Sample
 	schedule calendar.Schedule
 	periods  []calendar.Period
-	rows     [][]int32 // by period, ascending
+	rows     []int32 // by period, and then ascending
+	ends     []int32 // the bounds of each period's
 	roles    []method.Role
 }
 
 func newSurvey(sample method.Sample, schedule calendar.Schedule, from calendar.Period) *survey {
-	s := &survey{Sample: sample, schedule: schedule, roles: make([]method.Role, sample.Len())}
+	s := &survey{Sample: sample, schedule: schedule, roles: large.Zeros[method.Role](sample.Len())}
 	first := schedule.Previous(from).Last() + 1
 	var periodOf []int32 // by day
 	for p := from; !sample.To.Before(p); p = calendar.Next(schedule, p) {
@@ -42,85 +42,87 @@ func newSurvey(sample method.Sample, schedule calendar.Schedule, from calendar.P
 		}
 		s.periods = append(s.periods, p)
 	}
+	placeOf := func(row int) int32 { // of its period, or -1
+		if day := uint(sample.Date.At(row) - first); day < uint(len(periodOf)) {
+			return periodOf[day]
+		}
+		return -1
+	}
+	// The rows are dealt by period in two passes. Each span has a count for each period, and then its next place.
+	next := make([][]int32, (sample.Len()+parallel.Span-1)/parallel.Span)
 	parallel.Spans(sample.Len(), func(_, from, to int) {
-		for i := from; i < to; i++ {
-			if day := int(sample.Date.At(i) - first); 0 <= day && day < len(periodOf) {
-				s.roles[i] = sample.Role(i)
+		counts := make([]int32, len(s.periods))
+		for row := from; row < to; row++ {
+			if n := placeOf(row); n >= 0 {
+				if s.roles[row] = sample.Role(row); s.roles[row] != method.NotSelected {
+					counts[n]++
+				}
+			}
+		}
+		next[from/parallel.Span] = counts
+	})
+	s.ends = make([]int32, len(s.periods)+1)
+	for n := range s.periods {
+		end := s.ends[n]
+		for _, span := range next {
+			span[n], end = end, end+span[n]
+		}
+		s.ends[n+1] = end
+	}
+	s.rows = large.Zeros[int32](int(s.ends[len(s.periods)]))
+	parallel.Spans(sample.Len(), func(_, from, to int) {
+		for row, span := from, next[from/parallel.Span]; row < to; row++ {
+			if s.roles[row] != method.NotSelected {
+				at := &span[placeOf(row)]
+				s.rows[*at] = int32(row)
+				*at++
 			}
 		}
 	})
-	sizes := make([]int, len(s.periods))
-	for i, role := range s.roles {
-		if role != method.NotSelected {
-			sizes[periodOf[sample.Date.At(i)-first]]++
-		}
-	}
-	for _, size := range sizes {
-		s.rows = append(s.rows, make([]int32, 0, size))
-	}
-	for i, role := range s.roles {
-		if role != method.NotSelected {
-			n := periodOf[sample.Date.At(i)-first]
-			s.rows[n] = append(s.rows[n], int32(i))
-		}
-	}
 	return s
 }
 
-// salesOf gathers the sales of the nth period.
-func (s *survey) salesOf(n int) []sale {
-	first := s.schedule.Previous(s.periods[n]).Last() + 1
-	sales := make([]sale, len(s.rows[n]))
-	for at, row := range s.rows[n] {
-		i := int(row)
-		one := sale{row: row, day: int16(s.Date.At(i) - first), role: s.roles[i]}
-		if s.NonMarketReason(i) == "" {
-			price, area, perSqm := s.Price.At(i), s.Area.At(i), s.PricePerSqm.At(i)
-			if perSqm == 0 && area > 0 {
-				perSqm = price / area
-			}
-			for m, amount := range [...]float64{price, area, perSqm} {
-				one.amounts[m] = float32(min(amount, 1e30))
-			}
-		}
-		sales[at] = one
-	}
-	s.markDuplicates(sales)
-	markOutliers(sales)
-	return sales
+// scratch is the memory for measuring one period after another.
+type scratch struct {
+	sales, sorted []sale
+	amounts       []float64
+	duplicates    duplicateFinder
 }
 
-// markDuplicates marks each sale that has the date, price, home and place of one before it. A column that
-// one of the period's files lacks is left out.
-func (s *survey) markDuplicates(sales []sale) {
-	property, address, area, district := true, true, true, true
-	for at := 0; at < len(sales); at = s.nextFile(sales, at) {
-		file := &s.Deliveries[s.Origin(int(sales[at].row))].Sales
-		property, address = property && !file.PropertyID.Empty(), address && !file.Address.Empty()
-		area, district = area && !file.Area.Empty(), district && !file.District.Empty()
+// salesOf gathers the sales of the nth period, and takes the medians of them all.
+func (s *survey) salesOf(n int, memory *scratch) ([]sale, medians) {
+	first, rows := s.schedule.Previous(s.periods[n]).Last()+1, s.rows[s.ends[n]:s.ends[n+1]]
+	sales := append(memory.sales[:0], make([]sale, len(rows))...)
+	memory.sales = sales
+	// The first loop is short, so that the processor can fetch many rows at once.
+	for at, row := range rows {
+		one := &sales[at]
+		one.row, one.day, one.role = row, int16(s.Date.At(int(row))-first), s.roles[row]
+		one.amounts[0] = float32(s.Price.At(int(row)))
 	}
-	seen := market.NewHashSet(len(sales))
-	for at := range sales {
-		i := int(sales[at].row)
-		hash := uint64(sales[at].day)
-		mix := func(wanted bool, v uint64) {
-			if wanted {
-				hash = (hash>>29 ^ hash ^ v) * 0x9e3779b97f4a7c15
+	for at, row := range rows {
+		amounts := &sales[at].amounts
+		if s.NonMarketReason(int(row)) != "" {
+			amounts[0] = 0
+			continue
+		}
+		if amounts[0] > largestAmount {
+			amounts[0] = largestAmount
+		}
+		if area, perSqm := s.Area.At(int(row)), s.PricePerSqm.At(int(row)); area != 0 || perSqm != 0 {
+			if perSqm == 0 && area > 0 {
+				perSqm = s.Price.At(int(row)) / area
 			}
+			amounts[1], amounts[2] = float32(min(area, largestAmount)), float32(min(perSqm, largestAmount))
 		}
-		mix(true, uint64(s.County.Code(i))<<16)
-		mix(true, math.Float64bits(s.Price.At(i)))
-		mix(district, uint64(s.District.Code(i)))
-		mix(area, math.Float64bits(s.Area.At(i)))
-		if property {
-			mix(true, uint64(market.HashOf(s.PropertyID.At(i))))
-		}
-		if address {
-			mix(true, uint64(market.HashOf(s.Address.At(i))))
-		}
-		sales[at].duplicate = seen.Add(hash)
 	}
+	memory.duplicates.mark(s, sales)
+	all := s.mediansOf(sales, memory)
+	markOutliers(sales, all)
+	return sales, all
 }
+
+const largestAmount = 1e30
 
 // nextFile returns the place of the first sale that is from a later file than the one at a place.
 func (s *survey) nextFile(sales []sale, at int) int {
@@ -131,12 +133,10 @@ func (s *survey) nextFile(sales []sale, at int) int {
 // outlying is the factor from the period's median at which an amount is of another order.
 const outlying = 8
 
-func markOutliers(sales []sale) {
-	var scratch []float64
-	for m := range medianFigures {
-		scratch = amountsOf(scratch, sales, m)
-		middle := float32(stats.Select(scratch, 0.5))
-		for at := 0; at < len(sales) && len(scratch) > 0; at++ {
+func markOutliers(sales []sale, all medians) {
+	for m := range all {
+		middle := float32(all[m].value)
+		for at := 0; at < len(sales) && all[m].size > 0; at++ {
 			if v := sales[at].amounts[m]; v > 0 && (v > outlying*middle || v < middle/outlying) {
 				sales[at].outlier = true
 			}
@@ -144,18 +144,8 @@ func markOutliers(sales []sale) {
 	}
 }
 
-func amountsOf(scratch []float64, sales []sale, m int) []float64 {
-	scratch = scratch[:0]
-	for i := range sales {
-		if v := sales[i].amounts[m]; v > 0 {
-			scratch = append(scratch, float64(v))
-		}
-	}
-	return scratch
-}
-
 // groups visits the nth period's sales: each contributor's, and then each segment of those, which lasts only for the visit.
-func (s *survey) groups(sales []sale, visit func(contributor, segment string, sales []sale)) {
+func (s *survey) groups(sales []sale, memory *scratch, visit func(contributor, segment string, sales []sale)) {
 	byContributor := map[string][]sale{}
 	for at, next := 0, 0; at < len(sales); at = next {
 		next = s.nextFile(sales, at)
@@ -166,14 +156,14 @@ func (s *survey) groups(sales []sale, visit func(contributor, segment string, sa
 			byContributor[name] = append(earlier, sales[at:next]...)
 		}
 	}
-	sorted := make([]sale, len(sales))
+	memory.sorted = slices.Grow(memory.sorted[:0], len(sales))
 	for _, name := range slices.Sorted(maps.Keys(byContributor)) {
 		visit(name, "", byContributor[name])
 		for c, column := range []*market.Coded{&s.County, &s.District, &s.Type} {
 			if column.Empty() {
 				continue
 			}
-			for code, some := range byCode(byContributor[name], column, sorted) {
+			for code, some := range byCode(byContributor[name], column, memory.sorted[:len(sales)]) {
 				if code > 0 && len(some) > 0 {
 					visit(name, []string{"county ", "district ", "property type "}[c]+column.Name(code), some)
 				}
@@ -184,20 +174,22 @@ func (s *survey) groups(sales []sale, visit func(contributor, segment string, sa
 
 // byCode sorts sales by a column, into some memory.
 func byCode(sales []sale, column *market.Coded, memory []sale) [][]sale {
-	groups, sizes := make([][]sale, column.Codes()), make([]int, column.Codes())
+	groups, next := make([][]sale, column.Codes()), make([]int, column.Codes())
+	if code := column.Code(int(sales[0].row)); !slices.ContainsFunc(sales, func(one sale) bool { return column.Code(int(one.row)) != code }) {
+		groups[code] = sales
+		return groups
+	}
 	for i := range sales {
-		sizes[column.Code(int(sales[i].row))]++
+		next[column.Code(int(sales[i].row))]++
 	}
-	for code, size := range sizes {
-		if size == len(sales) {
-			groups[code] = sales
-			return groups
-		}
-		groups[code], memory = memory[:0:size], memory[size:]
+	end := 0
+	for code, size := range next {
+		groups[code], next[code], end = memory[end:end+size], end, end+size
 	}
-	for _, one := range sales {
-		code := column.Code(int(one.row))
-		groups[code] = append(groups[code], one)
+	for i := range sales {
+		at := &next[column.Code(int(sales[i].row))]
+		memory[*at] = sales[i]
+		*at++
 	}
 	return groups
 }
@@ -206,15 +198,14 @@ func byCode(sales []sale, column *market.Coded, memory []sale) [][]sale {
 const unnamed = "-"
 
 // cells measures the nth period. The first is of all its sales.
-func (s *survey) cells(n int) []cell {
-	sales, period := s.salesOf(n), s.periods[n]
-	first := s.schedule.Previous(period).Last() + 1
-	scratch := make([]float64, 0, len(sales))
-	cells := []cell{measure(sales, first, period.Last(), scratch)}
-	s.groups(sales, func(contributor, segment string, some []sale) {
+func (s *survey) cells(n int, memory *scratch) []cell {
+	sales, all := s.salesOf(n, memory)
+	first, last := s.schedule.Previous(s.periods[n]).Last()+1, s.periods[n].Last()
+	cells := []cell{measure(sales, first, last, all)}
+	s.groups(sales, memory, func(contributor, segment string, some []sale) {
 		c := cells[0]
 		if len(some) < len(sales) {
-			c = measure(some, first, period.Last(), scratch)
+			c = measure(some, first, last, s.mediansOf(some, memory))
 		}
 		c.contributor, c.segment = contributor, segment
 		cells = append(cells, c)
@@ -234,7 +225,7 @@ func (s *survey) uploadsOf(sales []sale, c cell, test func(sale) bool) []string 
 		}
 	}
 	add("", "", sales)
-	s.groups(sales, add)
+	s.groups(sales, &scratch{}, add)
 	slices.Sort(files)
 	var fresh, seen []string
 	for _, file := range slices.Backward(slices.Compact(files)) {
