@@ -41,7 +41,7 @@ type (
 // New joins the steps.
 func New(env *release.Env, uploads inbox.Inbox, receipts blob.Store) *Pipeline {
 	return &Pipeline{
-		Env: env, validator: ingest.Step{Env: env, Inbox: uploads, Receipts: receipts}, publisher: publish.Step{Env: env},
+		Env: env, validator: ingest.Step{Env: env, Inbox: uploads, Receipts: receipts}, publisher: publish.New(env),
 		recoverer: recovery.Step{Env: env}, Reader: status.Reader{Env: env}, Committee: decide.Committee{Env: env},
 	}
 }

@@ -18,12 +18,17 @@ var ErrUnderWay = errors.New("it has been changed, or a release is under way")
 // AllIndices gathers the latest values, histories and bulletins of the indices in a feed's catalog. It returns the
 // supplements that they make, by path, and the hashes of the files that those follow from.
 func AllIndices(ctx context.Context, source blob.Source) (files map[string][]byte, from map[string]string, err error) {
+	return AllIndicesWith(ctx, source, func(string, string) ([]byte, bool) { return nil, false })
+}
+
+// AllIndicesWith is [AllIndices] for a caller that has some of the files at hand. The files that give their hashes are still read.
+func AllIndicesWith(ctx context.Context, source blob.Source, atHand func(path, hash string) ([]byte, bool)) (files map[string][]byte, from map[string]string, err error) {
 	object, err := source.Get(ctx, CatalogPath)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", CatalogPath, err)
 	}
 	catalog, err := ParseCatalog(object.Data)
-	all := gathering{source: source, from: map[string]string{}}
+	all := gathering{source: source, atHand: atHand, from: map[string]string{}}
 	for i := 0; i < len(catalog.Indices) && err == nil; i++ {
 		err = all.add(ctx, catalog.Indices[i].ID)
 	}
@@ -43,6 +48,7 @@ func AllIndices(ctx context.Context, source blob.Source) (files map[string][]byt
 
 type gathering struct {
 	source          blob.Source
+	atHand          func(path, hash string) ([]byte, bool)
 	from            map[string]string
 	latest, history [][]string
 	bulletins       []Bulletin
@@ -61,6 +67,9 @@ func (g *gathering) pointer(ctx context.Context, path string, into any) error {
 }
 
 func (g *gathering) file(ctx context.Context, path string, hashes map[string]string) ([]byte, error) {
+	if data, ok := g.atHand(path, hashes[path]); ok {
+		return data, nil
+	}
 	object, err := g.source.Get(ctx, path)
 	if errors.Is(err, blob.ErrNotFound) || err == nil && blob.Hash(object.Data) != hashes[path] {
 		err = ErrUnderWay

@@ -40,9 +40,9 @@ type Outcome struct {
 func (p Step) NewBatch(indices ...*definition.Index) *Batch {
 	b := &Batch{shared: p}
 	for _, x := range indices {
-		env := *p.Env
-		env.Archive, env.Feed, env.FeedChecked = &blob.Cache{Store: p.Archive}, &blob.Cache{Store: p.Feed}, true
-		b.members = append(b.members, &member{Step: Step{Env: &env, inParallel: true}, Outcome: Outcome{Index: x}, committed: make(chan struct{})})
+		own := p.withFeedCached().withFeedChecked().SideBySide()
+		own.Archive = &blob.Cache{Store: p.Archive}
+		b.members = append(b.members, &member{Step: own, Outcome: Outcome{Index: x}, committed: make(chan struct{})})
 	}
 	return b
 }

@@ -9,14 +9,19 @@ import (
 	"lintel/internal/definition"
 	"lintel/internal/public/feed"
 	"lintel/internal/release"
+	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
 
-// Step publishes.
+// Step publishes. [New] makes one.
 type Step struct {
 	*release.Env
 	inParallel bool // the files that may be written in any order are written at once
+	recent     *recent
 }
+
+// New returns the step.
+func New(env *release.Env) Step { return Step{Env: env, recent: &recent{}} }
 
 // index adds this package's writes to an open index.
 type index struct{ *release.Index }
@@ -54,14 +59,28 @@ func (p Step) Publish(ctx context.Context, x *definition.Index) (*Publication, e
 // Republish is [Step.Publish] for a caller that will call [Step.Supplement] later, and knows whether the feed is up to date.
 // If it is, and the journal gains nothing, the feed is not read.
 func (p Step) Republish(ctx context.Context, x *definition.Index, upToDate bool) (*Publication, error) {
-	published, appended, err := p.commitIfDue(ctx, x, p.Now())
+	own := p.withFeedCached()
+	published, appended, err := own.commitIfDue(ctx, x, p.Now())
 	if err != nil || upToDate && !appended {
 		return published, err
 	}
 	if appended {
-		p = p.withFeedChecked()
+		own = own.withFeedChecked()
 	}
-	return published, p.syncFeed(ctx, x, false)
+	entry, err := own.syncIndex(ctx, x, false)
+	if err != nil || entry == nil {
+		return published, err
+	}
+	return published, p.syncShared(ctx, false, *entry)
+}
+
+// withFeedCached returns the step for one commit and the index's own files. It reads each file once: a tag that was read
+// for the commit is still from before the ledger is read again. It will not do for the files of all indices, since the catalog
+// must be read after the front page's tag.
+func (p Step) withFeedCached() Step {
+	env := *p.Env
+	env.Feed, p.Env = &blob.Cache{Store: p.Feed}, &env
+	return p
 }
 
 // withFeedChecked returns the step for use just after a write to a journal, before which the feed was checked.

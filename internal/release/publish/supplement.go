@@ -155,7 +155,7 @@ func (p Step) writeSupplements(ctx context.Context, x *definition.Index, restore
 	if err != nil || ix.Head.Manifest != latest.ManifestHash { // Whoever brings latest.json up to date will come here next.
 		return false, err
 	}
-	pages, files, err := ix.supplements(ctx)
+	pages, files, err := ix.supplements(ctx, p.recentCopy(ctx, ix))
 	if err == nil && unlinked { // Each of the index's pages will link to it.
 		err = p.writeComparePage(ctx)
 	}
@@ -180,8 +180,20 @@ func (p Step) writeSupplements(ctx context.Context, x *definition.Index, restore
 	if err := p.writeAll(ctx, paths, current, files); err != nil {
 		return false, err
 	}
+	p.recent.keep(files, feed.Path(x.ID, feed.BulletinsFile))
 	maps.Copy(next.Files, feed.Hashes(files))
 	return unlinked, p.writeList(ctx, list, next)
+}
+
+// recentCopy is [release.Index.FeedCopy] for the files of the history, which the step may have just written.
+func (p Step) recentCopy(ctx context.Context, ix index) func(name string) (blob.Object, error) {
+	hashes := map[string]string{feed.VintagesFile: ix.Head.Vintages, feed.StatisticsFile: ix.Head.Statistics}
+	return func(name string) (blob.Object, error) {
+		if data, ok := p.recent.get(feed.Path(ix.Rules.ID, name), hashes[name]); ok {
+			return blob.Object{Data: data}, nil
+		}
+		return ix.FeedCopy(ctx)(name)
+	}
 }
 
 // Supplements works out those of a live index that each release replaces, by path.
@@ -190,12 +202,12 @@ func (p Step) Supplements(ctx context.Context, x *definition.Index) (map[string]
 	if err != nil {
 		return nil, err
 	}
-	_, files, err := ix.supplements(ctx)
+	_, files, err := ix.supplements(ctx, ix.FeedCopy(ctx))
 	return files, err
 }
 
-func (ix index) supplements(ctx context.Context) (pages site.Supplements, files map[string][]byte, err error) {
-	v, err := ix.view(ctx, ix.FeedCopy(ctx))
+func (ix index) supplements(ctx context.Context, copyInFeed func(name string) (blob.Object, error)) (pages site.Supplements, files map[string][]byte, err error) {
+	v, err := ix.view(ctx, copyInFeed)
 	if err != nil {
 		return pages, nil, err
 	}

@@ -88,7 +88,7 @@ func (p Step) supplementShared(ctx context.Context, restore bool, indices []*def
 		if err != nil {
 			return err
 		}
-		files, from, err := feed.AllIndices(ctx, p.Feed)
+		files, from, err := feed.AllIndicesWith(ctx, p.Feed, p.recent.get)
 		if errors.Is(err, feed.ErrUnderWay) || errors.Is(err, blob.ErrNotFound) { // Whoever completes that index's files will come here next.
 			return nil
 		}

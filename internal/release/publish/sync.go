@@ -35,7 +35,7 @@ func (p Step) syncFeed(ctx context.Context, x *definition.Index, restore bool) e
 
 // syncIndex writes an index's own files, and returns its entry for the catalog. That is nil if it has had no release.
 func (p Step) syncIndex(ctx context.Context, x *definition.Index, restore bool) (entry *feed.CatalogEntry, err error) {
-	paths := mutablePaths(x.ID)
+	paths, latest := mutablePaths(x.ID), feed.Path(x.ID, feed.LatestFile)
 	err = release.RetryOnConflict(ctx, func() error {
 		// Most runs are for an index that has nothing to show, and should cost no more than this.
 		if journal, err := p.Ledger.Journal(ctx, x.ID); err != nil || !journal.Live() {
@@ -59,11 +59,14 @@ func (p Step) syncIndex(ctx context.Context, x *definition.Index, restore bool) 
 			return err
 		}
 		public, err := ix.render(ctx, func(name string) (blob.Object, error) { return current[feed.Path(x.ID, name)], nil })
-		if latest := paths[len(paths)-1]; err == nil { // It has the hashes of the others.
+		if err == nil { // It has the hashes of the others.
 			err = p.Ledger.RecordFeedFile(ctx, latest, blob.Hash(public.Files[latest]), build.Version())
 		}
 		if err == nil {
 			err = p.writeEach(paths, func(path string) error { return writeIfChanged(ctx, ix.Feed, path, current[path], public.Files[path]) })
+		}
+		if err == nil && !bytes.Equal(current[latest].Data, public.Files[latest]) { // The supplements are due.
+			p.recent.keep(public.Files, feed.Path(x.ID, feed.VintagesFile), feed.Path(x.ID, feed.StatisticsFile), feed.Path(x.ID, feed.HistoryFile))
 		}
 		entry = &public.Entry
 		return err
