@@ -38,20 +38,18 @@ func AllIndicesWith(ctx context.Context, source blob.Source, atHand func(path, h
 	const most = 200 // more than all the built-in indices release in a month
 	slices.SortStableFunc(all.bulletins, func(a, b Bulletin) int { return b.At.Compare(a.At) })
 	atom, err := Bulletins("", "Index releases", all.bulletins[:min(len(all.bulletins), most)])
-	table := func(rows [][]string, more ...string) []byte {
-		return encodeCSV(slices.Concat([]string{"index", "simulated"}, historyHeader, more), len(rows), func(i int) []string { return rows[i] })
-	}
-	return map[string][]byte{
-		AllLatestPath: table(all.latest, "change_period", "change_year", "sample_size"), AllHistoryPath: table(all.history), BulletinsPath: atom,
-	}, all.from, err
+	header := slices.Concat([]string{"index", "simulated"}, historyHeader)
+	latest := encodeCSV(slices.Concat(header, []string{"change_period", "change_year", "sample_size"}), len(all.latest), func(i int) []string { return all.latest[i] })
+	return map[string][]byte{AllLatestPath: latest, AllHistoryPath: stack(header, all.histories), BulletinsPath: atom}, all.from, err
 }
 
 type gathering struct {
-	source          blob.Source
-	atHand          func(path, hash string) ([]byte, bool)
-	from            map[string]string
-	latest, history [][]string
-	bulletins       []Bulletin
+	source    blob.Source
+	atHand    func(path, hash string) ([]byte, bool)
+	from      map[string]string
+	latest    [][]string
+	histories []labelledRows
+	bulletins []Bulletin
 }
 
 // pointer reads a JSON file that has the hashes of others.
@@ -97,11 +95,8 @@ func (g *gathering) add(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	rows, err := decodeCSV(file, historyHeader)
-	for _, row := range rows {
-		g.history = append(g.history, slices.Concat(about, row))
-	}
-	if err != nil || latest.Supplements == "" {
+	rows, err := labelRows(about, file, historyHeader)
+	if g.histories = append(g.histories, rows); err != nil || latest.Supplements == "" {
 		return err
 	}
 	var own Supplements
