@@ -60,7 +60,7 @@ func (r *run) trace(t *method.Trace, all *market.Sales, sales sorted) {
 		p := r.schedule.Containing(all.Date.At(i))
 		at := slices.IndexFunc(r.report.Fortnights, func(f fortnightReport) bool { return f.Period == p })
 		price, reason := pricePerSqm(all, i)
-		floor, ceiling := r.centiles(sales.of(p).complete.all())
+		floor, ceiling := r.centiles(sales.of(p).complete)
 		name := r.report.Strata[inForce(r.report.Strata, p)].Districts[all.District.At(i)]
 		switch {
 		case !selected(i):

@@ -123,7 +123,10 @@ func (r *run) fortnight(p calendar.Period, sales *tally) error {
 	sales.exclude("below_lower_centile", below)
 	sales.exclude("above_upper_centile", above)
 	groups := r.history.split(set)
-	figures := fortnightReport{Period: p, FinalSet: size, Used: len(slices.Concat(groups[:]...))}
+	figures := fortnightReport{Period: p, FinalSet: size}
+	for _, group := range groups {
+		figures.Used += len(group)
+	}
 	status := map[stratum]method.Status{}
 	var headline method.Status
 
@@ -169,7 +172,7 @@ func (r *run) fortnight(p calendar.Period, sales *tally) error {
 func (r *run) advance(set prices, figures *fortnightReport) (err error) {
 	st := r.state
 	if len(st.Sets) == 1 {
-		st.Level = stats.Quantile(set.all(), 0.5)
+		st.Level = stats.Select(set.all(), 0.5)
 	} else {
 		if figures.Link, err = r.history.link(); err != nil {
 			return err
@@ -226,7 +229,7 @@ func (r *run) addNotes() {
 	var counts []float64
 	for _, set := range r.state.Sets[max(len(r.state.Sets)-13, 0):] {
 		if set.Period != r.state.Period {
-			counts = append(counts, float64(len(set.Prices.all())))
+			counts = append(counts, float64(set.Prices.count()))
 		}
 	}
 	newest := r.report.Fortnights[len(r.report.Fortnights)-1]

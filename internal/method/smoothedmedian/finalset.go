@@ -14,12 +14,19 @@ import (
 // prices are prices per square metre, by district.
 type prices map[string][]float64
 
+func (p prices) count() (n int) {
+	for _, district := range p {
+		n += len(district)
+	}
+	return n
+}
+
+// all returns the prices in no order.
 func (p prices) all() []float64 {
-	var all []float64
+	all := make([]float64, 0, p.count())
 	for _, district := range p {
 		all = append(all, district...)
 	}
-	slices.Sort(all)
 	return all
 }
 
@@ -115,17 +122,18 @@ func (s sorted) of(p calendar.Period) *tally {
 	return s.fortnights[p]
 }
 
-func (x *index) centiles(sorted []float64) (floor, ceiling float64) {
-	return stats.Quantile(sorted, x.TrimBelow), stats.Quantile(sorted, x.TrimAbove)
+func (x *index) centiles(complete prices) (floor, ceiling float64) {
+	all := complete.all()
+	return stats.Select(all, x.TrimBelow), stats.Select(all, x.TrimAbove)
 }
 
 // trim returns a fortnight's final set (section 3.2.2), sorted within each district, and the numbers
 // of sales that lay strictly below and above its centiles.
 func (x *index) trim(complete prices) (final prices, size, below, above int) {
-	all := complete.all()
-	floor, ceiling := x.centiles(all)
-	final = prices{}
+	floor, ceiling := x.centiles(complete)
+	final = make(prices, len(complete))
 	for district, values := range complete {
+		kept := make([]float64, 0, len(values))
 		for _, v := range values {
 			switch {
 			case v < floor:
@@ -133,12 +141,14 @@ func (x *index) trim(complete prices) (final prices, size, below, above int) {
 			case v > ceiling:
 				above++
 			default:
-				final[district] = append(final[district], v)
+				kept = append(kept, v)
 			}
 		}
-		slices.Sort(final[district])
+		if slices.Sort(kept); len(kept) > 0 {
+			final[district] = kept
+		}
 	}
-	return final, len(all) - below - above, below, above
+	return final, final.count(), below, above
 }
 
 // addCheckData gives the checks the sales, from the first fortnight of which no file has been left out.

@@ -11,6 +11,7 @@ import (
 type history struct {
 	strata strata
 	cells  [len(allStrata)]cell
+	groups [len(allStrata)][]float64 // the last split
 }
 
 // cell is one stratum's part of a history.
@@ -30,14 +31,19 @@ func newHistory(s strata, sets []finalSet) *history {
 	return h
 }
 
-// split groups a final set by stratum, leaving out the districts that have none.
-func (h *history) split(set prices) (groups [len(allStrata)][]float64) {
+// split groups a final set by stratum, leaving out the districts that have none. The groups last until the next
+// call, since each review splits all of history again.
+func (h *history) split(set prices) [len(allStrata)][]float64 {
+	groups := &h.groups
+	for j := range groups {
+		groups[j] = groups[j][:0]
+	}
 	for district, values := range set {
 		if j := slices.Index(allStrata[:], h.strata.Districts[district]); j >= 0 {
 			groups[j] = append(groups[j], values...)
 		}
 	}
-	return groups
+	return *groups
 }
 
 // add appends a fortnight. A stratum with no sale repeats its median, or later takes its first.

@@ -105,7 +105,7 @@ func (x *index) firstStrata(sales sorted, cutoff time.Time) []strata {
 	if len(sales.years[year]) == 0 {
 		year--
 	}
-	for len(sales.years[year-1].all()) >= x.MinSales {
+	for sales.years[year-1].count() >= x.MinSales {
 		year--
 	}
 	all := []strata{x.stratify(year, sales.years[year], strata{})}
