@@ -11,6 +11,7 @@ import (
 
 	"lintel/internal/audit"
 	"lintel/internal/calendar"
+	"lintel/internal/definition"
 	"lintel/internal/demo/simulate"
 	"lintel/internal/ingest"
 	"lintel/internal/market"
@@ -89,12 +90,14 @@ func TestAMonthlyReleaseReadsAtMostAHundredObjects(t *testing.T) {
 	const counties = 30
 	end, live := methodtest.Month("2017-11"), calendar.Month(scaled(3, 24))
 	start := end - calendar.Month(scaled(10, 360)) + 1
-	r := newRig(t, fmt.Sprintf("id: wide\nmethod: repeat-sales\nbase: %s\ncontributors: [notary]\nparams: {min_pairs: 10}\n", start+8))
+	text := fmt.Sprintf("id: wide\nmethod: repeat-sales\nbase: %s\ncontributors: [notary]\nparams: {min_pairs: 10}\n", start+8)
+	r := newRig(t, text)
 	schedule, all, most := r.index("wide").Schedule, []*market.Records{}, int64(0)
 	for month := start; month <= end+live; month++ {
 		slot := schedule.Slot(max(month, end).Period())
 		r.now = slot.Cutoff
 		p := r.open()
+		p.Catalog = definition.New(definition.File{Source: "wide", Text: []byte(text + unchecked)}) // Otherwise each receipt makes a trial determination.
 		for county := range counties {
 			file := simulate.Metro{Seed: uint64(county), Start: start, Counties: []string{fmt.Sprint(county)}, Homes: 100, SalesPerMonth: 8}.Sales(month, month)
 			all = append(all, file)
