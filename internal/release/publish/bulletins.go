@@ -4,15 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
-	"time"
 
 	"lintel/internal/calendar"
-	"lintel/internal/governance"
 	"lintel/internal/public/feed"
 	"lintel/internal/public/site"
 	"lintel/internal/release"
-	"lintel/internal/release/plan"
 	"lintel/internal/store/blob"
 )
 
@@ -65,32 +61,4 @@ func (ix index) bulletin(ctx context.Context, pages site.Supplements, m release.
 		return nil, err
 	}
 	return pages.Bulletin(r)
-}
-
-// nextAsOf returns the index's state, and the release that was scheduled to follow a period, by the decisions
-// that were made before a time.
-func (ix index) nextAsOf(at time.Time, after calendar.Period) (state string, next feed.Next) {
-	made := ix.Decisions
-	if later := slices.IndexFunc(made, func(d governance.Decision) bool { return !d.At.Before(at) }); later >= 0 {
-		made = made[:later]
-	}
-	then := made.InForce()
-	schedule := func(p calendar.Period) calendar.Schedule {
-		version := len(ix.InForce.VersionsBy(p).Where(func(r governance.Enacted) bool { return r.Since.Before(at) }))
-		if version == len(ix.InForce.VersionsBy(ix.NextPeriod())) { // It has the latest closures.
-			return ix.Rules.Schedule
-		}
-		return ix.Versions[version].Schedule
-	}
-	next.Period = then.Next(schedule(after), after)
-	if end, ceases := then.Of(governance.Cease).Last(); ceases && end.Period.Before(next.Period) {
-		return string(plan.Ceased), next
-	}
-	if stop, suspended := then.Suspension(); suspended && !next.Period.Before(stop.Period) {
-		return string(plan.Suspended), next
-	}
-	if slot := then.Slot(schedule(next.Period), next.Period); slot.Release.After(at) {
-		next.At = &slot.Release
-	}
-	return "live", next
 }

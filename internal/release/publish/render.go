@@ -87,39 +87,3 @@ func Describe(x *definition.Index) feed.Index {
 		Unit: x.Unit, Currency: x.Currency, Tickers: x.Tickers, Decimals: x.Method.Decimals(), Series: x.Method.Series(),
 	}
 }
-
-// upcoming returns the next release, and those of the coming year that have a time.
-func (ix index) upcoming() (next feed.Next, year []feed.Upcoming) {
-	next.Period = ix.NextPeriod()
-	stop, suspended := ix.InForce.Suspension()
-	end, ceases := ix.InForce.Of(governance.Cease).Last()
-	limit := ix.Head.Period.Last().AddMonths(12)
-	for p := next.Period; p == next.Period || p.Last() <= limit; p = ix.InForce.Next(ix.Rules.Schedule, p) {
-		if suspended && !p.Before(stop.Period) || ceases && end.Period.Before(p) {
-			break
-		}
-		if ix.Rules.Hold {
-			next.Delayed = ix.Journal.Delayed.Basis.Period == p
-			break
-		}
-		slot := ix.InForce.Slot(ix.Versions[len(ix.InForce.VersionsBy(p))].Schedule, p)
-		if len(ix.InForce.VersionsBy(p)) == len(ix.InForce.VersionsBy(next.Period)) { // It has the latest closures.
-			slot = ix.InForce.Slot(ix.Rules.Schedule, p)
-		}
-		overdue := slot.Release.Before(ix.Head.Slot.Release)
-		if delay := ix.Journal.Delayed.Basis; p == next.Period && delay.Period == p {
-			next.Delayed = true
-			slot, overdue = delay.Slot.NotBefore(slot), delay.Slot.Release.IsZero()
-		}
-		if ix.Journal.Announced.Period == p {
-			slot = ix.Journal.Announced.Slot
-		}
-		if next.Delayed = next.Delayed || overdue && p == next.Period; overdue {
-			continue
-		}
-		if year = append(year, feed.Upcoming{Period: p, At: slot.Release}); p == next.Period {
-			next.At = &slot.Release
-		}
-	}
-	return next, year
-}
