@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	"lintel/internal/definition"
 	"lintel/internal/definition/suggest"
+	"lintel/internal/ingest/parse"
 	"lintel/internal/ingest/tabular"
 	"lintel/internal/market"
 	"lintel/internal/method"
@@ -91,7 +93,7 @@ func (a *app) backtest(ctx context.Context, args, overrides []string, quality bo
 	}
 	deliveries, err := a.readNamed(ctx, indices.WithComponents(x), args[1:])
 	if err != nil {
-		if len(x.Contributors) > 0 && a.mappingFile == "" && !strings.Contains(args[1], "=") && strings.Contains(err.Error(), "the setting columns") {
+		if _, unmapped := errors.AsType[parse.ColumnsError](err); unmapped && len(x.Contributors) > 0 && a.mappingFile == "" && !strings.Contains(args[1], "=") {
 			err = fmt.Errorf("%w\nto read it by a contributor's mapping, write %s=%s", advise(err), x.Contributors[0], args[1])
 		}
 		return nil, result, err

@@ -45,7 +45,7 @@ func (a *app) mapping(ctx context.Context, contributor string, indices []*defini
 	return definition.ParseMappingFor(indices, cmp.Or(a.mappingFile, "--read"), text, a.settings...)
 }
 
-// advise adds to a refusal that names a setting how to give one.
+// advise adds to a refusal that names a setting how to give one. It goes by the text, which is all that a receipt keeps of a refusal.
 func advise(err error) error {
 	const how = "(in contributors/NAME.yaml, or to calc and check as --read SETTING=VALUE)"
 	if strings.Contains(err.Error(), "the setting ") && !strings.Contains(err.Error(), how) {

@@ -105,7 +105,7 @@ func (m Mapping) recognise(row []string) (l layout, err error) {
 	case given("date"):
 		l, err = m.wide(h)
 	default:
-		return l, fmt.Errorf("no header is recognised: sales need the columns sale_date and price, and observations series, date and value, "+
+		return l, unmapped("no header is recognised: sales need the columns sale_date and price, and observations series, date and value, "+
 			"unless the setting columns maps them; the file starts with %s; %s", quoted(row), tryInit)
 	}
 	if m.Maps() {
@@ -138,11 +138,11 @@ func (m Mapping) named(h header, known, required []string) (l layout, err error)
 		case at < 0 && constant, m.joins(name):
 			made = append(made, name)
 		case at < 0 && slices.Contains(required, name):
-			return l, fmt.Errorf("the required column %s is missing; the file has %s; rename one, or map it by the setting columns.%[1]s; %[3]s",
+			return l, unmapped("the required column %s is missing; the file has %s; rename one, or map it by the setting columns.%[1]s; %[3]s",
 				name, quoted(h.titles), tryInit)
 		case at < 0:
 		case h.repeats(at, m.Columns[name]):
-			return l, fmt.Errorf("two columns are named %s: remove or rename one, or give its place in the setting columns, as #%d", m.title(name), at+1)
+			return l, unmapped("two columns are named %s: remove or rename one, or give its place in the setting columns, as #%d", m.title(name), at+1)
 		default:
 			l.add(name, h, at)
 		}

@@ -95,7 +95,7 @@ func (m Mapping) checkRequired(l layout, header []string) error {
 		if !l.byRow {
 			return fmt.Errorf("the index %s needs the column %s, and the layout of %s gives only %s", m.required[name], name, l.name, strings.Join(l.outputs.Names(), ", "))
 		}
-		return fmt.Errorf("the column %s is missing, which the index %s names; the file has %s; rename one, or map it by the setting columns.%[1]s",
+		return unmapped("the column %s is missing, which the index %s names; the file has %s; rename one, or map it by the setting columns.%[1]s",
 			name, m.required[name], quoted(header))
 	}
 	return nil
