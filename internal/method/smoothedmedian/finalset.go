@@ -75,9 +75,13 @@ type sorted struct {
 func (x *index) sortSales(sales *market.Sales) sorted {
 	s := sorted{fortnights: map[calendar.Period]*tally{}, years: map[int]prices{}}
 	selected := x.query.Select.In(sales)
+	var t *tally
+	var year int
 	for i := range sales.Len() {
 		date, district := sales.Date.At(i), sales.District.At(i)
-		t := s.of(x.schedule.Containing(date))
+		if i == 0 || date != sales.Date.At(i-1) { // Most files are in order of date.
+			t, year = s.of(x.schedule.Containing(date)), date.Year()
+		}
 		if !selected(i) {
 			t.exclude("not_selected", 1)
 			continue
@@ -89,7 +93,6 @@ func (x *index) sortSales(sales *market.Sales) sorted {
 			t.exclude(reason, 1)
 		} else {
 			t.complete[district] = append(t.complete[district], price)
-			year := date.Year()
 			if s.years[year] == nil {
 				s.years[year] = prices{}
 			}
