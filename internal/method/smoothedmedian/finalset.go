@@ -14,12 +14,19 @@ import (
 // prices are prices per square metre, by district.
 type prices map[string][]float64
 
+func (p prices) count() (n int) {
+	for _, district := range p {
+		n += len(district)
+	}
+	return n
+}
+
+// all returns the prices in no order.
 func (p prices) all() []float64 {
-	var all []float64
+	all := make([]float64, 0, p.count())
 	for _, district := range p {
 		all = append(all, district...)
 	}
-	slices.Sort(all)
 	return all
 }
 
@@ -68,9 +75,13 @@ type sorted struct {
 func (x *index) sortSales(sales *market.Sales) sorted {
 	s := sorted{fortnights: map[calendar.Period]*tally{}, years: map[int]prices{}}
 	selected := x.query.Select.In(sales)
+	var t *tally
+	var year int
 	for i := range sales.Len() {
 		date, district := sales.Date.At(i), sales.District.At(i)
-		t := s.of(x.schedule.Containing(date))
+		if i == 0 || date != sales.Date.At(i-1) { // Most files are in order of date.
+			t, year = s.of(x.schedule.Containing(date)), date.Year()
+		}
 		if !selected(i) {
 			t.exclude("not_selected", 1)
 			continue
@@ -82,7 +93,6 @@ func (x *index) sortSales(sales *market.Sales) sorted {
 			t.exclude(reason, 1)
 		} else {
 			t.complete[district] = append(t.complete[district], price)
-			year := date.Year()
 			if s.years[year] == nil {
 				s.years[year] = prices{}
 			}
@@ -115,17 +125,18 @@ func (s sorted) of(p calendar.Period) *tally {
 	return s.fortnights[p]
 }
 
-func (x *index) centiles(sorted []float64) (floor, ceiling float64) {
-	return stats.Quantile(sorted, x.TrimBelow), stats.Quantile(sorted, x.TrimAbove)
+func (x *index) centiles(complete prices) (floor, ceiling float64) {
+	all := complete.all()
+	return stats.Select(all, x.TrimBelow), stats.Select(all, x.TrimAbove)
 }
 
 // trim returns a fortnight's final set (section 3.2.2), sorted within each district, and the numbers
 // of sales that lay strictly below and above its centiles.
 func (x *index) trim(complete prices) (final prices, size, below, above int) {
-	all := complete.all()
-	floor, ceiling := x.centiles(all)
-	final = prices{}
+	floor, ceiling := x.centiles(complete)
+	final = make(prices, len(complete))
 	for district, values := range complete {
+		kept := make([]float64, 0, len(values))
 		for _, v := range values {
 			switch {
 			case v < floor:
@@ -133,12 +144,14 @@ func (x *index) trim(complete prices) (final prices, size, below, above int) {
 			case v > ceiling:
 				above++
 			default:
-				final[district] = append(final[district], v)
+				kept = append(kept, v)
 			}
 		}
-		slices.Sort(final[district])
+		if slices.Sort(kept); len(kept) > 0 {
+			final[district] = kept
+		}
 	}
-	return final, len(all) - below - above, below, above
+	return final, final.count(), below, above
 }
 
 // addCheckData gives the checks the sales, from the first fortnight of which no file has been left out.

@@ -18,12 +18,17 @@ var ErrUnderWay = errors.New("it has been changed, or a release is under way")
 // AllIndices gathers the latest values, histories and bulletins of the indices in a feed's catalog. It returns the
 // supplements that they make, by path, and the hashes of the files that those follow from.
 func AllIndices(ctx context.Context, source blob.Source) (files map[string][]byte, from map[string]string, err error) {
+	return AllIndicesWith(ctx, source, func(string, string) ([]byte, bool) { return nil, false })
+}
+
+// AllIndicesWith is [AllIndices] for a caller that has some of the files at hand. The files that give their hashes are still read.
+func AllIndicesWith(ctx context.Context, source blob.Source, atHand func(path, hash string) ([]byte, bool)) (files map[string][]byte, from map[string]string, err error) {
 	object, err := source.Get(ctx, CatalogPath)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", CatalogPath, err)
 	}
 	catalog, err := ParseCatalog(object.Data)
-	all := gathering{source: source, from: map[string]string{}}
+	all := gathering{source: source, atHand: atHand, from: map[string]string{}}
 	for i := 0; i < len(catalog.Indices) && err == nil; i++ {
 		err = all.add(ctx, catalog.Indices[i].ID)
 	}
@@ -33,19 +38,18 @@ func AllIndices(ctx context.Context, source blob.Source) (files map[string][]byt
 	const most = 200 // more than all the built-in indices release in a month
 	slices.SortStableFunc(all.bulletins, func(a, b Bulletin) int { return b.At.Compare(a.At) })
 	atom, err := Bulletins("", "Index releases", all.bulletins[:min(len(all.bulletins), most)])
-	table := func(rows [][]string, more ...string) []byte {
-		return encodeCSV(slices.Concat([]string{"index", "simulated"}, historyHeader, more), len(rows), func(i int) []string { return rows[i] })
-	}
-	return map[string][]byte{
-		AllLatestPath: table(all.latest, "change_period", "change_year", "sample_size"), AllHistoryPath: table(all.history), BulletinsPath: atom,
-	}, all.from, err
+	header := slices.Concat([]string{"index", "simulated"}, historyHeader)
+	latest := encodeCSV(slices.Concat(header, []string{"change_period", "change_year", "sample_size"}), len(all.latest), func(i int) []string { return all.latest[i] })
+	return map[string][]byte{AllLatestPath: latest, AllHistoryPath: stack(header, all.histories), BulletinsPath: atom}, all.from, err
 }
 
 type gathering struct {
-	source          blob.Source
-	from            map[string]string
-	latest, history [][]string
-	bulletins       []Bulletin
+	source    blob.Source
+	atHand    func(path, hash string) ([]byte, bool)
+	from      map[string]string
+	latest    [][]string
+	histories []labelledRows
+	bulletins []Bulletin
 }
 
 // pointer reads a JSON file that has the hashes of others.
@@ -61,6 +65,9 @@ func (g *gathering) pointer(ctx context.Context, path string, into any) error {
 }
 
 func (g *gathering) file(ctx context.Context, path string, hashes map[string]string) ([]byte, error) {
+	if data, ok := g.atHand(path, hashes[path]); ok {
+		return data, nil
+	}
 	object, err := g.source.Get(ctx, path)
 	if errors.Is(err, blob.ErrNotFound) || err == nil && blob.Hash(object.Data) != hashes[path] {
 		err = ErrUnderWay
@@ -88,11 +95,8 @@ func (g *gathering) add(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	rows, err := decodeCSV(file, historyHeader)
-	for _, row := range rows {
-		g.history = append(g.history, slices.Concat(about, row))
-	}
-	if err != nil || latest.Supplements == "" {
+	rows, err := labelRows(about, file, historyHeader)
+	if g.histories = append(g.histories, rows); err != nil || latest.Supplements == "" {
 		return err
 	}
 	var own Supplements
