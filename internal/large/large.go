@@ -10,12 +10,27 @@ const hugePage = 2 << 20
 // and to read in no order. Go itself does not ask.
 func Make[T any](length, capacity int) []T {
 	s := make([]T, length, capacity)
-	if size := capacity * int(unsafe.Sizeof(*new(T))); size >= 2*hugePage {
-		start := unsafe.Pointer(unsafe.SliceData(s))
-		skipped := int(-uintptr(start) % hugePage)
-		askForHugePages(unsafe.Slice((*byte)(start), size)[skipped:][:(size-skipped)/hugePage*hugePage])
+	if memory := wholePages(s); memory != nil {
+		askForHugePages(memory)
 	}
 	return s
+}
+
+// Discard gives a slice's memory back to the system at once, and not only some time after it is garbage. It may not be used again.
+func Discard[T any](s []T) {
+	if memory := wholePages(s); memory != nil {
+		discard(memory)
+	}
+}
+
+// wholePages returns the huge pages that lie within a slice's capacity, or nil if it is small.
+func wholePages[T any](s []T) []byte {
+	size, start := cap(s)*int(unsafe.Sizeof(*new(T))), unsafe.Pointer(unsafe.SliceData(s))
+	if size < 2*hugePage {
+		return nil
+	}
+	skipped := int(-uintptr(start) % hugePage)
+	return unsafe.Slice((*byte)(start), size)[skipped:][:(size-skipped)/hugePage*hugePage]
 }
 
 // Zeros returns a slice of a length.

@@ -3,3 +3,4 @@
 package large
 
 func askForHugePages([]byte) {}
+func discard([]byte)         {}

@@ -45,7 +45,10 @@ func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker
 func (s *Sales) GroupByHashes(hash func(worker, from int, hashes []uint32), visit func(worker int, groups *Groups)) {
 	const partRows = 1 << 14
 	shift := 32 - bits.Len(uint(s.n/partRows))
-	spans, workers := dealByHash(s.n, shift, hash), make([]*Groups, parallel.Workers())
+	all := dealtSpan{hashes: large.Zeros[uint32](s.n), rows: large.Zeros[uint16](s.n)}
+	defer large.Discard(all.hashes)
+	defer large.Discard(all.rows)
+	spans, workers := dealByHash(all, shift, hash), make([]*Groups, parallel.Workers())
 	parallel.Each(1<<(32-shift), func(worker, part int) {
 		if workers[worker] == nil {
 			workers[worker] = &Groups{group: Group{Sales: &Sales{}}}
@@ -106,10 +109,10 @@ type dealtSpan struct {
 	bounds []int32  // of the parts
 }
 
-// dealByHash deals the rows of each span into parts. A row's part is its hash after the shift.
-func dealByHash(rows, shift int, hash func(worker, from int, hashes []uint32)) []dealtSpan {
+// dealByHash deals the rows of each span into parts, in the memory of all. A row's part is its hash after the shift.
+func dealByHash(all dealtSpan, shift int, hash func(worker, from int, hashes []uint32)) []dealtSpan {
+	rows := len(all.rows)
 	spans, scratch := make([]dealtSpan, (rows+parallel.Span-1)/parallel.Span), make([][]uint32, parallel.Workers())
-	allHashes, allRows := large.Zeros[uint32](rows), large.Zeros[uint16](rows)
 	var used atomic.Int64 // Memory takes no room until it is written to.
 	parallel.Spans(rows, func(worker, from, to int) {
 		hashes := slices.Grow(scratch[worker][:0], to-from)[:to-from]
@@ -126,7 +129,7 @@ func dealByHash(rows, shift int, hash func(worker, from int, hashes []uint32)) [
 		}
 		size := int64(bounds[len(bounds)-1])
 		end := used.Add(size)
-		span, next := dealtSpan{allHashes[end-size : end], allRows[end-size : end], bounds}, bounds[1:]
+		span, next := dealtSpan{all.hashes[end-size : end], all.rows[end-size : end], bounds}, bounds[1:]
 		for row, h := range hashes {
 			if h != 0 {
 				at := &next[uint64(h)>>(shift&63)]

@@ -168,13 +168,19 @@ func joined(deliveries []Delivery) Reconciled {
 	total := 0
 	for _, d := range deliveries {
 		total += d.Sales.n
+		all.columns(d.Sales.allFields())
+	}
+	for _, f := range all.allFields() {
+		var theirs []column
+		for _, d := range deliveries {
+			if c := d.Sales.find(f); c != nil {
+				theirs = append(theirs, c)
+			}
+		}
+		all.find(f).makeRoom(total, theirs)
 	}
 	for _, d := range deliveries {
-		before := all.n
 		all.Extend(&d.Sales)
-		if before <= total/16 && total/16 < all.n {
-			all.Reserve(total)
-		}
 		all.ends = append(all.ends, all.n)
 	}
 	return all

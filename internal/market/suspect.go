@@ -3,6 +3,7 @@ package market
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"math/bits"
 	"slices"
 	"strings"
@@ -76,12 +77,12 @@ type suspects struct {
 	// inArea tests a row. How common a price or a suspicion is goes by these alone, so that other counties' sales need not be read.
 	inArea func(row int) bool
 	// every is 1, or else the search covers one in so many homes and prices, and only estimates the counts.
-	every uint32
+	every sampling
 }
 
 // suspect marks the sales with some suspicions.
 func (q Query) suspect(sales Reconciled, kinds Suspicion, every uint32) []Suspicion {
-	s := &suspects{Reconciled: sales, query: q, homes: sales.Sales, marks: make([]Suspicion, sales.Len()), every: every}
+	s := &suspects{Reconciled: sales, query: q, homes: sales.Sales, marks: make([]Suspicion, sales.Len()), every: oneIn(every)}
 	if s.inArea = func(int) bool { return true }; q.inArea() != nil {
 		s.inArea = sales.County.byCode(q.inArea())
 	}
@@ -99,8 +100,16 @@ func (q Query) suspect(sales Reconciled, kinds Suspicion, every uint32) []Suspic
 	return s.marks
 }
 
-// sampled reports whether the search covers a hash.
-func (s *suspects) sampled(hash uint32) bool { return hash%s.every == 0 }
+// sampling takes one hash in so many.
+type sampling struct {
+	n       uint32
+	inverse uint64
+}
+
+func oneIn(n uint32) sampling { return sampling{n, math.MaxUint64/uint64(n) + 1} }
+
+// takes is hash%n == 0 without the division, as Lemire, Kaser and Kurz give it.
+func (s sampling) takes(hash uint32) bool { return uint64(hash)*s.inverse <= s.inverse-1 }
 
 // dropSuspects returns a view of the sales with the suspects marked that the query drops.
 func (q Query) dropSuspects(sales Reconciled) Reconciled {

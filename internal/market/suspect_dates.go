@@ -10,7 +10,7 @@ import (
 // markStrayDates marks the few selected sales that lie after the end of the others.
 func (s *suspects) markStrayDates() {
 	selected := s.query.Select.In(s.Sales)
-	last := lastMonth(s.countByDay(selected).byMonth())
+	last := lastMonth(s.CountByMonth(selected))
 	if last == 0 {
 		return
 	}
@@ -19,36 +19,6 @@ func (s *suspects) markStrayDates() {
 			s.marks[row] |= StrayDate
 		}
 	}
-}
-
-// dayCounts is the number of sales on each day from the first.
-type dayCounts struct {
-	first  calendar.Date
-	counts []int32
-}
-
-func (s *Sales) countByDay(counts func(row int) bool) (d dayCounts) {
-	if s.Date.Empty() {
-		return d
-	}
-	d.first = slices.Min(s.Date.values)
-	d.counts = make([]int32, slices.Max(s.Date.values)-d.first+1)
-	for row, day := range s.Date.values {
-		if counts(row) {
-			d.counts[day-d.first]++
-		}
-	}
-	return d
-}
-
-func (d dayCounts) byMonth() map[calendar.Month]int {
-	months := map[calendar.Month]int{}
-	for n, count := range d.counts {
-		if count > 0 {
-			months[d.first.Add(n).Month()] += int(count)
-		}
-	}
-	return months
 }
 
 // lastMonth returns the last month before any strays, or zero if there are none. Strays follow an empty month, span four months or

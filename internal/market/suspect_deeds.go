@@ -31,7 +31,7 @@ func (s *suspects) markSharedDeeds() {
 	nearby := sync.OnceValue(func() places { return s.places(years) })
 	s.Only(&s.Date, &s.Price).GroupByHash(func(_, row int) uint32 {
 		// A sample is of days, so that it has whole deeds. A price is then as common among those days as among all.
-		if !s.sampled(uint32(s.Date.At(row))*0x9e3779b1>>8) || !s.inArea(row) ||
+		if !s.every.takes(uint32(s.Date.At(row))*0x9e3779b1>>8) || !s.inArea(row) ||
 			s.homes.PropertyID.At(row) == "" || s.marks[row]&RecordedAgain != 0 || s.NonMarketReason(row) != "" {
 			return 0
 		}
@@ -46,7 +46,7 @@ func (s *suspects) markSharedDeeds() {
 		eachRun(g.Rows, func(a, b int) bool { return price(a) == price(b) && year(a) == year(b) }, func(inYear []int) {
 			eachRun(inYear, func(a, b int) bool { return date(a) == date(b) }, func(onDay []int) {
 				if len(onDay) > 1 {
-					share := float64((len(inYear)-len(onDay))*int(s.every)+1) / float64(years[year(onDay[0])])
+					share := float64((len(inYear)-len(onDay))*int(s.every.n)+1) / float64(years[year(onDay[0])])
 					s.markDeeds(g, onDay, share*float64(days.counts[date(onDay[0])-days.first]), nearby())
 				}
 			})
@@ -54,7 +54,7 @@ func (s *suspects) markSharedDeeds() {
 	})
 	s.unmarkIfCommon(SharedDeed)
 	for row := range s.Parcelled {
-		if s.sampled(uint32(row)) {
+		if s.every.takes(uint32(row)) {
 			s.marks[row] |= SharedDeed
 		}
 	}
@@ -116,9 +116,9 @@ func (s *suspects) places(byYear map[int]int) (sample places) {
 	for _, n := range byYear {
 		all += n
 	}
-	every := uint32(all/plenty + 1)
+	every := oneIn(uint32(all/plenty + 1))
 	for row := range s.Len() {
-		if home := s.homes.PropertyID.At(row); home != "" && s.inArea(row) && (every == 1 || HashOf(home)%every == 0) {
+		if home := s.homes.PropertyID.At(row); home != "" && every.takes(HashOf(home)) && s.inArea(row) {
 			sample = append(sample, s.place(row))
 		}
 	}

@@ -25,7 +25,7 @@ func (s *suspects) markByHome() {
 		if home != "" {
 			hash = HashOf(WithoutZeros(home))
 		}
-		if !s.sampled(hash) || s.NonMarketReason(row) != "" {
+		if !s.every.takes(hash) || s.NonMarketReason(row) != "" {
 			return 0
 		}
 		if isBefore(s.Date.At(row), s.YearBuilt.At(row)) {
@@ -93,7 +93,7 @@ func (s *suspects) unmarkIfCommon(kind Suspicion) {
 			all++
 		}
 	}
-	if marked < fewest || marked*int(s.every) <= all*2/3 {
+	if marked < fewest || marked*int(s.every.n) <= all*2/3 {
 		return
 	}
 	for row := range s.marks {

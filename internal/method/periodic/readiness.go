@@ -95,15 +95,9 @@ func (r Readiness) LastCovered(sales *market.Sales, own calendar.Period) calenda
 
 // Use counts the sales of one delivery. It delivers the latest period for which it alone has enough.
 func (r Readiness) Use(sales *market.Sales) (use method.Use) {
-	byMonth, counts := map[calendar.Month]int{}, r.Counts(sales)
-	for i := range sales.Len() {
-		if !sales.Delete.At(i) && counts(i) {
-			use.Records++
-			byMonth[sales.Date.At(i).Month()]++
-		}
-	}
-	byPeriod := map[calendar.Period]int{}
-	for month, n := range byMonth {
+	byPeriod, counts := map[calendar.Period]int{}, r.Counts(sales)
+	for month, n := range sales.CountByMonth(func(i int) bool { return !sales.Delete.At(i) && counts(i) }) {
+		use.Records += n
 		p := r.Frequency.Containing(month.Last())
 		if byPeriod[p] += n; byPeriod[p] >= r.MinSales && use.Delivers.Before(p) {
 			use.Delivers = p

@@ -52,8 +52,9 @@ func (x *index) calibrate(all []pair, in *tier, start, last calendar.Ordinal) (*
 	var failure error
 	solveWith := func(m weighting) {
 		scales := m.scales(int(sys.through - sys.start))
-		for n := range e {
-			w[n] = scales[pairs[n].interval()].weight(e[n])
+		for r := 0; r < len(sys.runs) && e != nil; r++ {
+			run := sys.runs[r]
+			scales[pairs[run.from].interval()].weigh(w[run.from:run.to], e[run.from:run.to])
 		}
 		levels, err := sys.solve(w)
 		t.Weighting, t.Levels, failure = m, levels, errors.Join(failure, err)
@@ -61,13 +62,17 @@ func (x *index) calibrate(all []pair, in *tier, start, last calendar.Ordinal) (*
 		for i, level := range levels {
 			logs[i] = math.Log(level)
 		}
-		for n := range e {
-			e[n] = growth[n] - (logs[pairs[n].second()-t.Start] - logs[pairs[n].first()-t.Start])
+		for r := 0; r < len(sys.runs) && e != nil; r++ {
+			run := sys.runs[r]
+			market, own := logs[pairs[run.from].second()-t.Start]-logs[pairs[run.from].first()-t.Start], e[run.from:run.to]
+			for n, growth := range growth[run.from:run.to] {
+				own[n] = growth - market
+			}
 		}
 	}
 	solveWith(weighting{})
 	if x.Weights != unweighted && failure == nil {
-		solveWith(fitVariance(pairs, e, x.VarianceCap))
+		solveWith(fitVariance(pairs, e, w, x.VarianceCap))
 	}
 	if x.Weights == robust {
 		m := t.Weighting.withBounds(pairs, e, x.FullWeight, x.HalfWeight)

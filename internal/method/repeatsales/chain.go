@@ -65,7 +65,9 @@ func newLinker(t *estimates, through calendar.Ordinal) *linker {
 	const margin = 1e-9 // for rounding
 	l := &linker{estimates: t, scales: t.Weighting.scales(int(through - t.Start))}
 	for _, s := range l.scales {
-		l.near = append(l.near, math.Exp(min(s.offset/s.slope, 100)-drift-margin))
+		if l.near = append(l.near, math.Inf(1)); t.Weighting.isRobust() {
+			l.near[len(l.near)-1] = math.Exp(s.offset/s.slope - drift - margin)
+		}
 	}
 	return l
 }

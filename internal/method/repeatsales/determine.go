@@ -124,7 +124,7 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 		maps.DeleteFunc(rep.Breakpoints, func(month calendar.Ordinal, _ [2]float64) bool { return month < from })
 		return all
 	})
-	all := r.unadjusted()
+	all, homes := r.unadjusted(), sync.OnceValue(func() []pair { return byHome(s.Pairs) })
 	estimated, reports, failures := make([]*estimates, len(all)), make([]seriesReport, len(all)), make([]error, len(all))
 	parallel.Each(len(all), func(_, i int) {
 		pairs, t := s.Pairs, src.Series[all[i].ID]
@@ -143,7 +143,7 @@ func (r *run) advance(n int, sales market.Reconciled, open, through calendar.Ord
 			t.dropCohorts(max(min(open, through), t.Calibrated+1), r.Window)
 			estimated[i], reports[i] = t, t.report(in.count(pairs), from)
 			if r.In.Quality || !r.In.Period.IsZero() {
-				reports[i].Errors = t.standardErrors(in.of(pairs), r.base, r.frequency.Within(r.span), from, r.Window)
+				reports[i].Errors = t.standardErrors(homes(), in, r.base, r.frequency.Within(r.span), from, r.Window)
 			}
 			if r.In.Quality && i == 0 {
 				reports[i].OutOfSample, reports[i].Revisions = r.predict(pairs, s.Start, through), r.revise(t, pairs, s.Start)

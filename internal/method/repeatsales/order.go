@@ -93,7 +93,7 @@ func bySecondMonth(pairs []pair) (runs [][]pair) {
 
 // byHome returns a copy of some pairs with each home's together, and otherwise in their order.
 func byHome(pairs []pair) []pair {
-	shift := 32 - bits.Len(uint(len(pairs)/2048))
+	shift := 32 - bits.Len(uint(len(pairs)/8192))
 	ends := make([]int, 1<<(32-shift)+1)
 	for i := range pairs {
 		ends[uint64(pairs[i].home)>>shift+1]++
@@ -108,14 +108,15 @@ func byHome(pairs []pair) []pair {
 		*end++
 	}
 	// Each part is small enough to be sorted in the processor's cache.
-	var keys []uint64
+	var keys, spare []uint64
 	var part []pair
 	for n, from := 0, 0; n+1 < len(ends); n, from = n+1, ends[n] {
 		keys, part = keys[:0], append(part[:0], dealt[from:ends[n]]...)
 		for i := range part {
 			keys = append(keys, uint64(part[i].home)<<32|uint64(i))
 		}
-		slices.Sort(keys)
+		spare = slices.Grow(spare[:0], len(keys))[:len(keys)]
+		radix.SortByUpperHalf(keys, spare, shift)
 		for i, key := range keys {
 			dealt[from+i] = part[uint32(key)]
 		}

@@ -75,6 +75,14 @@ func tierOf(breakpoints map[calendar.Ordinal][2]float64, n int, from, to calenda
 	return t
 }
 
+func (t *tier) has(p *pair) bool {
+	if t == nil {
+		return true
+	}
+	month := uint(p.first() - t.from)
+	return month < uint(len(t.bounds)) && t.bounds[month][0] < p.p1 && p.p1 <= t.bounds[month][1]
+}
+
 // eachRun visits the tier's pairs among some that are sorted. Those with the same two months lie together, since they are in the order of their first prices.
 func (t *tier) eachRun(pairs []pair, visit func([]pair)) {
 	for len(pairs) > 0 {

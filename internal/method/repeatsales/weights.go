@@ -61,17 +61,24 @@ func (s scale) weight(e float64) float64 {
 	return s.full / (1 + excess*excess)
 }
 
+// weigh sets the weight for each residual.
+func (s scale) weigh(w, e []float64) {
+	for n := range w {
+		w[n] = s.weight(e[n])
+	}
+}
+
 // roundingNoise is the size of residual that an exact fit leaves.
 const roundingNoise = 1e-12
 
 // fitVariance regresses e², capped at a quantile, on the interval. A falling line is replaced by the
-// mean, and one that starts below zero by a line through the origin.
-func fitVariance(pairs []pair, e []float64, capAt float64) weighting {
+// mean, and one that starts below zero by a line through the origin. It overwrites spare.
+func fitVariance(pairs []pair, e, spare []float64, capAt float64) weighting {
 	intervals, squares := make([]float64, len(e)), make([]float64, len(e))
 	for n, p := range pairs {
 		intervals[n], squares[n] = float64(p.interval()), e[n]*e[n]
 	}
-	limit := stats.Select(slices.Clone(squares), capAt)
+	limit := stats.Select(append(spare[:0], squares...), capAt)
 	if limit <= roundingNoise*roundingNoise {
 		return weighting{}
 	}

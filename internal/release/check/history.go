@@ -62,8 +62,7 @@ func (p History) clone() History {
 	return copied
 }
 
-func (p History) search(k key, end calendar.Date) (at int, found bool) {
-	points := p[k]
+func search(points []point, end calendar.Date) (at int, found bool) {
 	if n := len(points); n == 0 || points[n-1].end < end { // Periods come in order.
 		return n, false
 	} else if points[n-1].end == end {
@@ -74,26 +73,30 @@ func (p History) search(k key, end calendar.Date) (at int, found bool) {
 
 // before returns the latest values of a figure before a period.
 func (p History) before(k key, period calendar.Period) []point {
-	at, _ := p.search(k, period.Last())
+	at, _ := search(p[k], period.Last())
 	return p[k][max(at-remembered, 0):at]
 }
 
 // at returns the value of a figure in a period.
 func (p History) at(k key, period calendar.Period) (point, bool) {
-	at, found := p.search(k, period.Last())
+	at, found := search(p[k], period.Last())
 	if !found {
 		return point{}, false
 	}
 	return p[k][at], true
 }
 
-func (p History) put(k key, period calendar.Period, value, size float64) {
-	next := point{period.Last(), significant(value, 6), size}
-	if at, found := p.search(k, next.end); found {
-		p[k][at] = next
+// put sets the value of a figure in a period, and returns what [History.before] would.
+func (p History) put(k key, period calendar.Period, value, size float64) (earlier []point) {
+	points, next := p[k], point{period.Last(), significant(value, 6), size}
+	at, found := search(points, next.end)
+	if found {
+		points[at] = next
 	} else {
-		p[k] = slices.Insert(p[k], at, next)
+		points = slices.Insert(points, at, next)
+		p[k] = points
 	}
+	return points[max(at-remembered, 0):at]
 }
 
 // trim drops what no later period will be compared with.

@@ -96,8 +96,7 @@ func (s *salesRun) withAbsent(cells []cell, known map[key]bool) []cell {
 // remember adds a figure to the history. If it is to be judged, it returns its reading so far and its earlier values.
 func (s *salesRun) remember(c cell, figure string, value, size float64) (reading Reading, earlier []point, judged bool) {
 	k := c.key(figure)
-	s.history.put(k, s.period, value, size)
-	reading, earlier = readingOf(k, s.period, value), s.history.before(k, s.period)
+	reading, earlier = readingOf(k, s.period, value), s.history.put(k, s.period, value, size)
 	return reading, earlier, len(earlier) > 0 && s.judges(reading.Check, s.period)
 }
 
@@ -133,10 +132,14 @@ func (s *salesRun) volume(c cell, total float64) {
 	if !judged {
 		return
 	}
-	past, x := counting.of(earlier), counting.to(c.used)
+	x, scaled := counting.to(c.used), func(p point) float64 { return counting.to(p.value) }
 	if c.segment != "" {
-		past = seriesOf(earlier, func(p point) float64 { return counting.to(p.value / max(p.size, 1) * total) })
+		scaled = func(p point) float64 { return counting.to(p.value / max(p.size, 1) * total) }
+		if c.used <= total && nearLatest(earlier, scaled, x, math.Log(s.Settings.threshold(Volume))) {
+			return
+		}
 	}
+	past := seriesOf(earlier, scaled)
 	usual, k := nearest(past.expected(s.period.Last()), x), s.Settings.threshold(deviations)
 	if c.segment != "" && c.used >= counting.from(usual) && c.used <= total {
 		return
@@ -170,15 +173,16 @@ func (s *salesRun) coverage(c cell) {
 	if !judged {
 		return
 	}
-	past, k := linear.of(earlier), s.Settings.threshold(deviations)
 	// Sales come in batches, so a few of them leave longer gaps than their number suggests.
+	k := s.Settings.threshold(deviations)
 	byChance := 1 - math.Exp(-k*k/c.selected)
+	if c.segment != "" && c.gap <= byChance {
+		return
+	}
+	past := linear.of(earlier)
 	expected := past.expected(s.period.Last())
 	width := max(s.Settings.threshold(Coverage), byChance-nearest(expected, c.gap))
 	if c.segment != "" {
-		if c.gap <= byChance {
-			return
-		}
 		width = max(width, byChance, k*past.noise())
 	}
 	if reading = reading.above(expected, width); reading.Unusual {
@@ -201,7 +205,7 @@ func (s *salesRun) medians(c cell) {
 			continue
 		}
 		reading, earlier, judged := s.remember(c, figure, now.value, now.size)
-		if !judged {
+		if !judged || c.segment != "" && nearLatest(earlier, func(p point) float64 { return math.Log(p.value) }, math.Log(now.value), math.Log(s.Settings.threshold(Medians))) {
 			continue
 		}
 		past := logarithmic.of(earlier)
@@ -267,7 +271,11 @@ func (s *salesRun) pairing(c cell) {
 	if !judged {
 		return
 	}
-	past, k := linear.of(earlier), s.Settings.threshold(deviations)
+	k := s.Settings.threshold(deviations)
+	if c.segment != "" && nearLatest(earlier, func(p point) float64 { return p.value }, reading.Value, max(least(s.Settings.threshold(Pairs), c, earlier)*reading.Value, 2*k/c.used)) {
+		return
+	}
+	past := linear.of(earlier)
 	usual := min(max(nearest(past.expected(s.period.Last()), reading.Value), 0), 1)
 	if c.segment != "" && reading.Value >= usual {
 		return

@@ -79,6 +79,17 @@ func (s series) expected(end calendar.Date) []float64 {
 	return expected
 }
 
+// nearLatest reports whether x is clearly within a width of the median of the last three values. That is one of those that are
+// [series.expected], so x is then as near the nearest of them, and the rest of its past need not be looked at.
+func nearLatest(points []point, value func(point) float64, x, width float64) bool {
+	if len(points) < 3 {
+		return false
+	}
+	last := points[len(points)-3:]
+	a, b, c := value(last[0]), value(last[1]), value(last[2])
+	return math.Abs(x-max(min(a, b), min(max(a, b), c))) < 0.999*width
+}
+
 // noise estimates the standard deviation of a figure's change from one period to the next. It takes the
 // season out if that explains some of it.
 func (s series) noise() float64 {

@@ -69,7 +69,7 @@ func (a *Archiver) appendPart(part *market.Records, fields market.Fields, rows [
 	columns, _ := canonicalColumns(part, fields)
 	for c, column := range columns {
 		f, _ := market.Schema.Find(column.Name)
-		columns[c].Distinct = f.Type == market.Identifier || f.Type == market.FreeText
+		columns[c].Distinct = f.Type == market.Identifier || f.Type == market.FreeText || f.Name == "price"
 	}
 	place := func(row int) tabular.Cell { return tabular.IntegerCell(int64(a.rows) + int64(rows[row])) }
 	return a.write(append(stored(columns), tabular.Column{Name: placeColumn, Kind: tabular.Integer, Ascending: true, At: place}), len(rows), laidOutMark)

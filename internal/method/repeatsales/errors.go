@@ -1,0 +1,119 @@
+package repeatsales
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"lintel/internal/calendar"
+)
+
+// standardErrors returns that of the logarithm of each level from a month on, clustered by property. The pairs are in the order of [byHome].
+//
+// With β = 1/I, each month has one equation: the sum of w·u, u = β(second)·P2 - β(first)·P1, over the
+// entries that end in it, less up to L that over those that start in it. So the sandwich applies:
+//
+//	Var(ln β) = A⁻¹ (Σ g g') A⁻ᵀ
+//
+// g is one property's part in the equations, and A their derivative by ln β, in which a robust weight
+// moves with its residual. The fitted variances and bounds are taken as given. For the geometric mean u is the
+// residual. A level is measured against the mean over the span of the base.
+func (t *estimates) standardErrors(homes []pair, in *tier, base calendar.Ordinal, span []calendar.Period, from calendar.Ordinal, window int) map[calendar.Ordinal]float64 {
+	size, last := len(t.Levels), t.last()
+	a, meat := t.sandwich(homes, in, window)
+	// The base is fixed, and an imputed month is the one before. The other equations are scaled alike.
+	scaling := make([]float64, size)
+	for i := range size {
+		row, month := a[i*size:(i+1)*size], t.Start+calendar.Ordinal(i)
+		if month != base && !slices.Contains(t.Imputed, month) && row[i] != 0 {
+			scaling[i] = 1 / row[i]
+		}
+		for j := range row {
+			row[j] *= scaling[i]
+		}
+		if row[i] = 1; scaling[i] == 0 && month != base && i > 0 {
+			row[i-1] = -1
+		}
+	}
+	var inverse mat.Dense
+	if inverse.Inverse(mat.NewDense(size, size, a)) != nil {
+		return nil // The pairs are too thin to say.
+	}
+	errors, b := map[calendar.Ordinal]float64{}, mat.NewSymDense(size, meat)
+	mean, isYear := mat.NewVecDense(size, nil), len(span) > 1 && span[0].Ordinal() >= t.Start
+	for n := 0; n < len(span) && isYear; n++ {
+		month := span[n].Ordinal()
+		mean.AddScaledVec(mean, t.level(month)/t.meanOver(span)/float64(len(span)), inverse.RowView(int(month-t.Start)))
+	}
+	for month := max(from, t.Start); month <= last; month++ {
+		row := mat.NewVecDense(size, nil)
+		row.SubVec(inverse.RowView(int(month-t.Start)), mean)
+		row.MulElemVec(row, mat.NewVecDense(size, scaling))
+		if variance := mat.Inner(row, b, row); (scaling[month-t.Start] != 0 || isYear && month == base) && variance >= 0 {
+			errors[month] = math.Round(math.Sqrt(variance)*1e7) / 1e7
+		}
+	}
+	return errors
+}
+
+// sandwich returns A and the upper triangle of Σ g g', by row.
+func (t *estimates) sandwich(homes []pair, in *tier, window int) (a, meat []float64) {
+	type part struct {
+		equation int
+		amount   float64
+	}
+	var g []part
+	size, calibrated, l := len(t.Levels), int(t.Calibrated-t.Start), newLinker(t, t.last())
+	a, meat = make([]float64, size*size), make([]float64, size*size)
+	beta := make([]float64, size)
+	for i, level := range t.Levels {
+		beta[i] = 1 / level
+	}
+	for n := range homes {
+		p := &homes[n]
+		if n > 0 && homes[n-1].home != p.home {
+			g = g[:0]
+		}
+		if p.first() < t.Start || !in.has(p) {
+			continue
+		}
+		first, second, s := int(p.first()-t.Start), int(p.second()-t.Start), &l.scales[p.interval()]
+		w, slope := s.full, 0.0 // of w, by e
+		if v1, v2, near := p.p1*beta[first], p.p2*beta[second], l.near[p.interval()]; v2 >= v1*near || v1 >= v2*near {
+			e := math.Log(v2 / v1)
+			excess := s.excess(e)
+			w = s.weight(e)
+			slope = -math.Copysign(2*w*excess*s.slope/(1+excess*excess), e)
+		}
+		for k := 0; k < window && second+k < size; k++ {
+			v1, v2 := p.p1*beta[first+k], p.p2*beta[second+k]
+			u := v2 - v1
+			if t.Geometric {
+				v1, v2, u = 1, 1, math.Log(v2/v1)
+			}
+			for equation, sign := second+k, 1.0; ; equation, sign = first+k, -1 {
+				row, amount := a[equation*size:], sign*w*u
+				row[second+k] += sign * w * v2
+				if row[first+k] -= sign * w * v1; slope != 0 {
+					row[second], row[first] = row[second]+sign*slope*u, row[first]-sign*slope*u
+				}
+				// Each product goes in once, on either side of the diagonal.
+				row = meat[equation*size:]
+				row[equation] += amount * amount / 2
+				for _, earlier := range g {
+					row[earlier.equation] += amount * earlier.amount
+				}
+				if g = append(g, part{equation, amount}); sign < 0 || second+k > calibrated {
+					break
+				}
+			}
+		}
+	}
+	for i := range size {
+		for j := i; j < size; j++ {
+			meat[i*size+j] += meat[j*size+i]
+		}
+	}
+	return a, meat
+}
