@@ -74,6 +74,10 @@ func (p Step) findingsOf(ctx context.Context, x *definition.Index, rows *determi
 	if err != nil || ix.Discontinued() != "" || !ix.Journal.Live() && ix.Rules.Hold || !slices.Contains(ix.Rules.Contributors, s.Contributor) {
 		return nil, err
 	}
+	periods := ix.periodsOf(s, delivers)
+	if len(periods) == 0 { // So each file of a long history costs no reading of the others.
+		return nil, nil
+	}
 	ix.Store.ShareCache(rows.Archive)
 	if err := ix.ReadInputs(ctx); err != nil {
 		return nil, err
@@ -91,7 +95,7 @@ func (p Step) findingsOf(ctx context.Context, x *definition.Index, rows *determi
 	if given.Components, err = ix.LatestComponents(ctx); err != nil {
 		return nil, err
 	}
-	for _, period := range ix.periodsOf(s, delivers) {
+	for _, period := range periods {
 		job := ix.Job(ledger.Basis{Period: period, Slot: ix.InForce.Slot(ix.Rules.Schedule, period)}, given)
 		if ix.Journal.Live() && s.Last <= ix.Rules.Schedule.Previous(period).Last() && s.Kind == market.KindSales {
 			// It only has earlier sales, so the period's own may be still to come.

@@ -124,5 +124,8 @@ func (c *Column[T]) makeRoom(rows int, others []column) {
 func (c *Column[T]) reserve(times float64) { c.values = reserved(c.values, times) }
 
 func reserved[T any](values []T, times float64) []T {
-	return append(large.Make[T](0, int(times*float64(len(values)))), values...)
+	if room := int(times * float64(len(values))); room > cap(values) {
+		return append(large.Make[T](0, room), values...)
+	}
+	return values
 }

@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -113,6 +114,7 @@ type searchedPart struct {
 	Part
 	file, number int
 	selects      bool      // it may have rows of the area and the dates
+	early        bool      // it comes before all those, and only later rows matter
 	rows         *Numbered // if it has been read; in the end, only those that are kept
 	kept         []bool    // nil for none
 	count        int
@@ -158,6 +160,14 @@ func (n *narrowing) plan(q Query) bool {
 				inParts += part.Sales
 			}
 			n.parts = append(n.parts, p)
+		}
+	}
+	if first := slices.IndexFunc(n.parts, func(p *searchedPart) bool { return p.selects }); q.Purpose == Counting {
+		for first > 0 && n.parts[first].Interleaved {
+			first--
+		}
+		for _, p := range n.parts[:max(first, 0)] { // No row replaces a later one.
+			p.early = true
 		}
 	}
 	// With no sale, a determination's error names the counties that there are.
@@ -224,7 +234,10 @@ func (n *narrowing) keepAlike(id Identity) {
 	for _, p := range n.parts {
 		kept += p.count
 	}
-	seen := NewHashSet(kept)
+	// Nearly every row is unlike those kept. A filter with a bit for each hash tells so sooner than the set.
+	const bitsEach = 32
+	seen, filter := NewHashSet(kept), make([]uint64, 1<<bits.Len(uint(kept*bitsEach/64)))
+	mask := uint64(len(filter) - 1)
 	var adding sync.Mutex
 	n.each(func(p *searchedPart) error {
 		if p.count == 0 {
@@ -235,18 +248,19 @@ func (n *narrowing) keepAlike(id Identity) {
 		defer adding.Unlock()
 		for row, hash := range hashes {
 			if p.kept[row] && hash != 0 {
+				filter[hash/64&mask] |= 1 << (hash % 64)
 				seen.Add(hash)
 			}
 		}
 		return err
 	})
 	n.each(func(p *searchedPart) error {
-		if p.count == p.Rows {
+		if p.count == p.Rows || p.early {
 			return nil
 		}
 		hashes, err := hashesOf(p)
 		for row, hash := range hashes {
-			if hash != 0 && seen.Has(hash) {
+			if filter[hash/64&mask]>>(hash%64)&1 != 0 && hash != 0 && seen.Has(hash) {
 				p.keep(row)
 			}
 		}

@@ -57,6 +57,10 @@ func (t *estimates) standardErrors(homes []pair, in *tier, base calendar.Ordinal
 	return errors
 }
 
+// cellSums are what A needs of the pairs that have the same two months. Slope is that of a pair's weight, by its residual. For the
+// geometric mean, read 1 for each price in the first two and for P1 in the third, and ln(P2/P1) for P2 in the last.
+type cellSums struct{ wP1, wP2, slopeP1, slopeP2 float64 }
+
 // sandwich returns A and the upper triangle of Σ g g', by row.
 func (t *estimates) sandwich(homes []pair, in *tier, window int) (a, meat []float64) {
 	type part struct {
@@ -65,10 +69,18 @@ func (t *estimates) sandwich(homes []pair, in *tier, window int) (a, meat []floa
 	}
 	var g []part
 	size, calibrated, l := len(t.Levels), int(t.Calibrated-t.Start), newLinker(t, t.last())
-	a, meat = make([]float64, size*size), make([]float64, size*size)
-	beta := make([]float64, size)
+	cells, meat, beta := make([]cellSums, size*(size+1)/2), make([]float64, size*size), make([]float64, size)
 	for i, level := range t.Levels {
 		beta[i] = 1 / level
+	}
+	// Each product goes in once, on either side of the diagonal.
+	enter := func(equation int, amount float64) {
+		row := meat[equation*size:]
+		row[equation] += amount * amount / 2
+		for _, earlier := range g {
+			row[earlier.equation] += amount * earlier.amount
+		}
+		g = append(g, part{equation, amount})
 	}
 	for n := range homes {
 		p := &homes[n]
@@ -79,34 +91,26 @@ func (t *estimates) sandwich(homes []pair, in *tier, window int) (a, meat []floa
 			continue
 		}
 		first, second, s := int(p.first()-t.Start), int(p.second()-t.Start), &l.scales[p.interval()]
-		w, slope := s.full, 0.0 // of w, by e
+		w, slope := s.full, 0.0
 		if v1, v2, near := p.p1*beta[first], p.p2*beta[second], l.near[p.interval()]; v2 >= v1*near || v1 >= v2*near {
 			e := math.Log(v2 / v1)
 			excess := s.excess(e)
 			w = s.weight(e)
 			slope = -math.Copysign(2*w*excess*s.slope/(1+excess*excess), e)
 		}
+		if c := &cells[second*(second+1)/2+first]; t.Geometric {
+			c.wP1, c.wP2, c.slopeP1, c.slopeP2 = c.wP1+w, c.wP2+w, c.slopeP1+slope, c.slopeP2+slope*p.growth()
+		} else {
+			c.wP1, c.wP2, c.slopeP1, c.slopeP2 = c.wP1+w*p.p1, c.wP2+w*p.p2, c.slopeP1+slope*p.p1, c.slopeP2+slope*p.p2
+		}
 		for k := 0; k < window && second+k < size; k++ {
 			v1, v2 := p.p1*beta[first+k], p.p2*beta[second+k]
 			u := v2 - v1
 			if t.Geometric {
-				v1, v2, u = 1, 1, math.Log(v2/v1)
+				u = math.Log(v2 / v1)
 			}
-			for equation, sign := second+k, 1.0; ; equation, sign = first+k, -1 {
-				row, amount := a[equation*size:], sign*w*u
-				row[second+k] += sign * w * v2
-				if row[first+k] -= sign * w * v1; slope != 0 {
-					row[second], row[first] = row[second]+sign*slope*u, row[first]-sign*slope*u
-				}
-				// Each product goes in once, on either side of the diagonal.
-				row = meat[equation*size:]
-				row[equation] += amount * amount / 2
-				for _, earlier := range g {
-					row[earlier.equation] += amount * earlier.amount
-				}
-				if g = append(g, part{equation, amount}); sign < 0 || second+k > calibrated {
-					break
-				}
+			if enter(second+k, w*u); second+k <= calibrated {
+				enter(first+k, -w*u)
 			}
 		}
 	}
@@ -115,5 +119,31 @@ func (t *estimates) sandwich(homes []pair, in *tier, window int) (a, meat []floa
 			meat[i*size+j] += meat[j*size+i]
 		}
 	}
-	return a, meat
+	return t.derivatives(cells, window), meat
+}
+
+// derivatives returns A, from the sums of each second month and each first month up to it.
+func (t *estimates) derivatives(cells []cellSums, window int) []float64 {
+	size := len(t.Levels)
+	a := make([]float64, size*size)
+	for second := range size {
+		for first, c := range cells[second*(second+1)/2:][:second+1] {
+			for k := 0; k < window && second+k < size && c.wP1 != 0; k++ {
+				level1, level2 := t.Levels[first+k], t.Levels[second+k]
+				v1, v2, u := c.wP1/level1, c.wP2/level2, c.slopeP2/level2-c.slopeP1/level1
+				if t.Geometric {
+					v1, v2, u = c.wP1, c.wP2, c.slopeP2+c.slopeP1*math.Log(level1/level2)
+				}
+				enter := func(equation int, sign float64) {
+					row := a[equation*size:]
+					row[second+k], row[first+k] = row[second+k]+sign*v2, row[first+k]-sign*v1
+					row[second], row[first] = row[second]+sign*u, row[first]-sign*u
+				}
+				if enter(second+k, 1); t.Start+calendar.Ordinal(second+k) <= t.Calibrated {
+					enter(first+k, -1)
+				}
+			}
+		}
+	}
+	return a
 }

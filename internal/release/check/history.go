@@ -1,10 +1,10 @@
 package check
 
 import (
-	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"lintel/internal/calendar"
@@ -40,13 +40,22 @@ type point struct {
 	value, size float64
 }
 
+// MarshalJSON writes an array of three numbers. An index may have tens of thousands, so neither direction goes through the package json.
 func (p point) MarshalJSON() ([]byte, error) {
-	return json.Marshal([3]float64{float64(p.end.UnixDays()), p.value, p.size})
+	text := strconv.AppendInt(append(make([]byte, 0, 32), '['), int64(p.end.UnixDays()), 10)
+	for _, v := range [...]float64{p.value, p.size} {
+		text = strconv.AppendFloat(append(text, ','), v, 'f', -1, 64)
+	}
+	return append(text, ']'), nil
 }
 
-func (p *point) UnmarshalJSON(data []byte) error {
+func (p *point) UnmarshalJSON(data []byte) (err error) {
 	var numbers [3]float64
-	err := json.Unmarshal(data, &numbers)
+	for n, rest := 0, strings.Trim(string(data), "[]"); n < len(numbers) && err == nil; n++ {
+		var text string
+		text, rest, _ = strings.Cut(rest, ",")
+		numbers[n], err = strconv.ParseFloat(strings.TrimSpace(text), 64)
+	}
 	*p = point{calendar.FromUnixDays(int32(numbers[0])), numbers[1], numbers[2]}
 	return err
 }

@@ -3,6 +3,7 @@ package archive
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -17,7 +18,7 @@ type file struct {
 	key     string
 	rows    int
 	laidOut bool
-	// shared says that several indices read it. Only then does it keep its hashes, which take memory in line with all its rows.
+	// shared says that several indices read it. Only then does it keep its hashes and parts, which may take memory in line with all its rows.
 	shared atomic.Bool
 
 	lock    sync.Mutex
@@ -26,11 +27,17 @@ type file struct {
 	whole   *market.Records
 	lacks   []string // the titles of the columns that whole was decoded without
 	hashes  sync.Map // of []uint64, by hashesKey
+	parts   sync.Map // of *market.Numbered, by partKey
 }
 
 type hashesKey struct {
 	part int
 	of   market.Identity
+}
+
+type partKey struct {
+	part  int
+	lacks string
 }
 
 func openFile(key string, body blob.Body) (*file, error) {
@@ -94,7 +101,14 @@ func (f *file) Read(part int, unneeded []string) (*market.Numbered, error) {
 	if !f.laidOut {
 		return &market.Numbered{Sales: f.whole.Sales}, nil
 	}
+	key := partKey{part, strings.Join(unneeded, " ")}
+	if known, ok := f.parts.Load(key); ok {
+		return known.(*market.Numbered), nil
+	}
 	rows, err := f.source.Part(part, unneeded)
+	if err == nil && f.shared.Load() && f.rows <= mostOthers {
+		f.parts.Store(key, rows)
+	}
 	return rows, f.failure(err)
 }
 

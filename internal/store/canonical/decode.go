@@ -32,6 +32,7 @@ type File struct {
 	Outline *market.Outline
 
 	table  tabular.Parquet
+	groups []int         // their rows
 	fields market.Fields // nil for observations
 }
 
@@ -44,8 +45,8 @@ func Open(body tabular.File) (*File, error) {
 	if format, _ := strconv.Atoi(t.Metadata(formatMark[0])); format > Format {
 		return nil, fmt.Errorf("the rows have format %d: a later version of Lintel wrote them", format)
 	}
-	f, header := &File{table: t}, t.Header()
-	for _, rows := range t.Groups() {
+	f, header := &File{table: t, groups: t.Groups()}, t.Header()
+	for _, rows := range f.groups {
 		f.Rows += rows
 	}
 	if slices.Equal(header, market.ObservationColumns) {
@@ -56,7 +57,7 @@ func Open(body tabular.File) (*File, error) {
 		if err := json.Unmarshal([]byte(t.Metadata(outlineKey)), f.Outline); err != nil {
 			return nil, fmt.Errorf("the outline of the rows: %w", err)
 		}
-		if !slices.EqualFunc(f.Outline.Parts, t.Groups(), func(p market.Part, rows int) bool { return p.Rows == rows }) {
+		if !slices.EqualFunc(f.Outline.Parts, f.groups, func(p market.Part, rows int) bool { return p.Rows == rows }) {
 			return nil, errors.New("the outline of the rows does not fit their row groups")
 		}
 	}
@@ -106,7 +107,7 @@ func (f *File) Decode(unneeded []string) (*market.Records, error) {
 
 // runs returns the bounds of the runs of row groups that are interleaved.
 func (f *File) runs() (bounds []int) {
-	groups := len(f.table.Groups())
+	groups := len(f.groups)
 	for group := range groups {
 		if f.Outline == nil || group == 0 || !f.Outline.Parts[group].Interleaved {
 			bounds = append(bounds, group)
@@ -158,11 +159,17 @@ func (f *File) decodeGroups(from, to int, unneeded []string, into *market.Number
 		add := func(_ int, places []int32) { into.Places = append(into.Places, places...) }
 		positions, restorers = append(positions, len(f.fields)), append(restorers, restoring(add, func(cell tabular.Cell) int32 { return int32(cell.Number) }))
 	}
+	rows := 0
+	for _, n := range f.groups[from:to] {
+		rows += n
+	}
 	return tabular.Offering(f.table.Only(from, to), func(g *tabular.Grid) int {
 		for c, restore := range restorers {
 			restore(into.Len(), g.Column(c, positions[c]))
 		}
-		into.Lengthen(g.Rows)
+		if into.Lengthen(g.Rows); into.Len() == g.Rows && g.Rows < rows {
+			into.Reserve(rows)
+		}
 		return g.Rows
 	}).Scan(positions, nil)
 }
