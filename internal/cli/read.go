@@ -140,5 +140,8 @@ func collectGarbageEarly(fileBytes int64) (afterReading func()) {
 		return func() {}
 	}
 	debug.SetGCPercent(15)
-	return debug.FreeOSMemory
+	return func() {
+		debug.SetGCPercent(5)
+		debug.FreeOSMemory()
+	}
 }

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"bytes"
 	"math"
 	"slices"
 	"strings"
@@ -115,6 +116,14 @@ func (c *Coded) take(other column, rows []int32) {
 	c.names, c.blank = from.names, from.blank
 	c.low.take(&from.low, rows)
 	c.high.take(&from.high, rows)
+}
+
+// withoutRowsIfAlike returns the column, or if so many rows all have one value, a column that says so without a code for each.
+func (c *Coded) withoutRowsIfAlike(rows int) Coded {
+	if len(c.names) == 1 && c.low.length() == rows && bytes.IndexByte(c.low.values, 0) < 0 {
+		return Coded{blank: c.names[0]}
+	}
+	return *c
 }
 
 func (c *Coded) makeRoom(rows int, others []column) { c.low.makeRoom(rows, others) }

@@ -57,7 +57,7 @@ func (s Reconciled) dropCopies(gone []bool, matching Matching) map[int][]int32 {
 			return 0
 		}
 		return hash(i)
-	}, func(worker int, g Group) {
+	}, func(worker int, g *Group) {
 		if s.Origin(g.Origin(g.Rows[0])) != s.Origin(g.Origin(g.Rows[len(g.Rows)-1])) {
 			workers[worker].match(g)
 		}
@@ -95,7 +95,7 @@ type copyWorker struct {
 }
 
 // match compares each row of a group with the sales before it.
-func (w *copyWorker) match(g Group) {
+func (w *copyWorker) match(g *Group) {
 	if w.columns == nil {
 		w.columns = g.Sales.columns(w.fields)
 	}
@@ -137,7 +137,7 @@ func (w *copyWorker) repeats(sales *Sales, k, next knownSale) bool {
 }
 
 // merge drops a copy, and gives the sale that stays the columns that it lacks.
-func (w *copyWorker) merge(g Group, kept, dropped knownSale) {
+func (w *copyWorker) merge(g *Group, kept, dropped knownSale) {
 	w.gone[g.Origin(dropped.row)] = true
 	gained := false
 	for c, from := range dropped.source {

@@ -24,16 +24,37 @@ type Group struct {
 // Origin returns the place in the whole table of a row of the copy.
 func (g *Group) Origin(row int) int { return int(g.origin[row]) }
 
+// SortAsHistory reports whether the rows are a few sales of one home on different days, as nearly all groups by home are. If so, it has put
+// them in order of date. Otherwise they are in any.
+func (g *Group) SortAsHistory() bool {
+	const few = 16 // More are too many to sort by insertion, and count only if they are in order.
+	sales, rows := g.Sales, g.Rows
+	home := sales.PropertyID.At(rows[0])
+	for n := 1; n < len(rows); n++ {
+		row, day, at := rows[n], sales.Date.At(rows[n]), n
+		if sales.PropertyID.At(row) != home {
+			return false
+		}
+		for ; at > 0 && sales.Date.At(rows[at-1]) > day && n < few; at-- {
+			rows[at] = rows[at-1]
+		}
+		if rows[at] = row; at > 0 && sales.Date.At(rows[at-1]) >= day {
+			return false
+		}
+	}
+	return true
+}
+
 // GroupByHash visits each group of rows with the same hash, in no order and on all processors. A row whose
 // hash is 0 is left out.
-func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker int, g Group)) {
+func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker int, g *Group)) {
 	s.GroupByHashes(func(worker, from int, hashes []uint32) {
 		for n := range hashes {
 			hashes[n] = hash(worker, from+n)
 		}
 	}, func(worker int, groups *Groups) {
 		for g := groups.Next(); g != nil; g = groups.Next() {
-			visit(worker, *g)
+			visit(worker, g)
 		}
 	})
 }
@@ -49,11 +70,13 @@ func (s *Sales) GroupByHashes(hash func(worker, from int, hashes []uint32), visi
 	defer large.Discard(all.hashes)
 	defer large.Discard(all.rows)
 	spans, workers := dealByHash(all, shift, hash), make([]*Groups, parallel.Workers())
+	source := *s
+	source.Type, source.County = s.Type.withoutRowsIfAlike(s.n), s.County.withoutRowsIfAlike(s.n)
 	parallel.Each(1<<(32-shift), func(worker, part int) {
 		if workers[worker] == nil {
-			workers[worker] = &Groups{group: Group{Sales: &Sales{}}}
+			workers[worker] = &Groups{Parts: 1 << (32 - shift), group: Group{Sales: &Sales{}}}
 		}
-		if g := workers[worker]; g.gather(s, spans, part, shift) {
+		if g := workers[worker]; g.gather(&source, spans, part, shift) {
 			visit(worker, g)
 		}
 	})
@@ -61,6 +84,8 @@ func (s *Sales) GroupByHashes(hash func(worker, from int, hashes []uint32), visi
 
 // Groups is the groups of one part.
 type Groups struct {
+	Parts int // that there are in all
+
 	group       Group
 	keys, spare []uint64 // a row's hash above its place in the copy
 	next        int      // in keys

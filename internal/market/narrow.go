@@ -290,9 +290,7 @@ func (n *narrowing) takeKept(p *searchedPart) error {
 // joined returns the kept rows of each file, in their order.
 func (n *narrowing) joined() []*Records {
 	records := make([]*Records, len(n.files))
-	for file := range records {
-		records[file] = &Records{Kind: KindSales}
-	}
+	tables := make([][]*Sales, len(n.files))
 	// The parts that are interleaved are put in order together.
 	var run []*Numbered
 	for at, p := range n.parts {
@@ -300,9 +298,12 @@ func (n *narrowing) joined() []*Records {
 			run, p.rows = append(run, p.rows), nil
 		}
 		if (at+1 == len(n.parts) || !n.parts[at+1].Interleaved) && len(run) > 0 {
-			records[p.file].Sales.Extend(inOrder(run))
+			tables[p.file] = append(tables[p.file], inOrder(run))
 			run = run[:0]
 		}
+	}
+	for file := range records {
+		records[file] = &Records{Kind: KindSales, Sales: *endToEnd(tables[file])}
 	}
 	return records
 }
@@ -311,12 +312,12 @@ func inOrder(parts []*Numbered) *Sales {
 	if len(parts) == 1 {
 		return &parts[0].Sales
 	}
-	var all Numbered
+	var tables []*Sales
+	var places []int32
 	for _, part := range parts {
-		all.Extend(&part.Sales)
-		all.Places = append(all.Places, part.Places...)
+		tables, places = append(tables, &part.Sales), append(places, part.Places...)
 	}
 	ordered := &Sales{}
-	ordered.TakeInOrder(&all)
+	ordered.TakeInOrder(&Numbered{*endToEnd(tables), places})
 	return ordered
 }

@@ -101,7 +101,7 @@ func (s Reconciled) replaceByID(gone []bool) (reused []bool, parcelled map[int]i
 			return 0
 		}
 		return HashOf(s.ID.At(i))
-	}, func(_ int, g Group) {
+	}, func(_ int, g *Group) {
 		// Each turn takes the rows that have the first one's id and contributor, and leaves the rest.
 		for rest := g.Rows; len(rest) > 1; {
 			rows, was, is := rest, g.Origin(rest[0]), g.Origin(rest[0])
@@ -161,27 +161,11 @@ func (s *Sales) unrelated(i, j int) bool {
 
 // joined returns the deliveries' sales end to end.
 func joined(deliveries []Delivery) Reconciled {
-	if len(deliveries) == 1 {
-		return Reconciled{Sales: &deliveries[0].Sales, Deliveries: deliveries, ends: []int{deliveries[0].Sales.n}}
+	all, tables, end := Reconciled{Deliveries: deliveries}, make([]*Sales, len(deliveries)), 0
+	for n, d := range deliveries {
+		end += d.Sales.n
+		tables[n], all.ends = &d.Sales, append(all.ends, end)
 	}
-	all := Reconciled{Sales: &Sales{}, Deliveries: deliveries}
-	total := 0
-	for _, d := range deliveries {
-		total += d.Sales.n
-		all.columns(d.Sales.allFields())
-	}
-	for _, f := range all.allFields() {
-		var theirs []column
-		for _, d := range deliveries {
-			if c := d.Sales.find(f); c != nil {
-				theirs = append(theirs, c)
-			}
-		}
-		all.find(f).makeRoom(total, theirs)
-	}
-	for _, d := range deliveries {
-		all.Extend(&d.Sales)
-		all.ends = append(all.ends, all.n)
-	}
+	all.Sales = endToEnd(tables)
 	return all
 }

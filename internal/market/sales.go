@@ -136,6 +136,31 @@ func (s *Sales) Extend(more *Sales) {
 	s.n += more.n
 }
 
+// endToEnd returns a table with the rows of some others. It may be one of them.
+func endToEnd(tables []*Sales) *Sales {
+	if len(tables) == 1 {
+		return tables[0]
+	}
+	all, rows := &Sales{}, 0
+	for _, table := range tables {
+		rows += table.n
+		all.columns(table.allFields())
+	}
+	for _, f := range all.allFields() {
+		var theirs []column
+		for _, table := range tables {
+			if c := table.find(f); c != nil {
+				theirs = append(theirs, c)
+			}
+		}
+		all.find(f).makeRoom(rows, theirs)
+	}
+	for _, table := range tables {
+		all.Extend(table)
+	}
+	return all
+}
+
 // Truncate removes all rows, and keeps their memory for new ones. No string of theirs may still be in use.
 func (s *Sales) Truncate() {
 	for _, c := range s.columns(s.allFields()) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 	"strings"
 	"sync"
 
@@ -28,7 +27,7 @@ func (s *suspects) markSharedDeeds() {
 	for n := range yearOf {
 		yearOf[n] = int16(days.first.Add(n).Month().Year())
 	}
-	nearby := sync.OnceValue(func() places { return s.places(years) })
+	nearby := sync.OnceValue(func() *places { return s.places(years) })
 	s.Only(&s.Date, &s.Price).GroupByHash(func(_, row int) uint32 {
 		// A sample is of days, so that it has whole deeds. A price is then as common among those days as among all.
 		if !s.every.takes(uint32(s.Date.At(row))*0x9e3779b1>>8) || !s.inArea(row) ||
@@ -36,7 +35,7 @@ func (s *suspects) markSharedDeeds() {
 			return 0
 		}
 		return max(uint32((math.Float64bits(s.Price.At(row))+uint64(yearOf[s.Date.At(row)-days.first]))*0x9e3779b97f4a7c15>>32), 1)
-	}, func(_ int, g Group) {
+	}, func(_ int, g *Group) {
 		if len(g.Rows) == 1 {
 			return
 		}
@@ -61,7 +60,7 @@ func (s *suspects) markSharedDeeds() {
 }
 
 // markDeeds takes sales with one date and price, of which chance would give so many.
-func (s *suspects) markDeeds(g Group, onDay []int, expected float64, nearby places) {
+func (s *suspects) markDeeds(g *Group, onDay []int, expected float64, nearby *places) {
 	type parcel struct {
 		place string
 		row   int
@@ -95,44 +94,4 @@ func (s *suspects) markDeeds(g Group, onDay []int, expected float64, nearby plac
 			s.marks[parcels[n].row] |= SharedDeed
 		}
 	}
-}
-
-// place returns a text for a home that starts as its neighbours' do: its id, or else its address from the end.
-func (s *suspects) place(row int) string {
-	if id := s.PropertyID.At(row); id != "" {
-		return WithoutZeros(id)
-	}
-	address := []byte(s.homes.PropertyID.At(row))
-	slices.Reverse(address)
-	return string(address)
-}
-
-// places are those of a sample of the sales, in order. It does not depend on the order of the rows.
-type places []string
-
-func (s *suspects) places(byYear map[int]int) (sample places) {
-	const plenty = 1 << 16
-	all := 0
-	for _, n := range byYear {
-		all += n
-	}
-	every := oneIn(uint32(all/plenty + 1))
-	for row := range s.Len() {
-		if home := s.homes.PropertyID.At(row); home != "" && every.takes(HashOf(home)) && s.inArea(row) {
-			sample = append(sample, s.place(row))
-		}
-	}
-	slices.Sort(sample)
-	return sample
-}
-
-// share returns the share of all sales that are as near to two places as those are to each other.
-func (sample places) share(a, b string) float64 {
-	n := 0
-	for n < min(len(a), len(b)) && a[n] == b[n] {
-		n++
-	}
-	from := sort.SearchStrings(sample, a[:n])
-	within := sort.Search(len(sample)-from, func(i int) bool { return !strings.HasPrefix(sample[from+i], a[:n]) })
-	return float64(within+1) / float64(len(sample)+1)
 }

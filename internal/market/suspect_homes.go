@@ -35,8 +35,12 @@ func (s *suspects) markByHome() {
 			return 0
 		}
 		return hash
-	}, func(_ int, g Group) {
+	}, func(_ int, g *Group) {
 		if len(g.Rows) == 1 {
+			return
+		}
+		if g.SortAsHistory() {
+			s.markHome(g, g.Rows)
 			return
 		}
 		home := func(row int) string { return WithoutZeros(g.Sales.PropertyID.At(row)) }
@@ -54,7 +58,7 @@ func isBefore(sold calendar.Date, built int32) bool {
 }
 
 // markHome takes the sales of one home, by date.
-func (s *suspects) markHome(g Group, rows []int) {
+func (s *suspects) markHome(g *Group, rows []int) {
 	const recordedWithin = 365 // days
 	sales, longest, built := g.Sales, 0, int32(0)
 	for _, row := range rows {

@@ -143,6 +143,10 @@ func (c *Text) take(other column, rows []int32) {
 	if c.truncate(); from.Empty() {
 		return
 	}
+	if from.width > 0 && len(rows) > 0 && int(slices.Max(rows)) < from.rows {
+		c.takeFitting(from, rows)
+		return
+	}
 	c.bytes = slices.Grow(c.bytes, (len(from.bytes)/from.rows+1)*len(rows))
 	var texts [256]string
 	for at := 0; at < len(rows); at += len(texts) {
@@ -163,6 +167,21 @@ func (c *Text) take(other column, rows []int32) {
 		runtime.KeepAlive(fetched) // They are read only so that they are fetched.
 		c.Put(at, some)
 	}
+}
+
+// takeFitting takes strings that all have one width. It moves a short one as a block of a fixed size, whose end the next overwrites.
+func (c *Text) takeFitting(from *Text, rows []int32) {
+	type block = [16]byte
+	width, source := from.width, from.bytes
+	bytes := slices.Grow(c.bytes, len(rows)*width+len(block{}))[:len(rows)*width+len(block{})]
+	for n, row := range rows {
+		if s := source[int(row)*width:]; width <= len(block{}) && len(s) >= len(block{}) {
+			*(*block)(bytes[n*width:]) = block(s)
+		} else {
+			copy(bytes[n*width:], s[:width])
+		}
+	}
+	c.bytes, c.rows, c.width = bytes[:len(rows)*width], len(rows), width
 }
 
 func (c *Text) makeRoom(rows int, others []column) {

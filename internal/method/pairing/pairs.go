@@ -2,6 +2,7 @@ package pairing
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -65,7 +66,7 @@ type worker[P any] struct {
 // Pairs pairs the sales through a period. The selection applies only afterwards, to the second sale. Several goroutines
 // call keep, which sets what a method needs of a pair.
 func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch Tracer, keep func(p *Pair, kept *P)) Sample[P] {
-	s := Sample[P]{Tally: newTally(), Roles: large.Zeros[method.Role](sales.Len()), Pairs: large.Make[P](0, sales.Len())}
+	s := Sample[P]{Tally: newTally(), Roles: large.Zeros[method.Role](sales.Len())}
 	workers := make([]worker[P], parallel.Workers())
 	for n := range workers {
 		workers[n] = worker[P]{Pairer: x, Tally: newTally(), keep: keep, watch: watch}
@@ -98,11 +99,11 @@ func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch T
 		w := &workers[n]
 		w.part(groups, s.Roles)
 		collecting.Lock()
-		at := len(s.Pairs)
-		s.Pairs = s.Pairs[:at+len(w.pairs)]
-		room := s.Pairs[at:]
-		collecting.Unlock()
-		copy(room, w.pairs)
+		defer collecting.Unlock()
+		if n := float64(len(w.pairs)); s.Pairs == nil { // A part is a random sample of the homes, so it tells about how many pairs there are.
+			s.Pairs = large.Make[P](0, min(int(n+5*math.Sqrt(n))*groups.Parts, sales.Len()))
+		}
+		s.Pairs = append(s.Pairs, w.pairs...)
 	})
 	for n := range workers {
 		s.Tally.add(workers[n].Tally)
@@ -170,29 +171,10 @@ func (w *worker[P]) part(groups *market.Groups, roles []method.Role) {
 	}
 }
 
-// inOrder puts a few sales in order of date, and reports whether they are of one property and of different days, as nearly all groups are.
-func inOrder(sales *market.Sales, rows []int) bool {
-	const few = 16
-	home := sales.PropertyID.At(rows[0])
-	for n := 1; n < len(rows); n++ {
-		row, day, at := rows[n], sales.Date.At(rows[n]), n
-		if sales.PropertyID.At(row) != home {
-			return false
-		}
-		for ; at > 0 && sales.Date.At(rows[at-1]) > day && n < few; at-- {
-			rows[at] = rows[at-1]
-		}
-		if rows[at] = row; at > 0 && sales.Date.At(rows[at-1]) >= day {
-			return false
-		}
-	}
-	return true
-}
-
 // group pairs the sales of each property in a group, taken by date with the dearest first on one day.
 func (w *worker[P]) group(g *market.Group) {
 	sales := g.Sales
-	if inOrder(sales, g.Rows) {
+	if g.SortAsHistory() {
 		w.history(g, g.Rows)
 		return
 	}

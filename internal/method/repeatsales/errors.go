@@ -36,20 +36,26 @@ func (t *estimates) standardErrors(homes []pair, in *tier, base calendar.Ordinal
 			row[i-1] = -1
 		}
 	}
-	var inverse mat.Dense
-	if inverse.Inverse(mat.NewDense(size, size, a)) != nil {
+	errors, b, from := map[calendar.Ordinal]float64{}, mat.NewSymDense(size, meat), max(from, t.Start)
+	if from > last {
+		return errors
+	}
+	// Each column of c takes one month's level against the mean, and that of A⁻ᵀ c is then what the equations add to it.
+	c, isYear := mat.NewDense(size, int(last-from)+1, nil), len(span) > 1 && span[0].Ordinal() >= t.Start
+	for column := range int(last-from) + 1 {
+		c.Set(int(from-t.Start)+column, column, 1)
+		for n := 0; n < len(span) && isYear; n++ {
+			month := span[n].Ordinal()
+			c.Set(int(month-t.Start), column, c.At(int(month-t.Start), column)-t.level(month)/t.meanOver(span)/float64(len(span)))
+		}
+	}
+	var lu mat.LU
+	if lu.Factorize(mat.NewDense(size, size, a)); lu.SolveTo(c, true, c) != nil {
 		return nil // The pairs are too thin to say.
 	}
-	errors, b := map[calendar.Ordinal]float64{}, mat.NewSymDense(size, meat)
-	mean, isYear := mat.NewVecDense(size, nil), len(span) > 1 && span[0].Ordinal() >= t.Start
-	for n := 0; n < len(span) && isYear; n++ {
-		month := span[n].Ordinal()
-		mean.AddScaledVec(mean, t.level(month)/t.meanOver(span)/float64(len(span)), inverse.RowView(int(month-t.Start)))
-	}
-	for month := max(from, t.Start); month <= last; month++ {
+	for month := from; month <= last; month++ {
 		row := mat.NewVecDense(size, nil)
-		row.SubVec(inverse.RowView(int(month-t.Start)), mean)
-		row.MulElemVec(row, mat.NewVecDense(size, scaling))
+		row.MulElemVec(c.ColView(int(month-from)), mat.NewVecDense(size, scaling))
 		if variance := mat.Inner(row, b, row); (scaling[month-t.Start] != 0 || isYear && month == base) && variance >= 0 {
 			errors[month] = math.Round(math.Sqrt(variance)*1e7) / 1e7
 		}

@@ -107,7 +107,7 @@ func placesOf(sales *market.Sales, counts []bool) []place {
 			return market.HashOf(id)
 		}
 		return 0
-	}, func(_ int, g market.Group) {
+	}, func(_ int, g *market.Group) {
 		part := g.Sales
 		slices.SortFunc(g.Rows, func(a, b int) int {
 			if order := cmp.Or(cmp.Compare(part.PropertyID.At(a), part.PropertyID.At(b)), cmp.Compare(part.Date.At(a), part.Date.At(b))); order != 0 {
