@@ -96,7 +96,7 @@ func (a *app) read(ctx context.Context, contributor string, indices []*definitio
 func (a *app) readFile(f ingest.File, mapping parse.Mapping, arrival market.Arrival) (market.Delivery, error) {
 	done := collectGarbageEarly(f.Body.Size())
 	records, receipt, err := mapping.Read(f.Body, arrival, a.progress.task("reading "+f.Name))
-	if done(); err != nil {
+	if done(records); err != nil {
 		return market.Delivery{}, fmt.Errorf("%s is refused: %w", f.Name, err)
 	}
 	a.err.remarks(f.Name, receipt)
@@ -133,15 +133,17 @@ func openFile(path string) (_ inbox.File, name string, err error) {
 	return archive, filepath.Base(path) + ".zip", nil
 }
 
-// collectGarbageEarly has garbage collected early once a file is large. Sales contain few pointers, so that costs
-// little, and by default the heap would grow to twice what is in use.
-func collectGarbageEarly(fileBytes int64) (afterReading func()) {
+// collectGarbageEarly has garbage collected early while a large file is read, and afterwards if it has many sales. Sales contain few pointers,
+// so that costs little, and by default the heap would grow to twice what is in use.
+func collectGarbageEarly(fileBytes int64) (afterReading func(*market.Records)) {
 	if fileBytes < 64<<20 || os.Getenv("GOGC") != "" {
-		return func() {}
+		return func(*market.Records) {}
 	}
-	debug.SetGCPercent(15)
-	return func() {
-		debug.SetGCPercent(5)
-		debug.FreeOSMemory()
+	before := debug.SetGCPercent(15)
+	return func(records *market.Records) {
+		if debug.SetGCPercent(before); records != nil && records.Sales.Len() > 3_000_000 {
+			debug.SetGCPercent(5)
+			debug.FreeOSMemory()
+		}
 	}
 }

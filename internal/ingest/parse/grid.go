@@ -11,65 +11,91 @@ import (
 // gridColumn reads one column of a grid's first rows, as far as the first that it cannot accept. A row that is a deletion
 // gets no value. What it read reaches the sales only by put, since a later column may stop sooner.
 type gridColumn interface {
-	read(g *tabular.Grid, rows int, deletions []bool) (good int)
+	read(g *filteredGrid, rows int, deletions []bool) (good int)
 	put(at, rows int)
 }
 
-// gridReader returns a way to accept sales a column at a time, which takes half as long as row by row. It
-// reads cells as readSales does, and leaves that every row that is to be excluded. It is nil for a mapping
-// by which a row's cells bear on one another.
-func (r *reader) gridReader() func(*tabular.Grid) int {
-	if r.layout.helpers > 0 {
-		return nil
-	}
-	sales := &r.records.Sales
-	var columns []gridColumn
-	actions, ids, dates := &gridCells[action]{}, &gridCells[string]{}, &gridCells[calendar.Date]{}
-	for c, f := range r.layout.fields {
-		switch column := r.gridColumn(c, sales.AddColumn(f)); f.Name {
+// gridReader accepts sales a column at a time, which takes a third as long as row by row. It reads cells as readSales does, and leaves
+// that every row that is to be excluded for a fault.
+type gridReader struct {
+	*reader
+	filter  gridFilter
+	vat     gridVAT
+	columns []gridColumn
+	// These are read first. Their parse is nil if the file lacks them.
+	actions *gridCells[action]
+	ids     *gridCells[string]
+
+	dates     *gridCells[calendar.Date] // one of the columns
+	deletions []bool
+}
+
+func newGridReader(r *reader) *gridReader {
+	g := &gridReader{reader: r, filter: newGridFilter(r), vat: newGridVAT(r), actions: &gridCells[action]{}, ids: &gridCells[string]{}}
+	for c, f := range r.layout.fields[:r.layout.helpersFrom()] {
+		column := r.gridColumn(c, r.records.Sales.AddColumn(f))
+		switch f.Name {
 		case "action":
-			actions = column.(*gridCells[action])
+			g.actions = column.(*gridCells[action])
+			continue
 		case "sale_id":
-			ids = column.(*gridCells[string])
+			g.ids = column.(*gridCells[string])
+			continue
 		case "sale_date":
-			dates, columns = column.(*gridCells[calendar.Date]), append(columns, column)
-		default:
-			columns = append(columns, column)
+			g.dates = column.(*gridCells[calendar.Date])
+		case "price", "price_per_sqm":
+			g.vat.prices = append(g.vat.prices, column.(*gridCells[float64]))
+		}
+		g.columns = append(g.columns, column)
+	}
+	return g
+}
+
+// take reads the first rows of a grid, and says how many.
+func (r *gridReader) take(whole *tabular.Grid) int {
+	g := r.filter.apply(whole, &r.receipt)
+	rows := r.readActions(g)
+	for _, column := range r.columns {
+		rows = column.read(g, rows, r.deletions)
+	}
+	rows = r.vat.add(g, rows)
+	sales := &r.records.Sales
+	for _, column := range r.columns {
+		column.put(sales.Len(), rows)
+	}
+	if r.ids.parse != nil {
+		r.ids.put(sales.Len(), rows)
+		for row, id := range r.ids.values[:rows] {
+			r.reader.ids.note(id, r.actions.parse == nil || r.actions.values[row] == add)
 		}
 	}
-	var deletions []bool
-	return func(g *tabular.Grid) int {
-		rows, at := g.Rows, sales.Len()
-		if deletions = deletions[:0]; ids.parse != nil {
-			rows = ids.read(g, rows, nil)
-		}
-		if actions.parse != nil {
-			rows = actions.read(g, rows, nil)
-			for row, a := range actions.values[:rows] {
-				if a != add && (ids.parse == nil || ids.values[row] == "") {
-					rows = row
-					break
-				}
-				deletions = append(deletions, a == remove)
-			}
-		}
-		for _, column := range columns {
-			rows = column.read(g, rows, deletions)
-		}
-		for _, column := range columns {
-			column.put(at, rows)
-		}
-		sales.Delete.Put(at, deletions[:min(rows, len(deletions))])
-		sales.Lengthen(rows)
-		r.receipt.acceptAll(dates.values[:rows])
-		if ids.parse != nil {
-			ids.put(at, rows)
-			for row, id := range ids.values[:rows] {
-				r.ids.note(id, actions.parse == nil || actions.values[row] == add)
-			}
-		}
+	sales.Delete.Put(sales.Len(), r.deletions[:min(rows, len(r.deletions))])
+	sales.Lengthen(rows)
+	r.receipt.acceptAll(r.dates.values[:rows])
+	passed := g.passed(rows)
+	if r.receipt.Read += passed - rows; passed > rows {
+		r.receipt.Excluded[filtered] += passed - rows
+	}
+	return passed
+}
+
+// readActions reads the ids and the actions, and returns how many rows they allow.
+func (r *gridReader) readActions(g *filteredGrid) int {
+	rows := g.rows
+	if r.deletions = r.deletions[:0]; r.ids.parse != nil {
+		rows = r.ids.read(g, rows, nil)
+	}
+	if r.actions.parse == nil {
 		return rows
 	}
+	rows = r.actions.read(g, rows, nil)
+	for row, a := range r.actions.values[:rows] {
+		if a != add && (r.ids.parse == nil || r.ids.values[row] == "") {
+			break
+		}
+		r.deletions = append(r.deletions, a == remove)
+	}
+	return len(r.deletions)
 }
 
 func (r *reader) gridColumn(c int, column any) gridColumn {

@@ -12,12 +12,13 @@ import (
 
 // gridCells is the [gridColumn] of one type.
 type gridCells[T any] struct {
-	scanned, position int // its place among the columns that are read, and in the file; -1 for a constant
-	store             func(at int, values []T)
-	parse             func(tabular.Cell) (T, error)
-	asWritten         bool // the mapping has no codes for it
-	shortcut          shortcut[T]
-	values            []T
+	// source gives its cells, and how many of them can be read so. It is nil for a constant.
+	source    func(*filteredGrid) (tabular.Vector, int)
+	store     func(at int, values []T)
+	parse     func(tabular.Cell) (T, error)
+	asWritten bool // the mapping has no codes for it
+	shortcut  shortcut[T]
+	values    []T
 
 	// recent has the latest readings of a column whose texts come again and again.
 	recent *[256]reading[T]
@@ -31,13 +32,18 @@ type gridCells[T any] struct {
 type shortcut[T any] func(cells []tabular.Cell, values []T) int
 
 func gridCellsOf[T any](r *reader, c int, store func(int, []T), parse func(tabular.Cell) (T, error)) *gridCells[T] {
-	column, name := &gridCells[T]{scanned: c, position: -1, store: store, parse: parse}, r.layout.names[c]
-	if c >= r.layout.direct() {
+	column, name := &gridCells[T]{store: store, parse: parse}, r.layout.names[c]
+	switch {
+	case r.mapping.joins(name):
+		column.source = newGridJoiner(r, name).cells
+	case c < r.layout.direct():
+		column.source = r.layout.gridSource(c)
+	default:
 		value, err := parse(word(r.mapping.Constants[name]))
 		column.parse = func(tabular.Cell) (T, error) { return value, err }
 		return column
 	}
-	if column.position, column.asWritten = r.layout.positions[c], r.mapping.Codes[name] == nil; !column.asWritten {
+	if column.asWritten = r.mapping.Codes[name] == nil; !column.asWritten {
 		translate := r.mapping.coder(name)
 		column.parse = func(cell tabular.Cell) (T, error) {
 			if value, ok := translate(strings.TrimSpace(cell.String())); ok {
@@ -47,10 +53,23 @@ func gridCellsOf[T any](r *reader, c int, store func(int, []T), parse func(tabul
 		}
 	}
 	if kind := r.layout.fields[c].Type; kind == market.Category || kind == market.YesNo || kind == market.Action {
-		column.recent = new([256]reading[T])
-		column.shortcut = column.recall
+		column.remember()
 	}
 	return column
+}
+
+// gridSource returns the source of a row's cell that is in the file.
+func (l *layout) gridSource(c int) func(*filteredGrid) (tabular.Vector, int) {
+	if c >= l.direct() {
+		c -= l.made
+	}
+	return func(g *filteredGrid) (tabular.Vector, int) { return g.column(c, l.positions[c]), g.rows }
+}
+
+// remember is for a column whose texts come again and again.
+func (c *gridCells[T]) remember() {
+	c.recent = new([256]reading[T])
+	c.shortcut = c.recall
 }
 
 func (c *gridCells[T]) withShortcut(applies bool, s shortcut[T]) *gridCells[T] {
@@ -62,12 +81,13 @@ func (c *gridCells[T]) withShortcut(applies bool, s shortcut[T]) *gridCells[T] {
 
 func (c *gridCells[T]) put(at, rows int) { c.store(at, c.values[:rows]) }
 
-func (c *gridCells[T]) read(g *tabular.Grid, rows int, deletions []bool) int {
-	c.values = slices.Grow(c.values[:0], rows)[:rows]
+func (c *gridCells[T]) read(g *filteredGrid, rows int, deletions []bool) int {
 	var cells tabular.Vector
-	if c.position >= 0 {
-		cells = g.Column(c.scanned, c.position)
+	if good := 0; c.source != nil {
+		cells, good = c.source(g)
+		rows = min(rows, good)
 	}
+	c.values = slices.Grow(c.values[:0], rows)[:rows]
 	for row := 0; row < rows; row++ {
 		end := rows // of the rows up to the next deletion
 		if n := slices.Index(deletions[min(row, len(deletions)):], true); n >= 0 && row+n < rows {
@@ -93,7 +113,7 @@ func (c *gridCells[T]) readRun(cells *tabular.Vector, row, end int) int {
 			}
 		}
 		var cell tabular.Cell
-		if c.position >= 0 {
+		if c.source != nil {
 			cell = cells.Cells[row]
 		}
 		if !c.readCell(cell, &c.values[row]) {
@@ -124,13 +144,16 @@ func (c *gridCells[T]) readCodes(dictionary *[]tabular.Cell, codes []uint32, val
 }
 
 func (c *gridCells[T]) readCell(cell tabular.Cell, value *T) (ok bool) {
-	if s := cell.Text; s != "" && (s[0] == '\'' || len(s) > tabular.MaxCell) { // See rowsOf.
+	if needsItsRow(cell.Text) {
 		return false
 	}
 	var err error
 	*value, err = c.parse(cell)
 	return err == nil
 }
+
+// needsItsRow reports whether a text is one that rowsOf has something to say about.
+func needsItsRow(s string) bool { return s != "" && (s[0] == '\'' || len(s) > tabular.MaxCell) }
 
 // recall is the shortcut by the recent readings.
 func (c *gridCells[T]) recall(cells []tabular.Cell, values []T) int {

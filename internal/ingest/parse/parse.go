@@ -173,7 +173,7 @@ func (r *reader) scan(visit func(*tabular.Row) error) error {
 		}
 		if r.layout.helpers > 0 {
 			if c, setting := r.filterOut(row); c >= 0 {
-				return r.reject(row, c, bad("filtered", "the mapping leaves it out, by its key %s", setting))
+				return r.reject(row, c, bad(filtered, "the mapping leaves it out, by its key %s", setting))
 			}
 		}
 		return visit(row)

@@ -32,16 +32,15 @@ func (r *reader) readInParts() bool {
 func (r *reader) readParts(parts []tabular.Part, rows int) bool {
 	whole := r.forParts()
 	whole.receipt.Warnings, whole.expected = slices.Clone(r.receipt.Warnings), rows
-	readers, grids := make([]*reader, parallel.Workers()), make([]func(*tabular.Grid) int, parallel.Workers())
+	readers := make([]*gridReader, parallel.Workers())
 	var failed atomic.Bool
 	rowsBefore := 0
 	parallel.InOrder(len(parts), func(worker, n int) {
 		if readers[worker] == nil {
-			readers[worker] = r.forParts()
-			grids[worker] = readers[worker].gridReader()
+			readers[worker] = newGridReader(r.forParts())
 		}
 		part := readers[worker]
-		part.part = tabular.Offering(parts[n], grids[worker])
+		part.part = tabular.Offering(parts[n], part.take)
 		if failed.Load() || part.readSales() != nil || len(parts) > 1 && part.receipt.Excluded["malformed_row"] > 0 {
 			failed.Store(true)
 		}
@@ -49,7 +48,7 @@ func (r *reader) readParts(parts []tabular.Part, rows int) bool {
 		if failed.Load() {
 			return
 		}
-		whole.takeFrom(readers[worker], rowsBefore)
+		whole.takeFrom(readers[worker].reader, rowsBefore)
 		if rowsBefore += parts[n].Span(); r.sink.Progress != nil {
 			r.sink.Progress(float64(n+1) / float64(len(parts)))
 		}

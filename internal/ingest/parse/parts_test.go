@@ -54,10 +54,17 @@ func TestALargeFileReadsInPartsAsItDoesFromTheTop(t *testing.T) {
 	for name, file := range map[string][]byte{
 		"plain": plain, "windows": text("x", "\r\n"), "cut in a quotation": text("\""+strings.Repeat("1,2/3/2024,5,6,x\n", 4)+"\"", "\n"), "parquet": parquet.Bytes(),
 		"untidy": untidy(), "quoted": quoted(untidy()), "actions": actions, "actions in Parquet": asParquet(actions),
+		"register": register(), "register in Parquet": asParquet(register()),
 	} {
 		m := parse.Mapping{}
 		if strings.HasPrefix(name, "actions") {
 			m = parse.Mapping{Codes: map[string]map[string]string{"property_type": {"h": "single_family", "f": "condo"}}, Constants: map[string]string{"county": "6037"}}
+		}
+		if strings.HasPrefix(name, "register") {
+			m = parse.Mapping{
+				Join: map[string][]string{"property_id": {"block", "lot"}, "address": {"lot", "street"}}, DateParts: parse.DateParts{Year: "year", Month: "month", Day: "day"},
+				Only: parse.Condition{"deed": {"sale", "new"}}, Except: parse.Condition{"street": {"Nowhere"}}, VAT: parse.VAT{Percent: 21, Where: parse.Condition{"deed": {"new"}}},
+			}
 		}
 		whole := &market.Records{Kind: market.KindSales}
 		want := testenv.Must(m.Stream(bytes.NewReader(file), parse.Sink{Records: func(batch *market.Records, _ market.Fields) error {
@@ -88,6 +95,26 @@ func untidy() []byte {
 		file.WriteString(strings.Join(cells, ";") + map[int]string{1: "\n", 2: "\n;;;;;;;;;;;", 3: ";"}[random.IntN(3000)] + "\n")
 	}
 	return []byte(file.String())
+}
+
+// register has its ids and dates in parts, and rows that a mapping leaves out.
+func register() []byte {
+	random := rand.New(rand.NewPCG(3, 4))
+	odd := []string{"", " ", "00070", "NA", "'=1", "2012.0", "Mar", " Sale ", "31"}
+	file := []byte("block,lot,year,month,day,street,deed,price\n")
+	for i := range 110_000 {
+		cells := []string{
+			fmt.Sprintf("%04d", random.IntN(2000)), fmt.Sprint(random.IntN(90)), fmt.Sprint(2010 + i%12), fmt.Sprint(1 + i%11), fmt.Sprint(1 + i%28),
+			[]string{"High St", "Low St", "Nowhere"}[random.IntN(21)/10], []string{"sale", "new", "gift"}[random.IntN(12)/5], fmt.Sprint(1000 + i),
+		}
+		if random.IntN(500) == 0 {
+			cells[random.IntN(len(cells))] = odd[random.IntN(len(odd))]
+		} else if random.IntN(5000) == 0 {
+			clear(cells)
+		}
+		file = append(append(file, strings.Join(cells, ",")...), '\n')
+	}
+	return file
 }
 
 // quoted puts most cells between quotation marks, and now and then marks within them.

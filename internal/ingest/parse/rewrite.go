@@ -63,21 +63,29 @@ func (m Mapping) rewriter(l layout) func([]tabular.Cell) []tabular.Cell {
 	}
 }
 
+const idSeparator = "|"
+
+// partsOf returns the titles of the columns that one is made of, and what goes between them. A part of a date that the file lacks has no title.
+func (m Mapping) partsOf(name string) (titles []string, separator string) {
+	if name == "sale_date" {
+		return []string{m.DateParts.Year, m.DateParts.Quarter, m.DateParts.Month, m.DateParts.Day}, ""
+	}
+	if f, _ := market.Schema.Find(name); f.Type == market.Identifier {
+		return m.Join[name], idSeparator
+	}
+	return m.Join[name], " "
+}
+
 // joiner returns the text of a column that is made of several. An id keeps the places of its blank parts.
 func (m Mapping) joiner(l layout, name string) func([]tabular.Cell) string {
-	titles, separator := m.Join[name], " "
-	if name == "sale_date" {
-		titles = []string{m.DateParts.Year, m.DateParts.Quarter, m.DateParts.Month, m.DateParts.Day}
-	} else if f, _ := market.Schema.Find(name); f.Type == market.Identifier {
-		separator = "|"
-	}
+	titles, separator := m.partsOf(name)
 	parts := make([]string, len(titles))
 	return func(cells []tabular.Cell) string {
 		for n, title := range titles {
 			if parts[n] = ""; title != "" {
 				parts[n] = market.Code(cells[l.helper(title)].Clean())
 			}
-			if separator == "|" { // A spreadsheet may drop the zeros in some years.
+			if separator == idSeparator { // A spreadsheet may drop the zeros in some years.
 				parts[n] = market.WithoutZeros(parts[n])
 			}
 		}
@@ -115,20 +123,32 @@ func (m Mapping) joinedDate(year, quarter, month, day string) string {
 	return text + "-" + day
 }
 
-// listed reports whether a row has one of the values that a condition lists for a column, whatever their letter case.
-func (l *layout) listed(row *tabular.Row, condition Condition, title string) bool {
-	value := market.Code(row.Cells[l.helper(title)].Clean())
-	return slices.ContainsFunc(condition[title], func(listed string) bool { return strings.EqualFold(tabular.Clean(listed), value) })
+// lists reports whether a cell has one of the values that a condition lists for its column, whatever their letter case.
+func (c Condition) lists(title string, cell tabular.Cell) bool {
+	value := market.Code(cell.Clean())
+	return slices.ContainsFunc(c[title], func(listed string) bool { return strings.EqualFold(tabular.Clean(listed), value) })
+}
+
+// filtered is the reason for a row that the mapping leaves out.
+const filtered = "filtered"
+
+// leavesOut returns the setting that leaves out a row with a cell in a column, or "".
+func (m Mapping) leavesOut(title string, cell tabular.Cell) (setting string) {
+	if _, tested := m.Only[title]; tested && !m.Only.lists(title, cell) {
+		return "only"
+	}
+	if m.Except.lists(title, cell) {
+		return "except"
+	}
+	return ""
 }
 
 // filterOut returns the cell for which the mapping leaves a row out, and the setting that does so. The cell is -1 if there is none.
 func (r *reader) filterOut(row *tabular.Row) (cell int, setting string) {
 	for _, title := range r.layout.names[r.layout.helpersFrom():] {
-		if _, tested := r.mapping.Only[title]; tested && !r.layout.listed(row, r.mapping.Only, title) {
-			return r.layout.helper(title), "only"
-		}
-		if r.layout.listed(row, r.mapping.Except, title) {
-			return r.layout.helper(title), "except"
+		c := r.layout.helper(title)
+		if setting := r.mapping.leavesOut(title, row.Cells[c]); setting != "" {
+			return c, setting
 		}
 	}
 	return -1, ""
@@ -138,7 +158,7 @@ func (r *reader) filterOut(row *tabular.Row) (cell int, setting string) {
 func (r *reader) addVAT(row *tabular.Row, sale *market.Sale) {
 	vat := r.mapping.VAT
 	for title := range vat.Where {
-		if !r.layout.listed(row, vat.Where, title) {
+		if !vat.Where.lists(title, row.Cells[r.layout.helper(title)]) {
 			return
 		}
 	}

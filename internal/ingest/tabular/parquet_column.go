@@ -24,6 +24,21 @@ func (v *Vector) At(row int) Cell {
 	return v.Cells[row]
 }
 
+// Take makes the vector some rows of another, in memory of its own.
+func (v *Vector) Take(from Vector, rows []int) {
+	if v.Dictionary = from.Dictionary; v.Dictionary != nil {
+		v.Codes = sized(v.Codes, len(rows))
+		for n, row := range rows {
+			v.Codes[n] = from.Codes[row]
+		}
+		return
+	}
+	v.Cells = sized(v.Cells, len(rows))
+	for n, row := range rows {
+		v.Cells[n] = from.Cells[row]
+	}
+}
+
 // from returns the rows from one on.
 func (v Vector) from(row int) Vector {
 	if v.Dictionary != nil {
