@@ -76,7 +76,24 @@ func (o *Outline) Add(s *Sales, interleaved bool) {
 	for row := 0; row < s.n && !o.Anonymous; row++ {
 		o.Anonymous = s.ID.At(row) == ""
 	}
-	o.Parts = append(o.Parts, part)
+	if o.Parts = append(o.Parts, part); len(o.Counties) > mostCounties {
+		o.forgetCounties()
+	}
+}
+
+// mostCounties bounds an outline, should the column hold something else. The United States has about 3,200.
+const mostCounties = 20_000
+
+// forgetCounties makes the sales so far those of no county, which may be any.
+func (o *Outline) forgetCounties() {
+	var all Extent
+	for _, county := range o.Counties {
+		all = all.with(county)
+	}
+	o.Counties = map[string]Extent{"": all}
+	for n := range o.Parts {
+		o.Parts[n].Counties = [2]string{}
+	}
 }
 
 // The least rows of a part that is divided from others by county, and by year. Smaller parts would cost a reader of all more than they save one of few.

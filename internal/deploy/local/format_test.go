@@ -28,7 +28,7 @@ import (
 
 var keep = flag.String("keep", "", "write a home of this program's format to a new zip `file`")
 
-// A kept home stands at stoppedAt, with every method live, decisions, a correction, a snapshot, one
+// A kept home stands at stoppedAt, with every method live, decisions, a correction, a snapshot, rows that are laid out, one
 // release sealed and a file in the inbox.
 // Beside it, next/ has a later file of each contributor, and the vintages that they led to by endsAt.
 var (
@@ -122,6 +122,7 @@ func TestKeepAHome(t *testing.T) {
 		"fund":   "method: risk-control, base: 2018-01-02, contributors: [bank], params: {nav: SIM.nav, dividend: SIM.dividend, rate: SIM.rate}",
 		"metro":  "method: repeat-sales, base: 2016-06, contributors: [deeds], params: {tiers: true, min_pairs: 30, seasonal_adjustment: true}",
 		"homes":  "method: tiered-median, contributors: [deeds], params: {categories: [one_family]}",
+		"county": "method: repeat-sales, base: 2016-06, contributors: [state], select: {county: '36005'}, params: {min_pairs: 30}",
 		"joined": "method: composite, base: 2016-06, params: {references: [{month: 2016-06, values: {metro: 2, homes: 1}}]}",
 	}
 	for id, keys := range definitions {
@@ -139,6 +140,8 @@ func TestKeepAHome(t *testing.T) {
 	for month := metro.Start + 22; month <= metro.Start+38; month++ {
 		submit(day(2018, 1, 5), "deeds", metro.Sales(month, month))
 	}
+	state := simulate.Metro{Seed: 2, Start: metro.Start, Counties: []string{"36001", "36003", "36005", "36007"}, Homes: 4000, SalesPerMonth: 540}
+	submit(day(2018, 1, 5), "state", state.Sales(state.Start, state.Start+38))
 	submit(day(2018, 1, 18), "notary", city.Sales(day(2017, 9, 28), day(2017, 12, 6)))
 	submit(day(2018, 1, 31), "bank", fund.Observations(fund.Start, day(2018, 1, 31)))
 	submit(day(2018, 2, 1), "notary", city.Sales(day(2017, 12, 7), day(2017, 12, 20)))
@@ -157,6 +160,7 @@ func TestKeepAHome(t *testing.T) {
 	run(t, h, stoppedAt)
 	testenv.Must(at(h, stoppedAt).Inbox.Put(t.Context(), "bank", "waiting", bytes.NewReader(encode(fund.Observations(day(2018, 2, 1), day(2018, 2, 2))))))
 	write("next/deeds.parquet", encode(metro.Sales(metro.Start+39, metro.Start+39)))
+	write("next/state.parquet", encode(state.Sales(state.Start+39, state.Start+39)))
 	write("next/notary.parquet", encode(city.Sales(day(2017, 12, 21), day(2018, 1, 3))))
 	write("next/bank.parquet", encode(fund.Observations(day(2018, 2, 5), day(2018, 2, 28))))
 

@@ -78,3 +78,11 @@ func TestAQuerySkipsOtherCountiesAndYears(t *testing.T) {
 		}
 	}
 }
+
+func TestAColumnOfTooManyCountiesKeepsTheOutlineSmall(t *testing.T) {
+	file := &watched{File: testenv.Must(canonical.Open(bytes.NewReader(testenv.Must(canonical.EncodeArchived(nation(90_000, 90_000))))))}
+	query := market.Query{Select: market.Selection{"county": {"17001"}}, Purpose: market.Sifting}
+	if listed := len(file.Outline().Counties); listed > 20_000 || testenv.Must(query.Narrowed([]market.File{file})) != nil {
+		t.Errorf("%d counties are listed, or the rows of those that are not are skipped", listed)
+	}
+}
