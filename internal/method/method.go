@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"lintel/internal/build"
 	"lintel/internal/calendar"
 	"lintel/internal/market"
 )
@@ -364,9 +365,8 @@ func Determine(m Method, in Input) (Result, error) {
 
 // DecodeState reads a previous result's State, whose key format must be the given one.
 func DecodeState(data json.RawMessage, format int, state any) error {
-	var version struct{ Format int }
-	if err := json.Unmarshal(data, &version); err == nil && version.Format != format {
-		return fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", version.Format)
+	if stored, ok := build.FormatOf(data); ok && stored != format {
+		return fmt.Errorf("the previous release's state has format %d: a later version of Lintel wrote it", stored)
 	}
 	if err := json.Unmarshal(data, state); err != nil {
 		return fmt.Errorf("reading the previous release's state: %w", err)

@@ -35,24 +35,40 @@ type Smoother struct {
 
 // Fit is [Holt].
 func (s *Smoother) Fit(x []float64) (HoltFit, error) {
+	fits, err := FitEach([]*Smoother{s}, [][]float64{x})
+	if err != nil {
+		return HoltFit{}, err
+	}
+	return fits[0], nil
+}
+
+// FitEach is [Smoother.Fit] for some series of one length, each with its smoother. Together they take less time.
+func FitEach(smoothers []*Smoother, series [][]float64) ([]HoltFit, error) {
 	const alpha0, beta0 = 0.3, 0.1
-	switch len(x) {
-	case 0:
-		return HoltFit{}, errors.New("no values to smooth")
-	case 1, 2:
-		return HoltFit{Alpha: alpha0, Beta: beta0, Level: x[len(x)-1]}, nil
-	}
-	best, unconverged := holtAt(x, alpha0, beta0), false
-	if math.IsNaN(best.SSE) || math.IsInf(best.SSE, 0) {
-		return HoltFit{}, errors.New("fitting Holt-Winters: the values are too large, or no numbers")
-	}
-	s.advance(x)
-	for _, fit := range holtDescend(x, s.basins(), holtIterations) {
-		if unconverged = unconverged || fit.Unconverged; fit.SSE < best.SSE*(1-1e-12) {
-			best = fit
+	best, starts := make([]HoltFit, len(series)), make([][]holtStart, len(series))
+	for i, x := range series {
+		switch len(x) {
+		case 0:
+			return nil, errors.New("no values to smooth")
+		case 1, 2:
+			best[i] = HoltFit{Alpha: alpha0, Beta: beta0, Level: x[len(x)-1]}
+			continue
 		}
+		if best[i] = holtAt(x, alpha0, beta0); math.IsNaN(best[i].SSE) || math.IsInf(best[i].SSE, 0) {
+			return nil, errors.New("fitting Holt-Winters: the values are too large, or no numbers")
+		}
+		smoothers[i].advance(x)
+		starts[i] = smoothers[i].basins()
 	}
-	best.Unconverged = unconverged
+	for i, fits := range holtDescend(series, starts, holtIterations) {
+		unconverged := false
+		for _, fit := range fits {
+			if unconverged = unconverged || fit.Unconverged; fit.SSE < best[i].SSE*(1-1e-12) {
+				best[i] = fit
+			}
+		}
+		best[i].Unconverged = unconverged
+	}
 	return best, nil
 }
 
@@ -138,36 +154,60 @@ func (s *Smoother) basins() []holtStart {
 	return starts[:min(len(starts), holtStarts)]
 }
 
-// holtDescend follows each basin down to its floor.
-func holtDescend(x []float64, starts []holtStart, iterations int) (fits []HoltFit) {
+// holtDescend follows each basin of each series down to its floor.
+func holtDescend(series [][]float64, starts [][]holtStart, iterations int) [][]HoltFit {
 	var from []vertex
-	for _, start := range starts {
-		from = append(from, vertex{u: start.u, v: start.v})
+	for i := range starts {
+		for _, start := range starts[i] {
+			from = append(from, vertex{u: start.u, v: start.v, of: i})
+		}
 	}
-	for _, s := range descend(from, holtStep/2, iterations, func(points []*vertex) { holtErrors(x, points) }) {
-		fit := holtAt(x, sin2(s.best().u), sin2(s.best().v))
+	fits := make([][]HoltFit, len(series))
+	for _, s := range descend(from, holtStep/2, iterations, func(points []*vertex) { holtErrors(series, points) }) {
+		p := s.best()
+		fit := holtAt(series[p.of], sin2(p.u), sin2(p.v))
 		fit.Unconverged = !s.converged()
-		fits = append(fits, fit)
+		fits[p.of] = append(fits[p.of], fit)
 	}
 	return fits
 }
 
-// holtErrors gives each point the SSE of holtAt. Each step there waits for the one before, so three at once take hardly longer.
-func holtErrors(x []float64, points []*vertex) {
-	for ; len(points) > 0; points = points[min(len(points), 3):] {
-		p, q, r := points[0], points[min(len(points)-1, 1)], points[min(len(points)-1, 2)]
-		alpha := []float64{sin2(p.u), sin2(q.u), sin2(r.u)}
-		gain := []float64{alpha[0] * sin2(p.v), alpha[1] * sin2(q.v), alpha[2] * sin2(r.v)}
-		lp, lq, lr, bp, bq, br := x[1], x[1], x[1], x[1]-x[0], x[1]-x[0], x[1]-x[0]
-		var sp, sq, sr float64
-		for _, v := range x[2:] {
-			e := v - (lp + bp)
-			sp, lp, bp = sp+e*e, lp+(bp+alpha[0]*e), bp+gain[0]*e
-			e = v - (lq + bq)
-			sq, lq, bq = sq+e*e, lq+(bq+alpha[1]*e), bq+gain[1]*e
-			e = v - (lr + br)
-			sr, lr, br = sr+e*e, lr+(br+alpha[2]*e), br+gain[2]*e
+// holtErrors gives each point the SSE of holtAt. Each step there waits for the one before, so four at once take hardly longer.
+func holtErrors(series [][]float64, points []*vertex) {
+	for chunk := range slices.Chunk(points, lanes) {
+		var x [lanes][]float64
+		var alpha, gain [lanes]float64
+		for i := range x {
+			x[i] = series[chunk[0].of]
 		}
-		p.value, q.value, r.value = sp, sq, sr
+		for i, p := range chunk {
+			x[i], alpha[i] = series[p.of], sin2(p.u)
+			gain[i] = alpha[i] * sin2(p.v)
+		}
+		sse := holtLanes(&x, &alpha, &gain)
+		for i, p := range chunk {
+			p.value = sse[i]
+		}
 	}
+}
+
+const lanes = 4
+
+func holtLanes(x *[lanes][]float64, alpha, gain *[lanes]float64) [lanes]float64 {
+	n := len(x[0])
+	x0, x1, x2, x3 := x[0], x[1][:n], x[2][:n], x[3][:n]
+	l0, l1, l2, l3 := x0[1], x1[1], x2[1], x3[1]
+	b0, b1, b2, b3 := l0-x0[0], l1-x1[0], l2-x2[0], l3-x3[0]
+	var s0, s1, s2, s3 float64
+	for t := 2; t < n; t++ {
+		e := x0[t] - (l0 + b0)
+		s0, l0, b0 = s0+e*e, l0+(b0+alpha[0]*e), b0+gain[0]*e
+		e = x1[t] - (l1 + b1)
+		s1, l1, b1 = s1+e*e, l1+(b1+alpha[1]*e), b1+gain[1]*e
+		e = x2[t] - (l2 + b2)
+		s2, l2, b2 = s2+e*e, l2+(b2+alpha[2]*e), b2+gain[2]*e
+		e = x3[t] - (l3 + b3)
+		s3, l3, b3 = s3+e*e, l3+(b3+alpha[3]*e), b3+gain[3]*e
+	}
+	return [lanes]float64{s0, s1, s2, s3}
 }

@@ -7,11 +7,14 @@ import (
 )
 
 // vertex is a point of the plane, with a function's value there.
-type vertex struct{ u, v, value float64 }
+type vertex struct {
+	u, v, value float64
+	of          int // which function, if several are searched at once
+}
 
 // beyond returns the point that lies beyond one, by a multiple of its distance from another.
 func (p vertex) beyond(from vertex, times float64) vertex {
-	return vertex{u: float64((p.u-from.u)*times) + p.u, v: float64((p.v-from.v)*times) + p.v}
+	return vertex{u: float64((p.u-from.u)*times) + p.u, v: float64((p.v-from.v)*times) + p.v, of: p.of}
 }
 
 // simplex is one search by Nelder and Mead's method.
@@ -32,7 +35,7 @@ func descend(starts []vertex, size float64, iterations int, evaluate func([]*ver
 	var all []*simplex
 	var points []*vertex
 	for _, p := range starts {
-		s := &simplex{vertices: [3]vertex{{u: p.u + size, v: p.v}, {u: p.u, v: p.v + size}, p}}
+		s := &simplex{vertices: [3]vertex{{u: p.u + size, v: p.v, of: p.of}, {u: p.u, v: p.v + size, of: p.of}, p}}
 		all, points = append(all, s), append(points, &s.vertices[0], &s.vertices[1], &s.vertices[2])
 	}
 	evaluate(points)
@@ -89,7 +92,7 @@ func (s *simplex) judge() bool {
 
 func (s *simplex) order() {
 	slices.SortStableFunc(s.vertices[:], func(a, b vertex) int { return cmp.Compare(a.value, b.value) })
-	s.centre = vertex{u: (s.vertices[0].u + s.vertices[1].u) / 2, v: (s.vertices[0].v + s.vertices[1].v) / 2}
+	s.centre = vertex{u: (s.vertices[0].u + s.vertices[1].u) / 2, v: (s.vertices[0].v + s.vertices[1].v) / 2, of: s.best().of}
 }
 
 // tryOther takes the reflected point if it is middling. Otherwise it sets another to try, further out or nearer in.

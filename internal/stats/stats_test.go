@@ -135,7 +135,7 @@ func TestKalmanEqualsPykalman(t *testing.T) {
 func TestHoltSaysWhenItsSearchIsCutShort(t *testing.T) {
 	x := []float64{100, 103, 101, 108, 107, 113, 111, 118}
 	for iterations, want := range map[int]bool{3: true, holtIterations: false} {
-		if fit := holtDescend(x, []holtStart{{u: 1, v: 1}}, iterations)[0]; fit.Unconverged != want {
+		if fit := holtDescend([][]float64{x}, [][]holtStart{{{u: 1, v: 1}}}, iterations)[0][0]; fit.Unconverged != want {
 			t.Errorf("%d iterations: %+v", iterations, fit)
 		}
 	}
@@ -156,7 +156,7 @@ func TestTheSmootherTakesTheStepsOfThePlainSearch(t *testing.T) {
 				t.Fatalf("%d values: the grid has %v for %v", n, got, want)
 			}
 			starts := smoother.basins()
-			for i, got := range holtDescend(x, starts, holtIterations) {
+			for i, got := range holtDescend([][]float64{x}, [][]holtStart{starts}, holtIterations)[0] {
 				at := func(angles []float64) HoltFit { return holtAt(x, sin2(angles[0]), sin2(angles[1])) }
 				result, err := optimize.Minimize(
 					optimize.Problem{Func: func(angles []float64) float64 { return at(angles).SSE }}, []float64{starts[i].u, starts[i].v},

@@ -83,8 +83,8 @@ func (f *gridFilter) apply(whole *tabular.Grid, receipt *Receipt) *filteredGrid 
 			judged = row
 		}
 	}
-	f.places = append(places, judged)
-	g.rows, g.places = len(places), f.places
+	g.rows, places = len(places), append(places, judged)
+	f.places, g.places = places, places
 	return g
 }
 

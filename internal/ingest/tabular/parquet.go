@@ -52,18 +52,8 @@ func guarded(call func() error) (err error) {
 	return call()
 }
 
-// refusal is an error that already says all that there is to say.
-type refusal struct{ error }
-
 func damaged(format string, args ...any) error {
-	return refusal{fmt.Errorf("the Parquet file is damaged (%s): export it again", fmt.Sprintf(format, args...))}
-}
-
-func asDamage(err error) error {
-	if _, said := errors.AsType[refusal](err); said {
-		return err
-	}
-	return damaged("%v", err)
+	return fmt.Errorf("the Parquet file is damaged (%s): export it again", fmt.Sprintf(format, args...))
 }
 
 // Parquet is a table whose row groups can be read on their own, by several goroutines.
@@ -196,7 +186,7 @@ func (t *parquetTable) Scan(columns []int, visit func(Row) error) (err error) {
 	}
 	defer func() {
 		for _, r := range readers {
-			r.release()
+			r.pages.release()
 		}
 	}()
 	batch := int64(max(min(batchRows, 1<<18/max(len(columns), 1)), 1))

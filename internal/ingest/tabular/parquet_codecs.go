@@ -54,7 +54,7 @@ func unpackPage(codec int64, packed, memory []byte) (data []byte, err error) {
 			n, err = lz4.UncompressBlock(packed, data)
 		}
 	default:
-		return nil, refusal{fmt.Errorf("its compression, LZO or a newer one (%d), cannot be read: use Snappy, Zstandard, gzip, Brotli or LZ4", codec)}
+		return nil, fmt.Errorf("its compression, LZO or a newer one (%d), cannot be read: use Snappy, Zstandard, gzip, Brotli or LZ4", codec)
 	}
 	if err != nil || n != len(memory) {
 		return nil, damaged("a page does not unpack")

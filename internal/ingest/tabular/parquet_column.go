@@ -49,7 +49,7 @@ func (v Vector) from(row int) Vector {
 
 // columnReader reads a column, one row group after another.
 type columnReader struct {
-	pages
+	pages      pages
 	decode     plainDecoder
 	dictionary *[]Cell // its last cell is null
 
@@ -100,7 +100,7 @@ func (r *columnReader) startDictionary(p page) error {
 	case r.dictionary != nil || r.decode == nil || p.values < 0 || p.values > len(p.data):
 		return damaged("a dictionary is malformed")
 	case p.values > maxDictionary:
-		return refusal{tooMany(maxDictionary, "values in one dictionary")}
+		return tooMany(maxDictionary, "values in one dictionary")
 	}
 	cells := make([]Cell, p.values+1)
 	if _, ok := r.decode(p.data, cells[:p.values]); !ok {
@@ -132,7 +132,7 @@ func (r *columnReader) startPage(p page) (err error) {
 		return damaged("a page's booleans have the encoding %d", p.encoding)
 	default:
 		r.coded = false
-		r.plain, err = toPlain(p.encoding, r.column, p.data, int64(p.values))
+		r.plain, err = toPlain(p.encoding, r.pages.column, p.data, int64(p.values))
 	}
 	return err
 }
@@ -140,8 +140,8 @@ func (r *columnReader) startPage(p page) (err error) {
 // read returns the next rows, which must be ready. They last until it is called again.
 func (r *columnReader) read(rows int) (Vector, error) {
 	r.rows -= rows
-	present, ok := rows, true
-	if r.column.MaxDefinitionLevel() > 0 && !r.levels.skip(1, rows) {
+	present := rows
+	if r.pages.column.MaxDefinitionLevel() > 0 && !r.levels.skip(1, rows) {
 		if r.defined, present = sized(r.defined, rows), 0; !r.levels.read(r.defined) {
 			return Vector{}, damaged("a page has fewer rows than it claims")
 		}
@@ -150,6 +150,7 @@ func (r *columnReader) read(rows int) (Vector, error) {
 		}
 	}
 	if !r.coded {
+		var ok bool
 		r.cells = sized(r.cells, rows)
 		if r.plain, ok = r.decode(r.plain, r.cells[:present]); !ok {
 			return Vector{}, damaged("values are missing")

@@ -45,7 +45,7 @@ func toPlain(encoding parquet.Encoding, column *schema.Column, data []byte, rows
 		}
 		return deltaStrings(prefixes, rest, rows, kind == parquet.Types.ByteArray)
 	}
-	return nil, refusal{fmt.Errorf("its encoding, %d, cannot be read for values of type %s: write it as PLAIN", encoding, kind)}
+	return nil, fmt.Errorf("its encoding, %d, cannot be read for values of type %s: write it as PLAIN", encoding, kind)
 }
 
 // deltas reads DELTA_BINARY_PACKED: a header with the first value, then blocks of a least difference,
@@ -118,7 +118,7 @@ func deltaStrings(prefixes []int64, data []byte, rows int64, counted bool) (plai
 			plain = binary.LittleEndian.AppendUint32(plain, uint32(len(previous)))
 		}
 		if plain = append(plain, previous...); len(plain) > maxHeld {
-			return nil, refusal{tooMany(maxHeld, "bytes in one page")}
+			return nil, tooMany(maxHeld, "bytes in one page")
 		}
 	}
 	return plain, nil

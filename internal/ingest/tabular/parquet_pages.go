@@ -102,7 +102,7 @@ func (p *pages) stored() (header thrift, data []byte, err error) {
 	}
 	packed := header.field(pagePacked).number
 	if max(packed, header.field(pageUnpacked).number) > maxHeld {
-		return header, nil, refusal{tooMany(maxHeld, "bytes in one page")}
+		return header, nil, tooMany(maxHeld, "bytes in one page")
 	}
 	if data, err = p.read(packed, p.lends && header.field(pageKind).number != kindDictionary); err != nil {
 		return header, nil, err
@@ -147,7 +147,7 @@ func (p *pages) next() (next page, err error) {
 		}
 		if data = next.data; p.column.MaxDefinitionLevel() > 0 {
 			if about.field(3).number != int64(parquet.Encodings.RLE) {
-				return next, refusal{errors.New("its nulls are in the obsolete BIT_PACKED encoding: export it with a newer tool")}
+				return next, errors.New("its nulls are in the obsolete BIT_PACKED encoding: export it with a newer tool")
 			}
 			if len(data) < 4 || int(binary.LittleEndian.Uint32(data)) > len(data)-4 {
 				return next, damaged("a page's levels are cut short")

@@ -1,6 +1,7 @@
 package smoothedmedian
 
 import (
+	"cmp"
 	"slices"
 
 	"lintel/internal/stats"
@@ -74,9 +75,34 @@ func (c *cell) smooth(n int) (stats.HoltFit, error) {
 	return fit, err
 }
 
+// fitTogether has each stratum ready to give the fit of its first n medians. That takes less time than one by one.
+func (h *history) fitTogether(n int) error {
+	var cells []*cell
+	var smoothers []*stats.Smoother
+	var series [][]float64
+	for j := range h.cells {
+		c := &h.cells[j]
+		if _, fitted := c.fits[n]; !fitted && len(c.medians) > 0 {
+			cells, smoothers, series = append(cells, c), append(smoothers, &c.smoother), append(series, c.medians[:n])
+		}
+	}
+	fits, err := stats.FitEach(smoothers, series)
+	for i, fit := range fits {
+		if cells[i].fits == nil {
+			cells[i].fits = map[int]stats.HoltFit{}
+		}
+		cells[i].fits[n] = fit
+	}
+	return err
+}
+
 // link returns the Fisher link from the last fortnight but one to the last (section 4.2). Both ends
 // use the same strata, so a review causes no jump.
 func (h *history) link() (float64, error) {
+	last := len(h.cells[0].counts)
+	if err := cmp.Or(h.fitTogether(last-1), h.fitTogether(last)); err != nil {
+		return 0, err
+	}
 	var p0, q0, p1, q1 []float64
 	for j := range h.cells {
 		c := &h.cells[j]

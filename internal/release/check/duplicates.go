@@ -3,7 +3,6 @@ package check
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"lintel/internal/market"
 )
@@ -22,8 +21,8 @@ func mix(hash, v uint64) uint64 { return (hash>>29 ^ hash ^ v) * 0x9e3779b97f4a7
 func (f *duplicateFinder) mark(s *survey, sales []sale) {
 	size := bits.Len(uint(len(sales))) + 4
 	shift, words := (64-size)&63, 1<<size/64+1
-	hashes, once, twice := slices.Grow(f.hashes[:0], len(sales))[:len(sales)], append(f.once[:0], make([]uint64, words)...), append(f.twice[:0], make([]uint64, words)...)
-	f.hashes, f.once, f.twice = hashes, once, twice
+	f.hashes, f.once, f.twice = zeroed(f.hashes, len(sales)), zeroed(f.once, words), zeroed(f.twice, words)
+	hashes, once, twice := f.hashes, f.once, f.twice
 	for at := range sales {
 		i := int(sales[at].row)
 		hashes[at] = mix(mix(uint64(sales[at].day), uint64(s.County.Code(i))<<16), math.Float64bits(s.Price.At(i)))

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"lintel/internal/build"
 	"lintel/internal/store/blob"
 	"lintel/internal/store/ledger"
 )
@@ -46,9 +47,8 @@ func (a *Archive) Load(ctx context.Context, hash string, record any) error {
 	if err != nil {
 		return err
 	}
-	var version struct{ Format int }
-	if err := json.Unmarshal(data, &version); err == nil && version.Format > Format {
-		return fmt.Errorf("archived record %s has format %d: a later version of Lintel wrote it", hash, version.Format)
+	if format, ok := build.FormatOf(data); ok && format > Format {
+		return fmt.Errorf("archived record %s has format %d: a later version of Lintel wrote it", hash, format)
 	}
 	return json.Unmarshal(data, record)
 }
