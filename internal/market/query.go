@@ -2,7 +2,7 @@ package market
 
 import "lintel/internal/calendar"
 
-// Query says which sales a method needs. The archive goes by it to decide which files to read, and the method gets its
+// Query says which sales a method needs. The archive goes by it to decide which files, rows and columns to read, and the method gets its
 // sales by running it on those files.
 //
 // Whoever narrows what is read, as [Query.Narrowed] does, must leave the results exactly as they are, which takes care in two cases:

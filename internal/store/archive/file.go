@@ -18,7 +18,7 @@ type file struct {
 	key     string
 	rows    int
 	laidOut bool
-	// shared says that several indices read it. Only then does it keep its hashes and parts, which may take memory in line with all its rows.
+	// shared says that several determinations read it. Only then does it keep its hashes and parts, which may take memory in line with all its rows.
 	shared atomic.Bool
 
 	lock    sync.Mutex

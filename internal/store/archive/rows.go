@@ -9,11 +9,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"lintel/internal/calendar"
-	"lintel/internal/market"
 	"lintel/internal/parallel"
 	"lintel/internal/store/blob"
-	"lintel/internal/store/canonical"
 	"lintel/internal/store/ledger"
 )
 
@@ -47,58 +44,6 @@ func (a *Archive) read(ctx context.Context, submissions []ledger.Submission) (fi
 		}
 	}
 	return files, err
-}
-
-// Sales reads the rows that a query needs of some submissions, which are in order of receipt. It returns the
-// submissions that it read, and a delivery for each.
-func (a *Archive) Sales(ctx context.Context, q market.Query, submissions []ledger.Submission) ([]ledger.Submission, []market.Delivery, error) {
-	submissions = NeededFrom(q.From, submissions)
-	files, err := a.open(ctx, submissions)
-	if err != nil {
-		return nil, nil, err
-	}
-	records, err := recordsFor(q, files)
-	if err != nil {
-		return nil, nil, err
-	}
-	deliveries := make([]market.Delivery, len(submissions))
-	for i, s := range submissions {
-		deliveries[i] = market.Delivery{Contributor: s.Contributor, Received: s.Received, Upload: s.Upload, Records: records[i]}
-	}
-	return submissions, deliveries, nil
-}
-
-// recordsFor decodes what a query needs. Which rows a determination gets follows from the files alone, since its report counts them.
-func recordsFor(q market.Query, files []*file) ([]*market.Records, error) {
-	rows, decoded, inParts := 0, true, make([]market.File, len(files))
-	for i, f := range files {
-		rows, decoded, inParts[i] = rows+f.rows, decoded && f.isDecoded(), f
-	}
-	var unneeded []string
-	if rows >= canonical.LeastLaidOut && q.Purpose != market.Everything && (q.HasArea() || !decoded) {
-		if narrowed, err := q.Narrowed(inParts); narrowed != nil || err != nil {
-			return narrowed, err
-		}
-		unneeded = q.Unneeded(inParts)
-	}
-	records, failures := make([]*market.Records, len(files)), make([]error, len(files))
-	parallel.Each(len(files), func(_, i int) { records[i], failures[i] = files[i].records(unneeded) })
-	return records, errors.Join(failures...)
-}
-
-// NeededFrom leaves out the submissions that cannot bear on the records from a day on. Those are only a leading run,
-// since a later file may change or delete a row of an earlier one, whatever its own dates.
-func NeededFrom(day calendar.Date, submissions []ledger.Submission) []ledger.Submission {
-	for len(submissions) > 0 && submissions[0].Last < day {
-		submissions = submissions[1:]
-	}
-	return submissions
-}
-
-// Deliveries reads all the rows of submissions.
-func (a *Archive) Deliveries(ctx context.Context, submissions ...ledger.Submission) ([]market.Delivery, error) {
-	_, deliveries, err := a.Sales(ctx, market.Query{}, submissions)
-	return deliveries, err
 }
 
 // open returns the file of each submission's rows. A large one is not read into memory.
@@ -148,18 +93,19 @@ func (a *Archive) open(ctx context.Context, submissions []ledger.Submission) ([]
 	return files, nil
 }
 
-// Retain forgets the rows that are not those of some submissions.
+// Retain forgets the rows that are not those of some submissions, which are to be read again and again.
 func (a *Archive) Retain(submissions []ledger.Submission) {
 	kept := map[string]*file{}
 	for _, s := range submissions {
 		if f := a.files[s.Rows]; f != nil {
 			kept[s.Rows] = f
+			f.shared.Store(true)
 		}
 	}
 	a.files, a.small = kept, map[string][]byte{}
 }
 
-// Has reports whether a file of rows is in memory.
+// Has reports whether a file of rows is in memory or open.
 func (a *Archive) Has(hash string) bool { return a.small[hash] != nil || a.files[hash] != nil }
 
 // Preload makes a file of rows readable that may not be in the archive.
