@@ -9,14 +9,14 @@ import (
 	"lintel/internal/parallel"
 )
 
-// dealtSpan is the rows of a [parallel.Span] that have a hash, by part and then by row.
+// dealtSpan is the rows of a [parallel.Span] that have a hash, by partition and then by row.
 type dealtSpan struct {
 	hashes []uint32
 	rows   []uint16 // from the span's first
-	bounds []int32  // of the parts
+	bounds []int32  // of the partitions
 }
 
-// dealByHash deals the rows of each span into parts, in the memory of all. A row's part is its hash after the shift.
+// dealByHash deals the rows of each span into partitions, in the memory of all. A row's partition is its hash after the shift.
 func dealByHash(all dealtSpan, shift int, hash func(worker, from int, hashes []uint32)) []dealtSpan {
 	rows := len(all.rows)
 	spans, scratch := make([]dealtSpan, (rows+parallel.Span-1)/parallel.Span), make([][]uint32, parallel.Workers())
@@ -31,8 +31,8 @@ func dealByHash(all dealtSpan, shift int, hash func(worker, from int, hashes []u
 				bounds[uint64(h)>>(shift&63)+2]++
 			}
 		}
-		for part := range bounds[1:] {
-			bounds[part+1] += bounds[part]
+		for partition := range bounds[1:] {
+			bounds[partition+1] += bounds[partition]
 		}
 		size := int64(bounds[len(bounds)-1])
 		end := used.Add(size)

@@ -59,29 +59,29 @@ func (s *Sales) GroupByHash(hash func(worker, row int) uint32, visit func(worker
 // GroupByHashes is [Sales.GroupByHash] with few calls: it asks for the hashes of many rows at once, and hands over many groups.
 //
 // A map of millions of keys misses the cache at every step. So the rows are dealt by their hashes into
-// parts of some 12,000, and each part is copied, a column at a time, into a table that fits the cache.
+// partitions of some 12,000, and each partition is copied, a column at a time, into a table that fits the cache.
 func (s *Sales) GroupByHashes(hash func(worker, from int, hashes []uint32), visit func(worker int, groups *Groups)) {
-	const partRows = 1 << 14
-	shift := 32 - bits.Len(uint(s.n/partRows))
+	const partitionRows = 1 << 14
+	shift := 32 - bits.Len(uint(s.n/partitionRows))
 	all := dealtSpan{hashes: large.Zeros[uint32](s.n), rows: large.Zeros[uint16](s.n)}
 	defer large.Discard(all.hashes)
 	defer large.Discard(all.rows)
 	spans, workers := dealByHash(all, shift, hash), make([]*Groups, parallel.Workers())
 	source := *s
 	source.Type, source.County = s.Type.withoutRowsIfAlike(s.n), s.County.withoutRowsIfAlike(s.n)
-	parallel.Each(1<<(32-shift), func(worker, part int) {
+	parallel.Each(1<<(32-shift), func(worker, partition int) {
 		if workers[worker] == nil {
-			workers[worker] = &Groups{Parts: 1 << (32 - shift), group: Group{Sales: &Sales{}}}
+			workers[worker] = &Groups{Partitions: 1 << (32 - shift), group: Group{Sales: &Sales{}}}
 		}
-		if g := workers[worker]; g.gather(&source, spans, part, shift) {
+		if g := workers[worker]; g.gather(&source, spans, partition, shift) {
 			visit(worker, g)
 		}
 	})
 }
 
-// Groups is the groups of one part.
+// Groups is the groups of one partition.
 type Groups struct {
-	Parts int // that there are in all
+	Partitions int // that there are in all
 
 	group       Group
 	keys, spare []uint64 // a row's hash above its place in the copy
@@ -105,11 +105,11 @@ func (g *Groups) Next() *Group {
 	return &g.group
 }
 
-// gather copies the rows of a part, and reports whether it has any.
-func (g *Groups) gather(from *Sales, spans []dealtSpan, part, shift int) bool {
+// gather copies the rows of a partition, and reports whether it has any.
+func (g *Groups) gather(from *Sales, spans []dealtSpan, partition, shift int) bool {
 	keys, origin := g.keys[:0], g.group.origin[:0]
 	for n, span := range spans {
-		start, end := span.bounds[part], span.bounds[part+1]
+		start, end := span.bounds[partition], span.bounds[partition+1]
 		for at, hash := range span.hashes[start:end] {
 			keys, origin = append(keys, uint64(hash)<<32|uint64(len(keys))), append(origin, int32(n*parallel.Span)+int32(span.rows[int(start)+at]))
 		}

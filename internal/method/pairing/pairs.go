@@ -97,11 +97,11 @@ func Pairs[P any](x *Pairer, sales *market.Sales, last calendar.Ordinal, watch T
 		}
 	}, func(n int, groups *market.Groups) {
 		w := &workers[n]
-		w.part(groups, s.Roles)
+		w.partition(groups, s.Roles)
 		collecting.Lock()
 		defer collecting.Unlock()
-		if n := float64(len(w.pairs)); s.Pairs == nil { // A part is a random sample of the homes, so it tells about how many pairs there are.
-			s.Pairs = large.Make[P](0, min(int(n+5*math.Sqrt(n))*groups.Parts, sales.Len()))
+		if n := float64(len(w.pairs)); s.Pairs == nil { // A partition is a random sample of the homes, so it tells about how many pairs there are.
+			s.Pairs = large.Make[P](0, min(int(n+5*math.Sqrt(n))*groups.Partitions, sales.Len()))
 		}
 		s.Pairs = append(s.Pairs, w.pairs...)
 	})
@@ -151,8 +151,8 @@ func (w *worker[P]) exclude(sales *market.Sales, i int, selected bool, reason st
 	}
 }
 
-// part pairs the sales of some groups. It sets their roles afterwards, so that the pairing does not wait for writes all over memory.
-func (w *worker[P]) part(groups *market.Groups, roles []method.Role) {
+// partition pairs the sales of some groups. It sets their roles afterwards, so that the pairing does not wait for writes all over memory.
+func (w *worker[P]) partition(groups *market.Groups, roles []method.Role) {
 	sales, origins := groups.Table()
 	if w.selected == nil {
 		w.selected = w.query.Select.In(sales)
