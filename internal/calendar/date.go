@@ -94,3 +94,12 @@ func (t *TimeOfDay) UnmarshalText(text []byte) error {
 	*t = TimeOfDay(parsed.Hour()*60 + parsed.Minute())
 	return nil
 }
+
+// Range returns the first and the last of some dates. Zero dates do not count, and both are zero if there are no others.
+func Range(dates []Date) (first, last Date) {
+	before := ^uint32(0) // The day before a zero date is the largest, so no branch is needed.
+	for _, day := range dates {
+		before, last = min(before, uint32(day-1)), max(last, day)
+	}
+	return Date(before + 1), last
+}

@@ -1,7 +1,10 @@
-// Package large makes the slices that have an element for each of millions of sales.
+// Package large makes the slices that have an element for each of millions of sales, and those that are filled again and again on the way through them.
 package large
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // hugePage is the size of one on amd64, and on arm64 with pages of 4 KB.
 const hugePage = 2 << 20
@@ -35,3 +38,9 @@ func wholePages[T any](s []T) []byte {
 
 // Zeros returns a slice of a length.
 func Zeros[T any](length int) []T { return Make[T](length, length) }
+
+// Resized returns a slice of a length, in the memory of another if that will do. Its elements may be anything.
+func Resized[T any](memory []T, length int) []T { return slices.Grow(memory[:0], length)[:length] }
+
+// Zeroed is [Resized] with every element zero.
+func Zeroed[T any](memory []T, length int) []T { return append(memory[:0], make([]T, length)...) }

@@ -19,10 +19,7 @@ const spanRows = 1 << 12
 func (s *Sales) DateSpans() DateSpans {
 	d := DateSpans{rows: len(s.Date.values)}
 	for dates := range slices.Chunk(s.Date.values, spanRows) {
-		first, last := dates[0], dates[0]
-		for _, day := range dates {
-			first, last = min(first, day), max(last, day)
-		}
+		first, last := calendar.Range(dates)
 		d.first, d.last = append(d.first, first), append(d.last, last)
 	}
 	return d

@@ -1,8 +1,6 @@
 package market
 
 import (
-	"math"
-
 	"lintel/internal/calendar"
 )
 
@@ -21,13 +19,8 @@ func (s *Sales) countByDay(counts func(row int) bool) (d dayCounts) {
 	if s.Date.Empty() {
 		return d
 	}
-	// A deletion has no date, and the day before none is the largest.
-	before, last := uint32(math.MaxUint32), calendar.Date(0)
-	for _, day := range s.Date.values {
-		before, last = min(before, uint32(day-1)), max(last, day)
-	}
-	d.first = calendar.Date(before + 1)
-	d.counts = make([]int32, last-d.first+1)
+	first, last := calendar.Range(s.Date.values)
+	d = dayCounts{first, make([]int32, last-first+1)}
 	for row, day := range s.Date.values {
 		if day != 0 && counts(row) {
 			d.counts[day-d.first]++

@@ -1,11 +1,11 @@
 package market
 
 import (
-	"slices"
 	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
 
+	"lintel/internal/large"
 	"lintel/internal/parallel"
 )
 
@@ -22,7 +22,7 @@ func dealByHash(all dealtSpan, shift int, hash func(worker, from int, hashes []u
 	spans, scratch := make([]dealtSpan, (rows+parallel.Span-1)/parallel.Span), make([][]uint32, parallel.Workers())
 	var used atomic.Int64 // Memory takes no room until it is written to.
 	parallel.Spans(rows, func(worker, from, to int) {
-		hashes := slices.Grow(scratch[worker][:0], to-from)[:to-from]
+		hashes := large.Resized(scratch[worker], to-from)
 		scratch[worker] = hashes
 		hash(worker, from, hashes)
 		bounds := make([]int32, 1<<(32-shift)+2)

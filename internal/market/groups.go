@@ -2,7 +2,6 @@ package market
 
 import (
 	"math/bits"
-	"slices"
 
 	"lintel/internal/large"
 	"lintel/internal/parallel"
@@ -118,7 +117,7 @@ func (g *Groups) gather(from *Sales, spans []dealtSpan, partition, shift int) bo
 		return false
 	}
 	g.group.Sales.Take(from, origin)
-	g.keys, g.spare = keys, slices.Grow(g.spare[:0], len(keys))[:len(keys)]
+	g.keys, g.spare = keys, large.Resized(g.spare, len(keys))
 	radix.SortByUpperHalf(g.keys, g.spare, shift)
 	g.group.origin, g.next = origin, 0
 	return true

@@ -48,7 +48,7 @@ func (c *Text) Empty() bool { return c.rows == 0 }
 func (c *Text) length() int { return c.rows }
 func (c *Text) truncate()   { *c = Text{bytes: c.bytes[:0], ends: c.ends[:0], starts: c.starts[:0]} }
 
-// fits reports whether strings of a width, from a row on, need no ends. If they do, it lists the ends up to that row.
+// fits reports whether strings of a width, from a row on, need no ends. Otherwise it lists the ends up to that row.
 func (c *Text) fits(at, width int) bool {
 	if at == 0 {
 		c.width = width

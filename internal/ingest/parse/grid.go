@@ -15,7 +15,7 @@ type gridColumn interface {
 	put(at, rows int)
 }
 
-// gridReader accepts sales a column at a time, which takes a third as long as row by row. It reads cells as readSales does, and leaves
+// gridReader accepts sales a column at a time, which is faster than row by row. It reads cells as readSales does, and leaves
 // that every row that is to be excluded for a fault.
 type gridReader struct {
 	*reader

@@ -7,6 +7,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/large"
 	"lintel/internal/market"
 )
 
@@ -87,7 +88,7 @@ func (c *gridCells[T]) read(g *filteredGrid, rows int, deletions []bool) int {
 		cells, good = c.source(g)
 		rows = min(rows, good)
 	}
-	c.values = slices.Grow(c.values[:0], rows)[:rows]
+	c.values = large.Resized(c.values, rows)
 	for row := 0; row < rows; row++ {
 		end := rows // of the rows up to the next deletion
 		if n := slices.Index(deletions[min(row, len(deletions)):], true); n >= 0 && row+n < rows {
@@ -129,7 +130,7 @@ func (c *gridCells[T]) readRun(cells *tabular.Vector, row, end int) int {
 // readCodes reads each cell of a dictionary once, when a row first has it.
 func (c *gridCells[T]) readCodes(dictionary *[]tabular.Cell, codes []uint32, values []T) int {
 	if n := len(*dictionary); c.dictionary != dictionary {
-		c.dictionary, c.byCode, c.known = dictionary, slices.Grow(c.byCode[:0], n)[:n], append(c.known[:0], make([]bool, n)...)
+		c.dictionary, c.byCode, c.known = dictionary, large.Resized(c.byCode, n), large.Zeroed(c.known, n)
 	}
 	byCode, known := c.byCode, c.known
 	for row, code := range codes {

@@ -41,6 +41,10 @@ func gridTest(r *reader, title string, passes func(tabular.Cell) (bool, error)) 
 	return column
 }
 
+func passesAll(tests []*gridCells[bool], row int) bool {
+	return !slices.ContainsFunc(tests, func(test *gridCells[bool]) bool { return !test.values[row] })
+}
+
 // gridFilter is filterOut for a grid.
 type gridFilter struct {
 	tests  []*gridCells[bool]
@@ -77,7 +81,7 @@ func (f *gridFilter) apply(whole *tabular.Grid, receipt *Receipt) *filteredGrid 
 		judged = test.read(g, judged, nil)
 	}
 	for row := 0; row < judged; row++ {
-		if !slices.ContainsFunc(f.tests, func(test *gridCells[bool]) bool { return !test.values[row] }) {
+		if passesAll(f.tests, row) {
 			places = append(places, row)
 		} else if wantsExamples {
 			judged = row
@@ -109,7 +113,7 @@ func (v gridVAT) add(g *filteredGrid, rows int) int {
 		rows = test.read(g, rows, nil)
 	}
 	for row := 0; row < rows && v.tests != nil; row++ {
-		if slices.ContainsFunc(v.tests, func(test *gridCells[bool]) bool { return !test.values[row] }) {
+		if !passesAll(v.tests, row) {
 			continue
 		}
 		for _, prices := range v.prices {

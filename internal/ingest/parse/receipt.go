@@ -3,7 +3,6 @@ package parse
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -75,11 +74,8 @@ func (r *Receipt) accept(date calendar.Date) {
 // acceptAll is accept for each date.
 func (r *Receipt) acceptAll(dates []calendar.Date) {
 	r.Read, r.Accepted = r.Read+len(dates), r.Accepted+len(dates)
-	before, last := uint32(math.MaxUint32), calendar.Date(0) // The day before no date is the largest.
-	for _, date := range dates {
-		before, last = min(before, uint32(date-1)), max(last, date)
-	}
-	r.span(calendar.Date(before + 1))
+	first, last := calendar.Range(dates)
+	r.span(first)
 	r.span(last)
 }
 

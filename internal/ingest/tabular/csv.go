@@ -116,7 +116,6 @@ func (t *csvTable) Scan(columns []int, visit func(Row) error) error {
 			if err := records.peek(&grid); err != nil {
 				return err
 			}
-			grid.Done = share()
 			taken := take(&grid)
 			records.pass(&grid, taken)
 			if taken > 0 {

@@ -4,13 +4,14 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"strings"
+
+	"lintel/internal/large"
 )
 
 // Grid is a run of rows that can be read a column at a time. Of a text file, each is one line of no more than MaxCell bytes, with just as many cells as
 // the header, and no quotation marks but those around whole cells. Its texts are overwritten by the next.
 type Grid struct {
 	Rows int
-	Done float64 // the share of the file read so far
 
 	text  string
 	width int
@@ -25,7 +26,7 @@ func (g *Grid) Column(scanned, position int) Vector {
 	if g.vectors != nil {
 		return g.vectors[scanned]
 	}
-	g.cells = sized(g.cells, g.Rows)
+	g.cells = large.Resized(g.cells, g.Rows)
 	for row, at, cells, text, cuts := 0, position, g.cells, g.text, g.cuts; row < len(cells); row, at = row+1, at+g.width {
 		s := text[cuts[at] : cuts[at+1]-1]
 		if len(s) > 1 && s[0] == '"' {

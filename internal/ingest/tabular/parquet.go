@@ -216,7 +216,7 @@ func (t *parquetTable) Scan(columns []int, visit func(Row) error) (err error) {
 			left -= int64(n)
 			for i, offerAt := 0, 0; i < n && err == nil; i++ {
 				if t.take != nil && i >= offerAt {
-					grid.Rows, grid.Done = n-i, float64(read)/float64(total)
+					grid.Rows = n - i
 					for c := range vectors {
 						grid.vectors[c] = vectors[c].from(i)
 					}

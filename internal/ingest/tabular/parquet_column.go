@@ -6,6 +6,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/schema"
+
+	"lintel/internal/large"
 )
 
 // Vector is some rows of a Parquet column: a cell for each, or else a code for each.
@@ -27,13 +29,13 @@ func (v *Vector) At(row int) Cell {
 // Take makes the vector some rows of another, in memory of its own.
 func (v *Vector) Take(from Vector, rows []int) {
 	if v.Dictionary = from.Dictionary; v.Dictionary != nil {
-		v.Codes = sized(v.Codes, len(rows))
+		v.Codes = large.Resized(v.Codes, len(rows))
 		for n, row := range rows {
 			v.Codes[n] = from.Codes[row]
 		}
 		return
 	}
-	v.Cells = sized(v.Cells, len(rows))
+	v.Cells = large.Resized(v.Cells, len(rows))
 	for n, row := range rows {
 		v.Cells[n] = from.Cells[row]
 	}
@@ -142,7 +144,7 @@ func (r *columnReader) read(rows int) (Vector, error) {
 	r.rows -= rows
 	present := rows
 	if r.pages.column.MaxDefinitionLevel() > 0 && !r.levels.skip(1, rows) {
-		if r.defined, present = sized(r.defined, rows), 0; !r.levels.read(r.defined) {
+		if r.defined, present = large.Resized(r.defined, rows), 0; !r.levels.read(r.defined) {
 			return Vector{}, damaged("a page has fewer rows than it claims")
 		}
 		for _, level := range r.defined {
@@ -151,14 +153,14 @@ func (r *columnReader) read(rows int) (Vector, error) {
 	}
 	if !r.coded {
 		var ok bool
-		r.cells = sized(r.cells, rows)
+		r.cells = large.Resized(r.cells, rows)
 		if r.plain, ok = r.decode(r.plain, r.cells[:present]); !ok {
 			return Vector{}, damaged("values are missing")
 		}
 		spread(r.cells, present, r.defined, Cell{})
 		return Vector{Cells: r.cells}, nil
 	}
-	if r.codes = sized(r.codes, rows); !r.indices.read(r.codes[:present]) {
+	if r.codes = large.Resized(r.codes, rows); !r.indices.read(r.codes[:present]) {
 		return Vector{}, damaged("values are missing")
 	}
 	null := uint32(len(*r.dictionary) - 1)
@@ -180,6 +182,3 @@ func spread[T any](rows []T, values int, defined []uint32, null T) {
 		}
 	}
 }
-
-// sized returns a slice of a length, in the memory of another if that will do.
-func sized[T any](memory []T, n int) []T { return slices.Grow(memory[:0], n)[:n] }

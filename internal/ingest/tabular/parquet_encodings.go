@@ -10,8 +10,7 @@ import (
 
 const byteStreamSplit parquet.Encoding = 9
 
-// toPlain rewrites a page's values in the PLAIN encoding. Arrow v17 reads no rows of BYTE_STREAM_SPLIT,
-// without an error, and sizes the buffers of the delta encodings by what the page claims.
+// toPlain rewrites a page's values in the PLAIN encoding. It sizes no buffer by what the page alone claims.
 func toPlain(encoding parquet.Encoding, column *schema.Column, data []byte, rows int64) ([]byte, error) {
 	kind := column.PhysicalType()
 	width := map[parquet.Type]int{

@@ -8,6 +8,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/schema"
+
+	"lintel/internal/large"
 )
 
 // The ids of fields in parquet.thrift, and the kinds of page.
@@ -65,7 +67,7 @@ func memory(buffer **[]byte, size int64, lent bool) []byte {
 	if *buffer == nil {
 		*buffer = pageMemory.Get().(*[]byte)
 	}
-	**buffer = sized(**buffer, int(size))
+	**buffer = large.Resized(**buffer, int(size))
 	return **buffer
 }
 

@@ -162,7 +162,7 @@ func byteStrings(column *schema.Column) (func([]byte) Cell, error) {
 	return nil, unreadable(column)
 }
 
-// halfFloat reads IEEE 754's binary16, of which Arrow v17 misreads the smallest numbers.
+// halfFloat reads IEEE 754's binary16.
 func halfFloat(bits uint16) float64 {
 	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
 	switch exponent {

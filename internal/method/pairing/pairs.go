@@ -157,7 +157,7 @@ func (w *worker[P]) partition(groups *market.Groups, roles []method.Role) {
 	if w.selected == nil {
 		w.selected = w.query.Select.In(sales)
 	}
-	w.pairs, w.roles = w.pairs[:0], append(w.roles[:0], make([]method.Role, len(origins))...)
+	w.pairs, w.roles = w.pairs[:0], large.Zeroed(w.roles, len(origins))
 	for g := groups.Next(); g != nil; g = groups.Next() {
 		w.group(g)
 	}

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"lintel/internal/calendar"
+	"lintel/internal/large"
 )
 
 // chain determines the months from one to another anew, each from those before it:
@@ -75,7 +76,7 @@ func newLinker(t *estimates, through calendar.Ordinal) *linker {
 // link returns a month's level, and the weights of the pairs sold in it, which last until the next month.
 func (l *linker) link(sold []pair, carriedSecond, carriedDiscounted float64) (level float64, w []float64) {
 	for _, column := range []*[]float64{&l.w, &l.p2, &l.atBase} {
-		*column = slices.Grow((*column)[:0], len(sold))[:len(sold)]
+		*column = large.Resized(*column, len(sold))
 	}
 	w, p2, atBase := l.w, l.p2, l.atBase
 	l.far = l.far[:0]

@@ -28,7 +28,7 @@ type sorter struct {
 	pairs       []pair
 }
 
-// sort is a sort by comparePairs in a third of the time. It sorts by a key of 22 bits first, which has the first month and the leading bits of
+// sort is a fast sort by comparePairs. It sorts by a key of 22 bits first, which has the first month and the leading bits of
 // the first price, and compares only the pairs with the same key.
 func (s *sorter) sort(pairs []pair) {
 	if len(pairs) < 1<<8 {
@@ -43,7 +43,7 @@ func (s *sorter) sort(pairs []pair) {
 	}
 	priceBits := 2*radix.Bits - bits.Len16(uint16(latest-earliest))
 	dropped := max(bits.Len64(most-least)-priceBits, 0)
-	keys, spare := slices.Grow(s.keys[:0], len(pairs))[:len(pairs)], slices.Grow(s.spare[:0], len(pairs))[:len(pairs)]
+	keys, spare := large.Resized(s.keys, len(pairs)), large.Resized(s.spare, len(pairs))
 	for i := range pairs {
 		keys[i] = (uint64(pairs[i].from-earliest)<<(priceBits&63)|(math.Float64bits(pairs[i].p1)-least)>>(dropped&63))<<32 | uint64(i)
 	}
@@ -114,7 +114,7 @@ func byHome(pairs []pair) []pair {
 		for i := range part {
 			keys = append(keys, uint64(part[i].home)<<32|uint64(i))
 		}
-		spare = slices.Grow(spare[:0], len(keys))[:len(keys)]
+		spare = large.Resized(spare, len(keys))
 		radix.SortByUpperHalf(keys, spare, shift)
 		for i, key := range keys {
 			dealt[from+i] = part[uint32(key)]

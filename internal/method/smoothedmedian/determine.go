@@ -189,7 +189,7 @@ func (r *run) advance(set prices, figures *fortnightReport) (err error) {
 		if n == 0 {
 			continue
 		}
-		fit, err := c.smooth(n)
+		fit, err := r.history.smooth(c, n)
 		if err != nil {
 			return err
 		}

@@ -1,7 +1,6 @@
 package smoothedmedian
 
 import (
-	"cmp"
 	"slices"
 
 	"lintel/internal/stats"
@@ -62,17 +61,10 @@ func (h *history) add(groups [len(allStrata)][]float64) {
 	}
 }
 
-// smooth returns SM, the Holt-Winters fit of the first n medians.
-func (c *cell) smooth(n int) (stats.HoltFit, error) {
-	if fit, ok := c.fits[n]; ok {
-		return fit, nil
-	}
-	fit, err := c.smoother.Fit(c.medians[:n])
-	if c.fits == nil {
-		c.fits = map[int]stats.HoltFit{}
-	}
-	c.fits[n] = fit
-	return fit, err
+// smooth returns SM, the Holt-Winters fit of a stratum's first n medians.
+func (h *history) smooth(c *cell, n int) (stats.HoltFit, error) {
+	err := h.fitTogether(n)
+	return c.fits[n], err
 }
 
 // fitTogether has each stratum ready to give the fit of its first n medians. That takes less time than one by one.
@@ -99,10 +91,6 @@ func (h *history) fitTogether(n int) error {
 // link returns the Fisher link from the last fortnight but one to the last (section 4.2). Both ends
 // use the same strata, so a review causes no jump.
 func (h *history) link() (float64, error) {
-	last := len(h.cells[0].counts)
-	if err := cmp.Or(h.fitTogether(last-1), h.fitTogether(last)); err != nil {
-		return 0, err
-	}
 	var p0, q0, p1, q1 []float64
 	for j := range h.cells {
 		c := &h.cells[j]
@@ -110,11 +98,11 @@ func (h *history) link() (float64, error) {
 		if n == 0 {
 			continue
 		}
-		before, err := c.smooth(n - 1)
+		before, err := h.smooth(c, n-1)
 		if err != nil {
 			return 0, err
 		}
-		now, err := c.smooth(n)
+		now, err := h.smooth(c, n)
 		if err != nil {
 			return 0, err
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"lintel/internal/large"
 	"lintel/internal/market"
 )
 
@@ -21,7 +22,7 @@ func mix(hash, v uint64) uint64 { return (hash>>29 ^ hash ^ v) * 0x9e3779b97f4a7
 func (f *duplicateFinder) mark(s *survey, sales []sale) {
 	size := bits.Len(uint(len(sales))) + 4
 	shift, words := (64-size)&63, 1<<size/64+1
-	f.hashes, f.once, f.twice = zeroed(f.hashes, len(sales)), zeroed(f.once, words), zeroed(f.twice, words)
+	f.hashes, f.once, f.twice = large.Zeroed(f.hashes, len(sales)), large.Zeroed(f.once, words), large.Zeroed(f.twice, words)
 	hashes, once, twice := f.hashes, f.once, f.twice
 	for at := range sales {
 		i := int(sales[at].row)

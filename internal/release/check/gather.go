@@ -1,5 +1,7 @@
 package check
 
+import "lintel/internal/large"
+
 // scratch is the memory for measuring one period after another.
 type scratch struct {
 	sales, sorted []sale
@@ -7,13 +9,10 @@ type scratch struct {
 	duplicates    duplicateFinder
 }
 
-// zeroed returns so many zeros, in the memory of a slice if that will do.
-func zeroed[T any](memory []T, n int) []T { return append(memory[:0], make([]T, n)...) }
-
 // salesOf gathers the sales of the nth period, and takes the medians of them all.
 func (s *survey) salesOf(n int, memory *scratch) ([]sale, medians) {
 	first, rows := s.schedule.Previous(s.periods[n]).Last()+1, s.rows[s.ends[n]:s.ends[n+1]]
-	sales := zeroed(memory.sales, len(rows))
+	sales := large.Zeroed(memory.sales, len(rows))
 	memory.sales = sales
 	// The first loop is short, so that the processor can fetch many rows at once.
 	for at, row := range rows {

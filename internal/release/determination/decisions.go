@@ -20,10 +20,11 @@ func withDecisions(x *definition.Index, inForce governance.InForce, deliveries [
 	for n, r := range onSales {
 		tests[n] = market.SaleNames(r.Sales...)
 	}
+	byDate := leavesDatesOut(x, inForce)
 	for i := range deliveries {
 		d := &deliveries[i]
 		concerns := func(r governance.Enacted) bool { return r.Contributor == d.Contributor || r.Successor == d.Contributor }
-		if leavesDatesOut(x, inForce) && slices.ContainsFunc(replacements, concerns) {
+		if byDate && slices.ContainsFunc(replacements, concerns) {
 			d.Records = d.FilterByDate(func(_ string, day calendar.Date) bool {
 				return replacements.Serves(d.Contributor, x.Schedule.Containing(day))
 			})

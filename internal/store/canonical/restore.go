@@ -5,6 +5,7 @@ import (
 
 	"lintel/internal/calendar"
 	"lintel/internal/ingest/tabular"
+	"lintel/internal/large"
 	"lintel/internal/market"
 )
 
@@ -34,8 +35,7 @@ func restorerOf(column any) restorer {
 
 func restoring[T any](put func(int, []T), value func(tabular.Cell) T) restorer {
 	restore := func(values []T, cells []tabular.Cell) []T {
-		values = slices.Grow(values[:0], len(cells))[:len(cells)]
-		clear(values)
+		values = large.Zeroed(values, len(cells))
 		for n := range cells {
 			if cells[n].Kind != tabular.Null {
 				values[n] = value(cells[n])
@@ -54,7 +54,7 @@ func restoring[T any](put func(int, []T), value func(tabular.Cell) T) restorer {
 		if v.Dictionary != dictionary {
 			dictionary, byCode = v.Dictionary, restore(byCode, *v.Dictionary)
 		}
-		values = slices.Grow(values[:0], len(v.Codes))[:len(v.Codes)]
+		values = large.Resized(values, len(v.Codes))
 		for n, code := range v.Codes {
 			values[n] = byCode[code]
 		}
