@@ -79,7 +79,7 @@ func (sel Selection) In(sales *Sales) func(i int) bool {
 		}
 		columns, allowed = append(columns, column), append(allowed, listed)
 	}
-	if len(columns) == 1 && columns[0].high.Empty() { // It is asked about every sale, several times.
+	if len(columns) == 1 && columns[0].Codes() <= 256 { // It is asked about every sale, several times.
 		codes, listed := &columns[0].low, [256]bool{}
 		copy(listed[:], allowed[0])
 		return func(i int) bool { return listed[codes.At(i)] }

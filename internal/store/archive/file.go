@@ -79,12 +79,6 @@ func (f *file) records(unneeded []string) (*market.Records, error) {
 	return whole, f.failure(err)
 }
 
-func (f *file) isDecoded() bool {
-	f.lock.Lock()
-	defer f.lock.Unlock()
-	return f.whole != nil
-}
-
 // Outline implements [market.File].
 func (f *file) Outline() *market.Outline {
 	f.lock.Lock()

@@ -104,7 +104,7 @@ func read(t *testing.T, a *archive.Archive, q market.Query, submissions []ledger
 
 func TestNarrowingChangesNoValue(t *testing.T) {
 	const drop = ", drop: [shared_deed, before_built, leading_zeros, stray_date, recorded_again]"
-	for seed := range uint64(4) {
+	for seed := range uint64(6) {
 		whole, a := tangledFiles(rand.New(rand.NewPCG(seed, 1))), inFolder(t.TempDir())
 		encode := canonical.EncodeArchived
 		if seed == 0 { // as formats 1 and 2 have them
@@ -178,6 +178,17 @@ func TestAFurtherColumnIsReadIfItIsNamedOrTellsCopiesApart(t *testing.T) {
 		if a.Retain(nil); has(nil, one) || !has(market.Fields{storey}, one) {
 			t.Errorf("%v: it is read for the wrong index", selection)
 		}
+	}
+}
+
+func TestAFileIsDecodedOnceForTheStepsOfARelease(t *testing.T) {
+	storey, d := market.Field{Name: "storey", Type: market.AnyNumber}, tangledFiles(rand.New(rand.NewPCG(1, 1)))[0]
+	d.Sales.AddColumn(storey).(*market.Column[market.Number]).Put(0, []market.Number{market.NumberOf(2)})
+	a := inFolder(t.TempDir())
+	one := stored(t, a, canonical.EncodeArchived, d)
+	sifted, _ := read(t, a, market.Query{Purpose: market.Sifting}, one)
+	if determined, _ := read(t, a, market.Query{Purpose: market.Determining}, one); determined[0].Records != sifted[0].Records {
+		t.Error("it is decoded again, with the column that no query names")
 	}
 }
 

@@ -32,12 +32,12 @@ func (a *Archive) Sales(ctx context.Context, q market.Query, submissions []ledge
 
 // recordsFor decodes what a query needs. Which rows a determination gets follows from the files alone, since its report counts them.
 func recordsFor(q market.Query, files []*file) ([]*market.Records, error) {
-	rows, decoded, inParts := 0, true, make([]market.File, len(files))
+	rows, laidOut, inParts := 0, false, make([]market.File, len(files))
 	for i, f := range files {
-		rows, decoded, inParts[i] = rows+f.rows, decoded && f.isDecoded(), f
+		rows, laidOut, inParts[i] = rows+f.rows, laidOut || f.laidOut, f
 	}
 	var unneeded []string
-	if rows >= canonical.LeastLaidOut && q.Purpose != market.Everything && (q.HasArea() || !decoded) {
+	if rows >= canonical.LeastLaidOut && q.Purpose != market.Everything && (q.HasArea() || laidOut) {
 		if narrowed, err := q.Narrowed(inParts); narrowed != nil || err != nil {
 			return narrowed, err
 		}

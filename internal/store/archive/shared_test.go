@@ -32,11 +32,11 @@ func TestIndicesShareALargeFileAndEachGetsItsOwnArea(t *testing.T) {
 		}
 		return deliveries[0].Sales.Len(), nil
 	}
-	if n, err := salesOf(first, "17031"); n < 10_000 || n > 10_003 || err != nil {
+	if n, err := salesOf(first, "06037"); n != 10_000 || err != nil {
 		t.Fatal(n, err)
 	}
 	testenv.Must(0, os.RemoveAll(dir))
-	if n, err := salesOf(open(), "06037"); n < 10_000 || n > 10_003 || err != nil {
+	if n, err := salesOf(open(), "17031"); n < 10_000 || n > 10_003 || err != nil {
 		t.Errorf("the second index gets %d sales, and %v", n, err)
 	}
 	if _, err := open().Deliveries(t.Context(), ledger.Submission{Rows: "another", Bytes: 1 << 30}); err == nil {
